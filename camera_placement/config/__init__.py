@@ -1,0 +1,1 @@
+"""The cell file: its schema is the one source of defaults, checks and reference docs."""

@@ -1,0 +1,55 @@
+"""The top level of the cell file, and the checks that span its sections."""
+
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field, model_validator
+
+from camera_placement.config.cameras import CameraModelConfig
+from camera_placement.config.limits import MAX_TIME_STEPS
+from camera_placement.config.setup import Setup
+from camera_placement.config.validation import KeyProblem, Name, validate
+from camera_placement.config.world import PersonConfig, TrajectoryConfig, WorkCellConfig
+from camera_placement.config.yaml_file import read_yaml
+
+FORMAT_VERSION = 1
+DEFAULT_TIME_STEPS = 16
+
+
+class CellFile(Setup):
+    """A cell file."""
+
+    version: int = Field(description=f"The format's version: {FORMAT_VERSION}.")
+    cell: WorkCellConfig = Field(description="The robot and the structure around it.")
+    trajectories: list[TrajectoryConfig] = Field([], description="Joint motion; all of it plays from time 0.")
+    people: list[PersonConfig] = Field([], description="People in the cell.")
+    time_steps: int | None = Field(
+        None,
+        ge=1,
+        le=MAX_TIME_STEPS,
+        description=f"How many moments of the motion are simulated: {DEFAULT_TIME_STEPS}, or 1 if nothing moves.",
+    )
+    camera_models: dict[Name, CameraModelConfig] = Field({}, description="Kinds of camera, by name.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _version_first(cls, data: Any) -> Any:
+        # A newer file's unknown keys would otherwise hide the real cause.
+        if isinstance(data, dict) and str(data.get("version", FORMAT_VERSION)).strip() not in {"1", "1.0"}:
+            raise KeyProblem(("version",), f"this release reads version {FORMAT_VERSION}, not {data['version']}")
+        return data
+
+    @model_validator(mode="after")
+    def _known_models(self) -> "CellFile":
+        self.check_models(self.camera_models)
+        return self
+
+    @property
+    def setup(self) -> Setup:
+        """The sections that name no files."""
+        return Setup(**{key: getattr(self, key) for key in Setup.model_fields})
+
+
+def read_cell_file(path: Path, notes: list[str]) -> CellFile:
+    """Read and check a cell file, without opening the files that it names."""
+    return validate(CellFile, read_yaml(path, notes), path)

@@ -1,0 +1,49 @@
+"""The part of a cell file that names no files: what to watch, with which cameras, and how to search."""
+
+from collections.abc import Collection
+
+from pydantic import Field, field_validator, model_validator
+
+from camera_placement.config.cameras import CameraConfig, MountConfig
+from camera_placement.config.limits import MAX_CAMERAS
+from camera_placement.config.search import ObjectiveConfig, SolverConfig, VolumeConfig
+from camera_placement.config.validation import KeyProblem, Name, Section
+from camera_placement.errors import unknown
+
+
+class Setup(Section):
+    """A placement task, apart from its scene and lenses."""
+
+    volume: VolumeConfig | None = Field(None, description="The space to be watched.")
+    mounts: dict[Name, MountConfig] = Field({}, description="Places where cameras may go, by name.")
+    cameras: list[CameraConfig] = Field([], description="The cameras to place, and those already fixed.")
+    objective: ObjectiveConfig = Field(ObjectiveConfig(), description="What makes a placement good.")
+    solver: SolverConfig = Field(SolverConfig(), description="How to search, and for how long.")
+
+    def check_models(self, models: Collection[str]) -> None:
+        """Refuse a camera whose model is not one of `models`."""
+        for index, camera in enumerate(self.cameras):
+            if camera.model not in models:
+                raise KeyProblem(("cameras", index, "model"), unknown("camera model", camera.model, models))
+
+    @field_validator("cameras")
+    @classmethod
+    def _distinct_names(cls, cameras: list[CameraConfig]) -> list[CameraConfig]:
+        seen: set[str] = set()
+        for index, camera in enumerate(cameras):
+            if repeated := seen.intersection(camera.names):
+                raise KeyProblem((index, "name"), f"two cameras are named '{min(repeated)}'")
+            seen.update(camera.names)
+        if len(seen) > MAX_CAMERAS:
+            raise ValueError(f"{len(seen)} cameras are more than the limit of {MAX_CAMERAS}")
+        return cameras
+
+    @model_validator(mode="after")
+    def _references(self) -> "Setup":
+        for index, camera in enumerate(self.cameras):
+            if camera.mount is not None and camera.mount not in self.mounts:
+                raise KeyProblem(("cameras", index, "mount"), unknown("mount", camera.mount, self.mounts))
+        count = sum(len(camera.names) for camera in self.cameras)
+        if 0 < count < self.objective.overlap:
+            raise KeyProblem(("objective", "overlap"), f"is {self.objective.overlap}, more than the {count} camera(s)")
+        return self

@@ -1,0 +1,55 @@
+"""The one place where users' files become bytes and text."""
+
+import codecs
+from pathlib import Path
+
+from camera_placement.errors import InputError
+
+# UTF-32 comes first because its little-endian mark starts with UTF-16's.
+_MARKED_ENCODINGS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def read_bytes(path: Path) -> bytes:
+    """Return the content of a regular file."""
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: is not a file")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+    except ValueError as error:
+        raise InputError(f"{path!r}: is not a valid path") from error
+
+
+def read_text(path: Path, notes: list[str]) -> str:
+    """Decode a text file as an editor would, with line ends made plain."""
+    data = read_bytes(path)
+    encoding = _declared_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"{path}: is not valid {encoding} text (byte {error.start})") from error
+        # Digits and keys read the same in every Windows code page; only names can differ.
+        text = data.decode("cp1252", errors="replace")
+        notes.append(f"{path.name} is not UTF-8 and was read as Windows-1252: check any accented names")
+    if "\0" in text:
+        raise InputError(f"{path}: is not a text file")
+    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKED_ENCODINGS:
+        if data.startswith(mark):
+            return encoding
+    if len(data) >= 4 and data[0] and data[2] and not data[1] and not data[3]:
+        return "utf-16-le"
+    if len(data) >= 4 and data[1] and data[3] and not data[0] and not data[2]:
+        return "utf-16-be"
+    return None

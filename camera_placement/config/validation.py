@@ -1,0 +1,117 @@
+"""Building blocks for schemas, and pydantic's errors put into users' terms."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic_core import ErrorDetails
+
+from camera_placement.config.yaml_file import line_of
+from camera_placement.errors import InputError, unknown
+
+Location = tuple[str | int, ...]
+Model = TypeVar("Model", bound=BaseModel)
+
+
+class KeyProblem(ValueError):
+    """Raised by a validator to blame a key below the one being checked."""
+
+    def __init__(self, location: Location, reason: str) -> None:
+        super().__init__(reason)
+        self.location = location
+
+
+def choice(kind: str, choices: Iterable[str]) -> BeforeValidator:
+    """Accept one of `choices`, in any letter case."""
+    valid = tuple(choices)
+
+    def match(value: Any) -> str:
+        folded = str(value).strip().lower().replace("-", "_")
+        if folded not in valid:
+            raise ValueError(unknown(kind, str(value), valid))
+        return folded
+
+    return BeforeValidator(match)
+
+
+def length(count: int) -> BeforeValidator:
+    """Accept a list of exactly `count` values."""
+
+    def check(value: Any) -> Any:
+        if not isinstance(value, list | tuple) or len(value) != count:
+            raise ValueError(f"must be a list of {count} numbers, not {_shown(value)}")
+        return value
+
+    return BeforeValidator(check)
+
+
+def _printable(name: str) -> str:
+    if not name.strip() or not name.isprintable():
+        raise ValueError("must be printable text, and not empty")
+    return name.strip()
+
+
+Name = Annotated[str, AfterValidator(_printable)]
+Number = Annotated[float, Field(allow_inf_nan=False, ge=-1e12, le=1e12)]
+Positive = Annotated[float, Field(allow_inf_nan=False, gt=0, le=1e12)]
+Vector = Annotated[tuple[Number, Number, Number], length(3)]
+
+
+class Section(BaseModel):
+    """A mapping with a fixed set of keys. A key with no value counts as left out."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        for key in data:
+            if key not in cls.model_fields:
+                raise KeyProblem((key,), unknown("key", key, cls.model_fields))
+        return {key: value for key, value in data.items() if value is not None}
+
+
+def validate(model: type[Model], data: Any, source: Path | None = None) -> Model:
+    """Check `data` against `model`. The error gives the file, line and key of the first fault."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        location, reason = _explain(error.errors()[0])
+        place = [f"{source}:{line_of(data, location)}" if hasattr(data, "lines") else source, dotted(location)]
+        raise InputError(": ".join(str(part) for part in [*place, reason] if part)) from None
+
+
+def dotted(location: Sequence[str | int]) -> str:
+    """Write a location as `cameras[0].mount`."""
+    return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in location).removeprefix(".")
+
+
+def _explain(fault: ErrorDetails) -> tuple[Location, str]:
+    location, cause = fault["loc"], fault.get("ctx", {}).get("error")
+    if isinstance(cause, KeyProblem):
+        return location + cause.location, str(cause)
+    if isinstance(cause, ValueError):
+        return location, str(cause)
+    if fault["type"] == "missing":
+        return location, "is required"
+    expected = {
+        "model_type": "must be a mapping of keys to values",
+        "dict_type": "must be a mapping of keys to values",
+        "list_type": "must be a list",
+        "tuple_type": "must be a list",
+        "float_parsing": "must be a number",
+        "float_type": "must be a number",
+        "int_parsing": "must be a whole number",
+        "string_type": "must be text",
+    }.get(fault["type"], fault["msg"].replace("Input should", "must"))
+    return location, f"{expected}, not {_shown(fault['input'])}"
+
+
+def _shown(value: Any) -> str:
+    text = "nothing" if value is None else repr(value)
+    if isinstance(value, list | dict):
+        text = text.replace("'", "")
+    return text if len(text) <= 60 else text[:57] + "..."

@@ -1,0 +1,1 @@
+"""URDF, meshes, trajectories and people, read into an immutable Scene."""

@@ -1,0 +1,88 @@
+"""Find the files that paths, `file://` and `package://` name, with or without ROS."""
+
+import os
+import re
+from collections import deque
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from pathlib import Path
+from urllib.parse import unquote
+from xml.etree import ElementTree
+
+from camera_placement.errors import InputError
+
+_IN_PACKAGE = re.compile(r"package://(?P<a>[^/]+)/*(?P<rest>.*)|(?:file://)?\$\(find\s+(?P<b>[^\s)]+)\)/*(?P<tail>.*)")
+
+
+class Locator:
+    """Resolves references to files. Packages come from `package_paths`, then the ament index."""
+
+    def __init__(self, package_paths: Sequence[Path] = ()) -> None:
+        self.package_paths = tuple(package_paths)
+
+    def find(self, reference: str, *folders: Path) -> Path:
+        """The existing file or folder that `reference` names. Relative paths are tried in each of `folders`."""
+        text = reference.strip().replace("\\", "/")
+        if match := _IN_PACKAGE.fullmatch(text):
+            folders = (self.package(match["a"] or match["b"], folders[0]),)
+            text = match["rest"] or match["tail"] or ""
+        elif text.startswith("file://"):
+            text = text.removeprefix("file://").removeprefix("localhost")
+        elif "://" in text:
+            raise InputError(f"'{reference}' is not a path, file:// or package://; nothing is fetched from a network")
+        spellings = [text, unquote(text)] if "://" in reference else [os.path.expanduser(text)]  # noqa: PTH111
+        candidates = list(dict.fromkeys(folder / spelling for folder in folders for spelling in spellings))
+        for candidate in candidates:
+            if os.path.exists(candidate):  # noqa: PTH110 (Path.exists raises on over-long names)
+                return candidate
+        sought = ", ".join(os.path.normpath(candidate) for candidate in candidates[:3])
+        raise InputError(f"'{reference}' was not found (sought at {sought})")
+
+    def package(self, name: str, near: Path) -> Path:
+        """The folder of a ROS package. As a last resort, that is the package which holds `near`."""
+        by_manifest, by_folder_name = self._index
+        if found := by_manifest.get(name) or by_folder_name.get(name):
+            return found
+        for prefix in filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)):
+            if Path(prefix, "share/ament_index/resource_index/packages", name).is_file():
+                return Path(prefix, "share", name)
+        near = near.resolve()
+        for folder in (near, *near.parents):
+            if _manifest_name(folder) == name:
+                return folder
+        searched = ", ".join(os.path.normpath(path) for path in self.package_paths) or "none given"
+        raise InputError(f"package '{name}' is not under cell.package_paths ({searched}) nor in the ament index")
+
+    @cached_property
+    def _index(self) -> tuple[dict[str, Path], dict[str, Path]]:
+        by_manifest: dict[str, Path] = {}
+        by_folder_name: dict[str, Path] = {}
+        for root in self.package_paths:
+            for folder in _folders_below(root.resolve()):
+                by_folder_name.setdefault(folder.name, folder)
+                if name := _manifest_name(folder):
+                    by_manifest.setdefault(name, folder)
+        return by_manifest, by_folder_name
+
+
+def _folders_below(root: Path) -> Iterator[Path]:
+    """Shallowest first, leaving out hidden folders and those that colcon ignores."""
+    queue, seen = deque([root]), set()
+    while queue:
+        folder = queue.popleft()
+        if (real := folder.resolve()) in seen:
+            continue
+        seen.add(real)
+        yield folder
+        try:
+            children = sorted(Path(entry) for entry in os.scandir(folder) if entry.is_dir() and entry.name[0] != ".")
+        except OSError:
+            continue
+        queue.extend(child for child in children if not os.path.exists(child / "COLCON_IGNORE"))  # noqa: PTH110
+
+
+def _manifest_name(folder: Path) -> str | None:
+    try:
+        return (ElementTree.parse(folder / "package.xml").findtext("name") or "").strip()
+    except (OSError, ElementTree.ParseError):
+        return None

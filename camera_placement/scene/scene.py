@@ -1,0 +1,84 @@
+"""The cell as geometry: each mesh once, and where it is at each time step."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+from numpy.typing import NDArray
+
+Rgba = tuple[float, float, float, float]
+
+
+class Role(Enum):
+    """Why a part is in the scene. All but structure is dynamic."""
+
+    STRUCTURE = "structure"
+    ROBOT = "robot"
+    PERSON = "person"
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Triangles. They need not be closed, nor wound any one way."""
+
+    vertices_m: NDArray[np.float64]  # (vertices, 3)
+    faces: NDArray[np.int32]  # (faces, 3)
+
+    def __post_init__(self) -> None:
+        self.vertices_m.flags.writeable = self.faces.flags.writeable = False
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One rigid use of a mesh."""
+
+    name: str  # its link, or its person
+    role: Role
+    mesh: Mesh
+    world_from_mesh: NDArray[np.float64]  # (time steps, 4, 4); one pose for structure
+    rgba: Rgba | None = None
+
+    def __post_init__(self) -> None:
+        self.world_from_mesh.flags.writeable = False
+
+    @property
+    def dynamic(self) -> bool:
+        """Whether background subtraction sees this part as foreground."""
+        return self.role is not Role.STRUCTURE
+
+    def vertices_in_world_m(self, step: int = 0) -> NDArray[np.float64]:
+        """The (vertices, 3) positions at a time step."""
+        pose = self.world_from_mesh[step if self.dynamic else 0]
+        return self.mesh.vertices_m @ pose[:3, :3].T + pose[:3, 3]
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """Everything that can block a camera's view. "World" is the URDF's root link, `frame`."""
+
+    frame: str
+    times_s: NDArray[np.float64]  # (time steps,)
+    parts: tuple[Part, ...]
+
+    @property
+    def time_steps(self) -> int:
+        """How many moments are simulated."""
+        return len(self.times_s)
+
+    @property
+    def static_faces(self) -> int:
+        """Triangles of the structure."""
+        return sum(len(part.mesh.faces) for part in self.parts if not part.dynamic)
+
+    @property
+    def dynamic_faces(self) -> int:
+        """Triangles of robots and people, at one time step."""
+        return sum(len(part.mesh.faces) for part in self.parts if part.dynamic)
+
+    def bounds_m(self, step: int = 0) -> NDArray[np.float64]:
+        """The (2, 3) lowest and highest corner of all geometry at a time step; zeros if there is none."""
+        if not self.parts:
+            return np.zeros((2, 3))
+        vertices = (part.vertices_in_world_m(step) for part in self.parts)
+        corners = np.concatenate([[points.min(axis=0), points.max(axis=0)] for points in vertices])
+        return np.array([corners.min(axis=0), corners.max(axis=0)])

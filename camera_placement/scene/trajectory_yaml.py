@@ -1,0 +1,99 @@
+"""Read `JointTrajectory` and MoveIt `RobotTrajectory` messages saved as YAML."""
+
+import math
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, model_validator
+
+from camera_placement.config.validation import KeyProblem, Name, Number, Section, validate
+from camera_placement.config.yaml_file import read_yaml
+from camera_placement.errors import InputError
+from camera_placement.scene.trajectory import Trajectory
+
+
+def _uncut(values: Any) -> Any:
+    if isinstance(values, list) and "..." in values:
+        raise ValueError("was cut short with '...'; record it again with `ros2 topic echo --full-length`")
+    return [] if values is None else values
+
+
+def _yaml_nan(value: Any) -> Any:
+    return "nan" if value is None or str(value).lower() == ".nan" else value
+
+
+_Values = Annotated[list[Annotated[float, BeforeValidator(_yaml_nan)]], BeforeValidator(_uncut)]
+
+
+class _Duration(Section):
+    sec: Number = 0
+    nanosec: Number = 0
+    secs: Number = 0
+    nsecs: Number = 0
+
+    @property
+    def seconds(self) -> float:
+        return self.sec + self.secs + (self.nanosec + self.nsecs) * 1e-9
+
+
+class _Point(Section):
+    positions: _Values
+    velocities: _Values = []  # noqa: RUF012 (pydantic copies defaults)
+    accelerations: Any = None
+    effort: Any = None
+    time_from_start: Annotated[_Duration, BeforeValidator(lambda t: t if isinstance(t, dict) else {"sec": t})] = (
+        _Duration()
+    )
+
+
+class _JointTrajectory(BaseModel):
+    joint_names: Annotated[list[Name], BeforeValidator(_uncut)]
+    points: Annotated[list[_Point], BeforeValidator(_uncut)]
+
+    @model_validator(mode="after")
+    def _one_value_per_joint(self) -> "_JointTrajectory":
+        for index, point in enumerate(self.points):
+            for key, values in (("positions", point.positions), ("velocities", point.velocities or self.joint_names)):
+                if len(values) != len(self.joint_names):
+                    raise KeyProblem(
+                        ("points", index, key), f"has {len(values)} values for {len(self.joint_names)} joints"
+                    )
+        return self
+
+
+def read_trajectory_yaml(path: Path, notes: list[str]) -> Trajectory:
+    """Read one trajectory message."""
+    message = validate(_JointTrajectory, _unwrap(read_yaml(path, notes), path), path)
+    return trajectory_of_points(
+        str(path),
+        message.joint_names,
+        [(point.time_from_start.seconds, point.positions, point.velocities) for point in message.points],
+        notes,
+    )
+
+
+def trajectory_of_points(
+    source: str, joint_names: list[str], points: list[tuple[float, list[float], list[float]]], notes: list[str]
+) -> Trajectory:
+    """A trajectory of (time, positions, velocities) points, as a `JointTrajectory` holds them."""
+    times_s = np.array([time_s for time_s, _, _ in points])
+    positions = np.array([values for _, values, _ in points])
+    velocities = np.array([values or [math.nan] * len(joint_names) for _, _, values in points])
+    if len(points) > 1 and not times_s.any():
+        notes.append(f"{Path(source).name} has no times: its {len(points)} points were spaced 1 s apart")
+        times_s, velocities = np.arange(len(points), dtype=float), np.full_like(positions, np.nan)
+    return Trajectory(source, tuple(joint_names), times_s, positions, velocities)
+
+
+def _unwrap(document: Any, path: Path) -> Any:
+    """Find the `JointTrajectory` in a `RobotTrajectory`, or in an action's goal."""
+    while isinstance(document, dict) and "points" not in document:
+        base_motion = document.get("multi_dof_joint_trajectory")
+        if isinstance(base_motion, dict) and base_motion.get("points"):
+            raise InputError(f"{path}: multi_dof_joint_trajectory is not supported; model the base with plain joints")
+        wrapper = next((key for key in ("joint_trajectory", "trajectory") if key in document), None)
+        if wrapper is None:
+            break
+        document = document[wrapper]
+    return document

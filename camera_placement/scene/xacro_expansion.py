@@ -1,0 +1,92 @@
+"""Expand xacro in a child process.
+
+xacro keeps global state, prints as it goes and evaluates the file's expressions. A child process keeps
+that away from the caller, and can be stopped if a file expands without end.
+"""
+
+import contextlib
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from camera_placement.errors import InputError
+from camera_placement.scene.locator import Locator
+
+_TIME_LIMIT_S = 20
+_MEMORY_LIMIT_BYTES = 2 << 30
+
+
+def expand_xacro(
+    path: Path, arguments: Mapping[str, str], locator: Locator, notes: list[str]
+) -> tuple[str, list[Path]]:
+    """Return the URDF text, and the files that it included."""
+    request = {
+        "path": str(path.absolute()),
+        "arguments": dict(arguments),
+        "package_paths": [str(folder) for folder in locator.package_paths],
+    }
+    try:
+        child = subprocess.run(
+            [sys.executable, "-X", "utf8", "-m", __name__],
+            input=json.dumps(request),
+            capture_output=True,
+            encoding="utf-8",
+            timeout=_TIME_LIMIT_S,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONSAFEPATH": "1"},
+            check=False,
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(f"{path}: xacro was still expanding after {_TIME_LIMIT_S} s") from None
+    if child.returncode:
+        raise InputError(f"{path}: xacro stopped with status {child.returncode}: {child.stderr.strip()[-300:]}")
+    reply = json.loads(child.stdout)
+    if "error" in reply:
+        raise InputError(f"{path}: xacro: {reply['error']}")
+    notes.extend(f"cell.xacro_args.{name} is not used by {path.name}" for name in reply["unused"])
+    return reply["urdf"], [Path(name) for name in reply["includes"]]
+
+
+def _expand_here(request: dict[str, Any]) -> dict[str, Any]:
+    import xacro
+    from xacro import substitution_args
+
+    locator = Locator([Path(folder) for folder in request["package_paths"]])
+    unused = set(request["arguments"])
+
+    class Arguments(dict[str, str]):
+        def __getitem__(self, name: str) -> str:
+            unused.discard(name)
+            return super().__getitem__(name)
+
+    def find(package: str) -> str:
+        return str(locator.package(package, Path(request["path"]).parent))
+
+    # xacro has no hook for $(find), and would import the ament index.
+    substitution_args._eval_find = substitution_args._eval_dict["find"] = find
+    try:
+        document = xacro.process_file(request["path"], mappings=Arguments(request["arguments"]))
+        return {"urdf": document.documentElement.toxml(), "includes": xacro.all_includes, "unused": sorted(unused)}
+    except Exception as error:  # The file's own expressions can raise anything.
+        reason = " ".join(str(error).replace(f"{InputError}:", "").split())[:600]
+        if "recursion" in reason:
+            reason = "a macro or an include calls itself without end"
+        elif isinstance(error, MemoryError) or isinstance(getattr(error, "exc", None), MemoryError):
+            reason = "the file expands to more than fits in memory"
+        elif "Undefined substitution argument" in reason:
+            reason += " (set it under cell.xacro_args)"
+        inside = xacro.filestack[-1] if xacro.filestack else request["path"]
+        return {"error": reason if inside == request["path"] else f"{reason} (in {inside})"}
+
+
+if __name__ == "__main__":
+    with contextlib.suppress(ImportError, ValueError):  # Not on Windows, nor under a lower limit.
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_AS, (_MEMORY_LIMIT_BYTES, _MEMORY_LIMIT_BYTES))
+    with contextlib.redirect_stdout(sys.stderr):
+        answer = _expand_here(json.load(sys.stdin))
+    json.dump(answer, sys.stdout)
