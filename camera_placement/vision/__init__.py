@@ -1,0 +1,1 @@
+"""Lenses, z-buffer, segmentation, voxel colouring and overlap: arrays in, arrays out."""

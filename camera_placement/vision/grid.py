@@ -1,0 +1,48 @@
+"""The voxel grid."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class VoxelGrid:
+    """A box along the world's axes, cut into equal voxels."""
+
+    min_m: tuple[float, float, float]
+    max_m: tuple[float, float, float]
+    shape: tuple[int, int, int]
+
+    @property
+    def count(self) -> int:
+        """How many voxels there are."""
+        return math.prod(self.shape)
+
+    @property
+    def voxel_size_m(self) -> NDArray[np.float64]:
+        """A voxel's edges along x, y and z."""
+        return np.subtract(self.max_m, self.min_m) / self.shape
+
+    @property
+    def volume_m3(self) -> float:
+        """The volume of the whole box."""
+        return float(np.prod(np.subtract(self.max_m, self.min_m)))
+
+    @property
+    def voxel_m3(self) -> float:
+        """The volume of one voxel."""
+        return self.volume_m3 / self.count
+
+    @property
+    def centre_m(self) -> NDArray[np.float64]:
+        """The middle of the box."""
+        return np.add(self.min_m, self.max_m) / 2
+
+    @property
+    def world_from_index(self) -> NDArray[np.float64]:
+        """The (4, 4) matrix that takes a voxel's index to its centre."""
+        matrix = np.diag([*self.voxel_size_m, 1.0])
+        matrix[:3, 3] = np.add(self.min_m, self.voxel_size_m / 2)
+        return matrix

@@ -1,0 +1,43 @@
+"""How numba kernels are compiled.
+
+numba's cache watches only a kernel's own file, so kernels that call each other share a file.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.extending import intrinsic
+
+_Function = TypeVar("_Function", bound=Callable[..., object])
+_njit: Any = numba.njit  # Its stubs leave out `_nrt`.
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile to machine code that runs outside the GIL, with IEEE arithmetic in the order written.
+
+    A kernel allocates nothing, which spares its loops numba's atomic reference counts.
+    """
+    return cast(_Function, _njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+
+
+def inline(function: _Function) -> _Function:
+    """Compile into the kernels that call it, so that their loops can be vectorised."""
+    return cast(_Function, _njit(forceinline=True, error_model="numpy", _nrt=False)(function))
+
+
+def _popcount(_typing: Any, word: Any) -> Any:
+    return numba.int64(numba.uint64), lambda _context, builder, _types, values: builder.ctpop(values[0])
+
+
+def _lowest_bit(_typing: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, _types: Any, values: Any) -> Any:
+        return builder.cttz(values[0], context.get_constant(numba.boolean, False))
+
+    return numba.uint64(numba.uint64), generate
+
+
+# Single instructions on a 64-bit word: how many bits are set, and the place of the lowest.
+popcount = cast(Callable[[np.uint64], int], intrinsic(_popcount))
+lowest_bit = cast(Callable[[np.uint64], np.uint64], intrinsic(_lowest_bit))

@@ -1,0 +1,64 @@
+"""A scene in the form that the image kernels take."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from camera_placement.scene.scene import Part, Scene
+from camera_placement.vision.clusters import pack_meshes
+from camera_placement.vision.edges import pack_edges
+from camera_placement.vision.silhouette import subtract_by_contours
+from camera_placement.vision.zbuffer import SCRATCH_SIZE, Image, Indices, Matrix, draw_depth, subtract_in_windows
+
+
+class PackedScene:
+    """Each mesh once, with the poses of its uses. A `projection` is the (4, 4) from the world to (u z, v z, z, 1)."""
+
+    def __init__(self, scene: Scene) -> None:
+        static, dynamic = ([part for part in scene.parts if part.dynamic == kind] for kind in (False, True))
+        # Dynamic meshes come first, so that one index serves both their faces and their edges.
+        meshes = list(dict.fromkeys(part.mesh for part in [*dynamic, *static]))
+        self._indices = {mesh: index for index, mesh in enumerate(meshes)}
+        self._clusters = pack_meshes([(mesh.vertices_m, mesh.faces) for mesh in meshes])
+        moving = zip(dict.fromkeys(part.mesh for part in dynamic), self._clusters.mesh_centres_m, strict=False)
+        self._edges = pack_edges([(mesh.vertices_m - centre_m, mesh.faces) for mesh, centre_m in moving])
+        self._half_sizes_m = self._clusters.mesh_boxes_m[:, 3:].copy()
+        self._static_meshes, self._world_from_static = self._uses(static, 1)
+        self._dynamic_meshes, self._world_from_dynamic = self._uses(dynamic, scene.time_steps)
+        self._dynamic_from_world = np.linalg.inv(self._world_from_dynamic)[:, :, :3]
+
+    def draw_static(self, projection: Matrix, image: Image) -> None:
+        """Draw the structure into an inverse depth image."""
+        draw_depth(self._clusters, self._static_meshes, projection[:3] @ self._world_from_static[0], image, _scratch())
+
+    def draw_dynamic(self, step: int, projection: Matrix, image: Image) -> None:
+        """Draw robots and people into an inverse depth image."""
+        projections = projection[:3] @ self._world_from_dynamic[step]
+        draw_depth(self._clusters, self._dynamic_meshes, projections, image, _scratch())
+
+    def subtract(self, steps: Indices, projection: Matrix, static: Image, background: NDArray[np.uint16]) -> None:
+        """Clear bit t in the word of each pixel that is foreground at step t."""
+        # All steps of one mesh follow each other, while it is in the processor's cache.
+        jobs = np.empty((len(self._dynamic_meshes) * len(steps), 6), np.int64)
+        jobs[:, 0], jobs[:, 1] = self._dynamic_meshes.repeat(len(steps)), np.tile(steps, len(self._dynamic_meshes))
+        projections = (projection[:3] @ self._world_from_dynamic[steps]).swapaxes(0, 1).reshape(-1, 3, 4).copy()
+        rays = (self._dynamic_from_world[steps] @ np.linalg.inv(projection)).swapaxes(0, 1).reshape(-1, 3, 4).copy()
+        crossings = np.zeros((static.shape[0] + 1, static.shape[1]), np.int32)
+        subtract_by_contours(self._edges, jobs, self._half_sizes_m, projections, rays, static, background, crossings)
+        in_doubt = jobs[:, 3] >= 0
+        image = crossings[:-1].view(np.float32)  # All zeros again.
+        subtract_in_windows(
+            self._clusters, jobs[in_doubt], projections[in_doubt], static, background, image, _scratch()
+        )
+
+    def _uses(self, parts: list[Part], steps: int) -> tuple[Indices, Matrix]:
+        """The parts' meshes, and their (steps, parts, 4, 4) poses about the packed meshes' centres."""
+        meshes = np.array([self._indices[part.mesh] for part in parts], np.int64)
+        poses = np.empty((steps, len(parts), 4, 4))
+        for index, part in enumerate(parts):
+            poses[:, index] = part.world_from_mesh
+            poses[:, index, :, 3] = part.world_from_mesh @ np.append(self._clusters.mesh_centres_m[meshes[index]], 1)
+        return meshes, poses
+
+
+def _scratch() -> Image:
+    return np.empty(SCRATCH_SIZE, np.float32)

@@ -1,0 +1,62 @@
+"""A camera's pose, and its two frames (REP 103)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.spatial.transform import Rotation
+
+# The link has x forward, y left, z up. The optical frame has z forward, x right, y down.
+LINK_FROM_OPTICAL = np.array([[0.0, 0, 1], [-1, 0, 0], [0, -1, 0]])
+
+_VERTICAL_TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True)
+class CameraPose:
+    """Where `<name>_link` is in the world."""
+
+    position_m: tuple[float, float, float]
+    orientation_xyzw: tuple[float, float, float, float]
+
+    @classmethod
+    def from_angles(cls, position_m: ArrayLike, pan_deg: float, tilt_deg: float, roll_deg: float = 0) -> "CameraPose":
+        """The pose with the rotation Rz(pan) Ry(tilt) Rx(roll); positive tilt looks down."""
+        x, y, z = np.asarray(position_m, dtype=float).tolist()
+        rotation = Rotation.from_euler("ZYX", [pan_deg, tilt_deg, roll_deg], degrees=True)
+        return cls((x, y, z), tuple(rotation.as_quat().tolist()))
+
+    @classmethod
+    def looking_at(cls, position_m: ArrayLike, target_m: ArrayLike) -> "CameraPose":
+        """The pose that has `target_m` on its optical axis, with no roll."""
+        return cls.from_angles(position_m, *aim_deg(position_m, target_m))
+
+    @property
+    def world_from_link(self) -> NDArray[np.float64]:
+        """The (3, 3) rotation of the link frame."""
+        return Rotation.from_quat(self.orientation_xyzw).as_matrix()
+
+    @property
+    def world_from_optical(self) -> NDArray[np.float64]:
+        """The (3, 3) rotation of the optical frame."""
+        return self.world_from_link @ LINK_FROM_OPTICAL
+
+    @property
+    def angles_deg(self) -> tuple[float, float, float]:
+        """Pan, tilt and roll. Looking straight up or down, the roll is 0."""
+        forward, left, up = self.world_from_link.T
+        level = math.hypot(forward[0], forward[1])
+        if level < _VERTICAL_TOLERANCE:
+            pan, roll = math.atan2(-left[0], left[1]), 0.0
+        else:
+            pan, roll = math.atan2(forward[1], forward[0]), math.atan2(left[2], up[2])
+        return math.degrees(pan), math.degrees(math.atan2(-forward[2], level)), math.degrees(roll)
+
+
+def aim_deg(position_m: ArrayLike, target_m: ArrayLike) -> tuple[float, float]:
+    """The pan and tilt from a position to a target. Straight up or down, the pan is 0."""
+    x, y, z = np.subtract(target_m, position_m).tolist()
+    level = math.hypot(x, y)
+    pan = math.atan2(y, x) if level > _VERTICAL_TOLERANCE * abs(z) else 0.0
+    return math.degrees(pan), math.degrees(math.atan2(-z, level))
