@@ -1,0 +1,119 @@
+"""The library's public face. Names in `__all__` keep working in every later release; all else may change.
+
+cell = load_cell("cell.yaml")
+result = optimize(cell, max_evaluations=100)
+save_result(result, "results")
+"""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from camera_placement.errors import CameraPlacementError, InputError, OutputError
+from camera_placement.problem.cell import Cell, read_cell
+from camera_placement.problem.result import Metrics, PlacedCamera, Result, Score
+from camera_placement.problem.rig import Rig
+from camera_placement.problem.simulator import Reconstruction, Simulator
+from camera_placement.report.files import prepare_folder
+from camera_placement.report.result_file import read_placement, read_result, write_result
+from camera_placement.scene.locator import Locator
+from camera_placement.solvers.optimisation import Progress, optimise
+from camera_placement.vision.colouring import VoxelColour
+from camera_placement.vision.pose import CameraPose
+from camera_placement.vision.renderer import Observation
+
+__all__ = [
+    "CameraPlacementError",
+    "CameraPose",
+    "Cell",
+    "InputError",
+    "Metrics",
+    "Observation",
+    "OutputError",
+    "PlacedCamera",
+    "Progress",
+    "Reconstruction",
+    "Result",
+    "Score",
+    "Simulator",
+    "VoxelColour",
+    "bundled_cell_file",
+    "evaluate",
+    "load_cameras",
+    "load_cell",
+    "load_result",
+    "optimize",
+    "save_result",
+]
+
+_PathLike = str | os.PathLike[str]
+
+
+def bundled_cell_file() -> Path:
+    """The cell file of the example that comes with the package."""
+    here = Path(__file__).resolve().parent
+    for folder in (here / "bundled", here.parent):  # In a wheel; in a checkout.
+        if (path := folder / "config" / "demo_cell.yaml").is_file():
+            return path
+    for prefix in here.parents:  # Installed by colcon.
+        if (path := prefix / "share" / "camera_placement" / "config" / "demo_cell.yaml").is_file():
+            return path
+    raise CameraPlacementError("the bundled cell is missing from this installation")
+
+
+def load_cell(path: _PathLike) -> Cell:
+    """Read a cell file, given by path, `file://` or `package://`, and every file that it names."""
+    return read_cell(Locator().find(path, Path()) if isinstance(path, str) and "://" in path else Path(path))
+
+
+def evaluate(cell: Cell, cameras: Sequence[PlacedCamera] | None = None, *, threads: int | None = None) -> Result:
+    """Score `cameras`, or else the cell's own, which must then all be fixed."""
+    if cameras is None:
+        rig = Rig(cell)
+        if rig.free:
+            free = ", ".join(rig.names[index] for index in rig.free)
+            raise InputError(f"cameras: {free} have no fixed pose; optimise the cell, or give a result to evaluate")
+        cameras = rig.cameras(np.empty(0))
+    return Result(**dict(Simulator(cell, threads).score(cameras)), frame=cell.scene.frame)
+
+
+def optimize(
+    cell: Cell,
+    *,
+    solver: str | None = None,
+    max_evaluations: int | None = None,
+    max_seconds: float | None = None,
+    seed: int | None = None,
+    starts: Sequence[Sequence[PlacedCamera]] = (),
+    threads: int | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+) -> Result:
+    """Place the cell's free cameras. Settings that are None come from the cell.
+
+    The search begins at `starts`, moved onto the mounts, or else at the manual placement. `on_progress` is called
+    after each evaluation. Setting `cancel`, from any thread, ends the search with the best placement so far.
+    """
+    settings = {"name": solver, "max_evaluations": max_evaluations, "max_seconds": max_seconds, "seed": seed}
+    cell = cell.changed(solver={key: value for key, value in settings.items() if value is not None})
+    return optimise(Simulator(cell, threads), starts, on_progress, cancel)
+
+
+def save_result(result: Result, folder: _PathLike) -> Path:
+    """Write `result.json` in `folder`, and return its path."""
+    prepare_folder(Path(folder))
+    write_result(result, path := Path(folder, "result.json"))
+    return path
+
+
+def load_result(path: _PathLike) -> Result:
+    """Read a `result.json`."""
+    return read_result(Path(path))
+
+
+def load_cameras(path: _PathLike, cell: Cell) -> tuple[PlacedCamera, ...]:
+    """Read the cameras of a `result.json`, to be used in `cell`. The file needs no other key."""
+    return read_placement(Path(path), cell.scene.frame)

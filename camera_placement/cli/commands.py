@@ -1,0 +1,84 @@
+"""One function per subcommand."""
+
+import json
+import signal
+import threading
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from camera_placement import api
+from camera_placement.cli import terminal
+from camera_placement.report.files import prepare_folder
+from camera_placement.report.result_file import result_json
+from camera_placement.report.summary import summarise
+
+
+def check(arguments: Namespace) -> None:
+    """Read a cell, and show what was understood."""
+    summary = summarise(_load(arguments))
+    if arguments.json:
+        print(json.dumps(summary, indent=2))
+    else:
+        terminal.show_summary(summary)
+
+
+def evaluate(arguments: Namespace) -> None:
+    """Score fixed cameras."""
+    cell = _load(arguments)
+    cameras = api.load_cameras(arguments.result, cell) if arguments.result else None
+    _show(api.evaluate(cell, cameras, threads=arguments.threads), arguments)
+
+
+def optimize(arguments: Namespace) -> None:
+    """Place cameras, and save the result."""
+    cell = _load(arguments)
+    prepare_folder(arguments.output)
+    with _ctrl_c_as_event() as interrupted:
+        with terminal.progress_bar(cell.setup.objective.kind) as on_progress:
+            result = api.optimize(
+                cell,
+                solver=arguments.solver,
+                max_evaluations=arguments.max_evaluations,
+                max_seconds=arguments.max_seconds,
+                seed=arguments.seed,
+                threads=arguments.threads,
+                on_progress=on_progress,
+                cancel=interrupted,
+            )
+        path = api.save_result(result, arguments.output)
+    _show(result, arguments)
+    terminal.say(f"Saved {path}")
+    if interrupted.is_set():
+        raise KeyboardInterrupt
+
+
+def demo(arguments: Namespace) -> None:
+    """Optimise the bundled cell."""
+    arguments.cell = api.bundled_cell_file()
+    optimize(arguments)
+
+
+def _load(arguments: Namespace) -> api.Cell:
+    cell = api.load_cell(arguments.cell)
+    for note in cell.notes:
+        terminal.say(f"note: {note}")
+    return cell
+
+
+def _show(result: api.Result, arguments: Namespace) -> None:
+    if arguments.json:
+        print(result_json(result), end="")
+    else:
+        terminal.show_result(result)
+
+
+@contextmanager
+def _ctrl_c_as_event() -> Iterator[threading.Event]:
+    """Let the search finish its step and keep its best, instead of being torn down."""
+    event = threading.Event()
+    previous = signal.signal(signal.SIGINT, lambda *_: event.set())
+    try:
+        yield event
+    finally:
+        signal.signal(signal.SIGINT, previous)

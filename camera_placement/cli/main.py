@@ -1,0 +1,66 @@
+"""The `camera-placement` command: its arguments and exit status."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from camera_placement.errors import CameraPlacementError, printable
+
+EXIT_BAD_INPUT = 2
+EXIT_INTERRUPTED = 130
+EXIT_PIPE_CLOSED = 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    arguments = _parser().parse_args(argv)
+    try:
+        # Imported late, so that --help is quick and Ctrl-C during the import is handled.
+        from camera_placement.cli import commands
+
+        getattr(commands, arguments.command)(arguments)
+        sys.stdout.flush()
+    except CameraPlacementError as error:
+        print(f"error: {printable(str(error))}", file=sys.stderr)
+        return EXIT_BAD_INPUT
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return EXIT_INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes again at exit.
+        return EXIT_PIPE_CLOSED
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="camera-placement",
+        description="Find where to mount cameras in a robot work cell, and what stays unseen.",
+        epilog="Exit status: 0 done, 2 bad input, 130 interrupted (the best placement so far is saved).",
+    )
+    subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, *, takes_cell: bool = True) -> argparse.ArgumentParser:
+        # Abbreviations would break whenever a flag is added.
+        subparser = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if takes_cell:
+            subparser.add_argument("cell", metavar="CELL", help="the cell file")
+        subparser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
+        return subparser
+
+    demo = command("demo", "optimise the bundled cell", takes_cell=False)
+    command("check", "read a cell, and show what was understood")
+    evaluate = command("evaluate", "score the cell's fixed cameras, or those of a result")
+    evaluate.add_argument("--result", type=Path, metavar="FILE", help="take the cameras from this result.json")
+    optimize = command("optimize", "place the cell's free cameras")
+    for search in (demo, optimize):
+        search.add_argument("--output", type=Path, default="results", metavar="DIR", help="default: %(default)s")
+        search.add_argument("--solver", metavar="NAME", help="instead of the cell file's")
+        search.add_argument("--max-evaluations", type=int, metavar="N", help="instead of the cell file's")
+        search.add_argument("--max-seconds", type=float, metavar="S", help="instead of the cell file's")
+        search.add_argument("--seed", type=int, metavar="N", help="instead of the cell file's")
+    for rendering in (demo, evaluate, optimize):
+        rendering.add_argument("--threads", type=int, metavar="N", help="default: all cores")
+    return parser

@@ -1,0 +1,109 @@
+"""Tables and progress for people. Results go to standard output, and all else to standard error."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.progress import Progress as ProgressBar
+from rich.table import Table
+
+from camera_placement.api import Progress, Result
+from camera_placement.errors import printable
+
+
+def say(text: str) -> None:
+    """Tell the user something beside the result."""
+    _console(stderr=True).print(printable(text), soft_wrap=True)
+
+
+@contextmanager
+def progress_bar(objective: str) -> Iterator[Callable[[Progress], None]]:
+    """A bar that follows a search, shown only on a terminal."""
+    console = _console(stderr=True)
+    columns = BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
+    with ProgressBar(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("preparing", total=1)
+
+        def update(progress: Progress) -> None:
+            text = f"{progress.evaluations:.0f} evaluations, best {objective} {progress.best_value:.3f} m3"
+            bar.update(task, completed=progress.fraction, description=text)
+
+        yield update
+
+
+def show_summary(summary: dict[str, Any]) -> None:
+    """Print what `check` understood."""
+    low, high = summary["bounds"]["min"], summary["bounds"]["max"]
+    _table(
+        ["link or person", "role", "faces", "size (m)"],
+        [[p["name"], p["role"], f"{p['faces']:,}", _times(p["size_m"])] for p in summary["parts"]],
+        text_columns=2,
+    )
+    lines = [
+        f"Frame: {summary['frame']}",
+        f"Faces: {summary['static_faces']:,} static, {summary['dynamic_faces']:,} dynamic",
+        f"Time steps: {summary['time_steps']} over {summary['duration_s']:g} s",
+        "Bounds: "
+        + ", ".join(f"{axis} {a:.2f} to {b:.2f}" for axis, a, b in zip("xyz", low, high, strict=True))
+        + " m",
+    ]
+    if volume := summary.get("volume"):
+        shape = " x ".join(map(str, volume["shape"]))
+        lines.append(f"Volume: {volume['volume_m3']:.2f} m3 in {shape} voxels of {_times(volume['voxel_size_m'])} m")
+    if summary["cameras"]:
+        lines.append(f"Cameras: {', '.join(summary['cameras'])}")
+    for line in lines:
+        _console().print(printable(line), soft_wrap=True)
+
+
+def show_result(result: Result) -> None:
+    """Print the poses, and the figures beside the manual placement's."""
+    _table(
+        ["camera", "model", "x (m)", "y (m)", "z (m)", "pan (deg)", "tilt (deg)", "roll (deg)"],
+        [
+            [c.name, c.model, *(_fixed(v, 3) for v in c.position), *(_fixed(v, 1) for v in c.pose.angles_deg)]
+            for c in result.cameras
+        ],
+        text_columns=2,
+    )
+    scores = {"this placement": result} | ({"manual placement": result.baseline} if result.baseline else {})
+    _table(
+        [f"overlap {result.objective.overlap}", "hull (m3)", "covered (m3)", "unseen (m3)", "volume (m3)"],
+        [
+            [name, *(f"{v:.3f}" for v in (m.hull_m3, m.covered_m3, m.volume_m3 - m.covered_m3, m.volume_m3))]
+            for name, m in ((name, score.metrics) for name, score in scores.items())
+        ],
+        text_columns=1,
+    )
+    if run := result.solver:
+        _console().print(f"{run.name}: {run.evaluations:g} evaluations in {run.seconds:.1f} s ({run.stopped_by})")
+
+
+def _table(headings: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int) -> None:
+    console = _console()
+    table = Table(box=box.SIMPLE_HEAD if console.is_terminal else None, show_edge=False, pad_edge=False)
+    for index, heading in enumerate(headings):
+        table.add_column(heading, justify="left" if index < text_columns else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*map(printable, row))
+    console.print(table)
+    console.print()
+
+
+def _console(*, stderr: bool = False) -> Console:
+    # Markup is off, so that a link named "[red]" is printed as it is.
+    console = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        console.width = 1000
+    return console
+
+
+def _fixed(value: float, decimals: int) -> str:
+    return f"{round(value, decimals) + 0.0:.{decimals}f}"
+
+
+def _times(sizes: Sequence[float]) -> str:
+    return " x ".join(f"{size:.3g}" for size in sizes)

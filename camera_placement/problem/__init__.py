@@ -1,0 +1,1 @@
+"""The placement problem: mounts, variables, objectives, cached views and the budget."""

@@ -1,0 +1,22 @@
+"""What a solver knows of a problem: a cost on the unit box."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from camera_placement.problem.mounts import Variables
+
+
+class Problem(ABC):
+    """A cost to minimise over `dimension` variables, each between 0 and 1."""
+
+    dimension: int
+    usual_start: Variables  # where a solver begins if it is given no start
+    alike: Sequence[Sequence[slice]] = ()  # groups of blocks of variables that can be swapped at no change in cost
+
+    @abstractmethod
+    def cost(self, x: Variables) -> float:
+        """The cost at a point."""
+
+    def price(self, x: Variables) -> float:
+        """The evaluations that `cost(x)` would use up now."""
+        return 1.0

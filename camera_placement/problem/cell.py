@@ -1,0 +1,72 @@
+"""A cell with every file read: all that a placement run needs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from camera_placement.config.cell_file import read_cell_file
+from camera_placement.config.setup import Setup
+from camera_placement.config.validation import KeyProblem, dotted, validate
+from camera_placement.errors import InputError, blame, unknown
+from camera_placement.scene.assembly import assemble_scene
+from camera_placement.scene.locator import Locator
+from camera_placement.scene.scene import Scene
+from camera_placement.vision.calibration import lens_of_model
+from camera_placement.vision.grid import VoxelGrid
+from camera_placement.vision.lens import Lens
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """A scene, the lenses of its camera models, and the task to solve in it."""
+
+    scene: Scene
+    lenses: Mapping[str, Lens]
+    setup: Setup
+    notes: tuple[str, ...] = ()  # what the readers assumed or found odd, for the user
+
+    def __post_init__(self) -> None:
+        try:
+            self.setup.check_models(self.lenses)
+        except KeyProblem as problem:
+            raise InputError(f"{dotted(problem.location)}: {problem}") from None
+
+    @property
+    def grid(self) -> VoxelGrid:
+        """The voxels of the volume."""
+        if (volume := self.setup.volume) is None:
+            raise InputError("volume: is required to evaluate or optimise a placement")
+        return VoxelGrid(volume.min, volume.max, volume.voxel_counts)
+
+    def lens(self, model: str) -> Lens:
+        """The lens of a camera model."""
+        if model not in self.lenses:
+            raise InputError(unknown("camera model", model, self.lenses))
+        return self.lenses[model]
+
+    def changed(self, **sections: Any) -> "Cell":
+        """The same cell with other settings, written and checked as in a cell file.
+
+        `volume`, `mounts` and `cameras` are replaced whole; `objective` and `solver` keep the keys not given.
+        """
+        data = dict(self.setup) | sections
+        for key in ("objective", "solver"):
+            if isinstance(data[key], dict):
+                data[key] = dict(getattr(self.setup, key)) | data[key]
+        return replace(self, setup=validate(Setup, data))
+
+
+def read_cell(path: Path) -> Cell:
+    """Read a cell file, and every file that it names."""
+    notes: list[str] = []
+    config, folder = read_cell_file(path, notes), path.absolute().parent
+    with blame(path):
+        with blame("cell.package_paths"):
+            locator = Locator([Locator().find(entry, folder) for entry in config.cell.package_paths])
+        scene = assemble_scene(config, folder, locator, notes)
+        lenses = {}
+        for name, model in config.camera_models.items():
+            with blame(f"camera_models.{name}"):
+                lenses[name] = lens_of_model(model, folder, locator, notes)
+    return Cell(scene, lenses, config.setup, tuple(dict.fromkeys(notes)))

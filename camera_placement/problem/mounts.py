@@ -1,0 +1,58 @@
+"""Mounts: the places where a camera may go, each spanned by variables between 0 and 1."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Variables = NDArray[np.float64]
+
+# Of a point, a line and a rectangle. The second is opposite the first, and a wall's first is at the top.
+_CORNERS: list[list[list[int]]] = [[[]], [[0], [1]], [[0, 1], [1, 0], [1, 1], [0, 0]]]
+
+
+@dataclass(frozen=True)
+class BoxMount:
+    """A box along the world's axes. Its flat axes are not variables, so it may be a plane, a line or a point."""
+
+    min_m: tuple[float, float, float]
+    max_m: tuple[float, float, float]
+
+    @property
+    def dimension(self) -> int:
+        """How many variables span it."""
+        return len(self._axes)
+
+    def position_m(self, variables: Variables) -> NDArray[np.float64]:
+        """The point that the variables stand for."""
+        shares = np.zeros(3)
+        shares[self._axes] = variables
+        # Rounding to nanometres keeps the noise of this sum out of the result file.
+        position_m = np.round(self.min_m + shares * np.subtract(self.max_m, self.min_m), 9)
+        return np.clip(position_m, self.min_m, self.max_m) + 0.0
+
+    def nearest(self, position_m: ArrayLike) -> Variables:
+        """The variables of the mount's point that is nearest to a position."""
+        offset_m, size_m = np.subtract(position_m, self.min_m), np.subtract(self.max_m, self.min_m)
+        return np.clip(offset_m[self._axes] / size_m[self._axes], 0, 1)
+
+    def landmarks(self, target_m: ArrayLike) -> Iterator[Variables]:
+        """Where someone would put cameras by hand, without end: corners, over the target, then between corners."""
+        top = [1.0] * (self.dimension == 3)
+        corners = _CORNERS[min(self.dimension, 2)]
+        yield from (np.array([*corner, *top], float) for corner in corners)
+        overhead = np.array([*self.nearest(target_m)[:2], *top])
+        if self.dimension and overhead[:2].tolist() not in corners:
+            yield overhead
+        for halvings in count(1):
+            for share in np.arange(1, 2**halvings, 2) / 2**halvings:
+                edges = [[share, 1], [1 - share, 0], [0, share], [1, 1 - share]]
+                for point in {0: [[]], 1: [[share]]}.get(self.dimension, edges):
+                    if not (self.dimension and np.allclose(point, overhead[:2])):
+                        yield np.array([*point, *top], float)
+
+    @property
+    def _axes(self) -> list[int]:
+        return [axis for axis in range(3) if self.max_m[axis] > self.min_m[axis]]

@@ -1,0 +1,84 @@
+"""What a run returns. These classes mirror `result.json`, key for key."""
+
+import math
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, field_validator
+
+from camera_placement.config.validation import Name, Number, Vector, length
+from camera_placement.vision.pose import CameraPose
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class PlacedCamera(_Record):
+    """A camera and the pose of its `<name>_link`, in metres and as the quaternion x, y, z, w."""
+
+    name: Name
+    model: Name
+    position: Vector
+    orientation: Annotated[tuple[Number, Number, Number, Number], length(4)]
+
+    @classmethod
+    def at(cls, name: str, model: str, pose: CameraPose) -> "PlacedCamera":
+        """A camera with a pose."""
+        return cls(name=name, model=model, position=pose.position_m, orientation=pose.orientation_xyzw)
+
+    @property
+    def pose(self) -> CameraPose:
+        """The position and orientation together, with their other forms."""
+        return CameraPose(self.position, self.orientation)
+
+    @field_validator("orientation")
+    @classmethod
+    def _is_rotation(cls, quaternion: tuple[float, ...]) -> tuple[float, ...]:
+        if abs(math.hypot(*quaternion) - 1) > 0.02:
+            raise ValueError(f"must be a quaternion of length 1, not {math.hypot(*quaternion):.3g}")
+        return quaternion
+
+
+class Metrics(_Record):
+    """A placement's volumes, at the objective's overlap."""
+
+    volume_m3: float
+    covered_m3: float
+    hull_m3: float
+    hull_m3_by_step: tuple[float, ...]
+
+
+class ObjectiveValue(_Record):
+    """The objective, and what a placement scores on it."""
+
+    kind: str
+    overlap: int
+    value: float
+
+
+class SolverRun(_Record):
+    """How a search went. `history` has the evaluations spent and the objective's value at each improvement."""
+
+    name: str
+    seed: int
+    evaluations: float
+    seconds: float
+    stopped_by: str
+    history: tuple[tuple[float, float], ...] = ()
+
+
+class Score(_Record):
+    """A placement with its figures."""
+
+    cameras: tuple[PlacedCamera, ...]
+    objective: ObjectiveValue
+    metrics: Metrics
+
+
+class Result(Score):
+    """A scored placement. After a search it also has the manual placement's score, and the solver's record."""
+
+    version: Literal[1] = 1
+    frame: str
+    baseline: Score | None = None
+    solver: SolverRun | None = None

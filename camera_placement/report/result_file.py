@@ -1,0 +1,50 @@
+"""Read and write `result.json`."""
+
+import json
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+from camera_placement.config.text_file import read_text
+from camera_placement.config.validation import validate
+from camera_placement.errors import InputError
+from camera_placement.problem.result import PlacedCamera, Result
+from camera_placement.report.files import write_atomically
+
+
+class _Placement(BaseModel):
+    version: Literal[1] = 1
+    frame: str | None = None
+    cameras: tuple[PlacedCamera, ...]
+
+
+def result_json(result: Result) -> str:
+    """The text of a result file."""
+    content = {"version": result.version, "frame": result.frame} | result.model_dump(exclude_none=True)
+    return json.dumps(content, indent=2, allow_nan=False) + "\n"
+
+
+def write_result(result: Result, path: Path) -> None:
+    """Write a result file."""
+    write_atomically(path, result_json(result).encode())
+
+
+def read_result(path: Path) -> Result:
+    """Read a whole result file."""
+    return validate(Result, _read_json(path), path)
+
+
+def read_placement(path: Path, frame: str) -> tuple[PlacedCamera, ...]:
+    """Read only the cameras of a result file, which must be given in `frame`."""
+    placement = validate(_Placement, _read_json(path), path)
+    if placement.frame not in (None, frame):
+        raise InputError(f"{path}: frame: its poses are in '{placement.frame}', but the cell's root link is '{frame}'")
+    return placement.cameras
+
+
+def _read_json(path: Path) -> Any:
+    try:
+        return json.loads(read_text(path, []))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid JSON: {error}") from None

@@ -1,0 +1,1 @@
+"""One file per solver. Solvers see a Search over the unit box, and no geometry."""

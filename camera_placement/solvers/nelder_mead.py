@@ -1,0 +1,16 @@
+"""The downhill simplex: NLopt's LN_NELDERMEAD."""
+
+from collections.abc import Sequence
+
+import nlopt
+import numpy as np
+
+from camera_placement.problem.mounts import Variables
+from camera_placement.problem.search import Search
+from camera_placement.solvers.nlopt_driver import best_first, descend
+
+
+def solve(search: Search, starts: Sequence[Variables], rng: np.random.Generator) -> None:
+    """Descend from each start."""
+    for start in best_first(search, starts):
+        descend(nlopt.LN_NELDERMEAD, lambda x, _: search.evaluate(x), start)

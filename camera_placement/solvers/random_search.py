@@ -1,0 +1,16 @@
+"""Uniform random search, the baseline that any solver should beat."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from camera_placement.problem.mounts import Variables
+from camera_placement.problem.search import Search
+
+
+def solve(search: Search, starts: Sequence[Variables], rng: np.random.Generator) -> None:
+    """Evaluate the starts, then random points until the budget ends."""
+    for start in starts:
+        search.evaluate(start)
+    while True:
+        search.evaluate(rng.random(search.problem.dimension))

@@ -1,0 +1,32 @@
+"""The solvers by name, and the one way to run them."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from camera_placement.problem.mounts import Variables
+from camera_placement.problem.search import Search, SearchOver
+from camera_placement.solvers import cors_rbf, manual, nelder_mead, random_search
+
+# A solver gets the user's starts, if any. It returns when it has converged, unless the search ends it first.
+Solver = Callable[[Search, Sequence[Variables], np.random.Generator], None]
+
+SOLVERS: dict[str, Solver] = {
+    "cors_rbf": cors_rbf.solve,
+    "nelder_mead": nelder_mead.solve,
+    "random": random_search.solve,
+    "manual": manual.solve,
+}
+
+
+def run_solver(name: str, search: Search, starts: Sequence[Variables], seed: int) -> str:
+    """Run a solver to its end, and return why it stopped. The best point is the search's."""
+    solve = SOLVERS[name] if search.problem.dimension else manual.solve
+    try:
+        # Idle BLAS threads spin on the cores that render, and their number would change sums.
+        with threadpool_limits(1, "blas"):
+            solve(search, starts, np.random.default_rng(seed))
+    except SearchOver as over:
+        return over.reason
+    return "converged"
