@@ -1,0 +1,39 @@
+# ament_python cannot generate an action, so this Python package is built with ament_cmake.
+cmake_minimum_required(VERSION 3.16)
+project(camera_placement)
+
+find_package(ament_cmake REQUIRED)
+find_package(ament_cmake_python REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(geometry_msgs REQUIRED)
+find_package(sensor_msgs REQUIRED)
+
+file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS action/*.action msg/*.msg srv/*.srv)
+rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES geometry_msgs sensor_msgs)
+
+# CMake refuses to export an include folder from inside the source tree, which is where NumPy's is when the
+# virtual environment lives in this checkout.
+set(bindings ${PROJECT_NAME}__rosidl_generator_py)
+if(TARGET ${bindings})
+  get_target_property(folders ${bindings} INTERFACE_INCLUDE_DIRECTORIES)
+  if(folders)
+    list(TRANSFORM folders REPLACE "^/.+" "$<BUILD_INTERFACE:\\0>")
+    set_target_properties(${bindings} PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "${folders}")
+  endif()
+endif()
+
+# rosidl installs a Python package of this name, with its own __init__.py. Our modules go in beside it,
+# because the targets of ament_python_install_package would clash with rosidl's.
+ament_get_python_install_dir(python_dir)
+file(GLOB_RECURSE modules RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS "${PROJECT_NAME}/*.py")
+list(REMOVE_ITEM modules "${PROJECT_NAME}/__init__.py")
+foreach(module IN LISTS modules)
+  get_filename_component(folder "${module}" DIRECTORY)
+  install(FILES "${module}" DESTINATION "${python_dir}/${folder}")
+endforeach()
+
+install(PROGRAMS scripts/scene_node scripts/optimizer_node DESTINATION lib/${PROJECT_NAME})
+install(DIRECTORY config launch rviz urdf DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

@@ -1,0 +1,69 @@
+"""Settings to and from messages whose fields are named like the cell file's keys.
+
+One rule serves them all: a field that is empty or 0 is a key left out, an array of at most one is a key for
+which 0 means something, and a mapping by name is an array of messages that have a `name`.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from rosidl_parser.definition import AbstractNestedType, BoundedSequence, NamespacedType
+
+import camera_placement.msg as msg
+from camera_placement.errors import InputError
+
+_BY_NAME = {"mounts"}
+
+
+def settings_to_message(settings: Mapping[str, Any], message_type: Any) -> Any:
+    """Fill a message from settings as `model_dump(exclude_none=True)` gives them."""
+    message, kinds = message_type(), _field_kinds(message_type)
+    for key, value in settings.items():
+        kind = kinds[key]
+        if key in _BY_NAME:
+            value = [{"name": name, **entry} for name, entry in value.items()]
+        if isinstance(kind, AbstractNestedType):
+            value = [_to_field(entry, kind.value_type) for entry in ([value] if _is_optional(kind) else value)]
+        else:
+            value = _to_field(value, kind)
+        setattr(message, key, value)
+    return message
+
+
+def settings_of_message(message: Any) -> dict[str, Any]:
+    """The keys that a message sets, as a cell file would give them."""
+    settings = {}
+    for key, kind in _field_kinds(type(message)).items():
+        value = getattr(message, key)
+        if isinstance(kind, AbstractNestedType):
+            value = [_of_field(entry, kind.value_type) for entry in value]
+        else:
+            value = _of_field(value, kind)
+        if value:
+            settings[key] = _by_name(key, value) if key in _BY_NAME else value[0] if _is_optional(kind) else value
+    return settings
+
+
+def _field_kinds(message_type: Any) -> dict[str, Any]:
+    return dict(zip(message_type.get_fields_and_field_types(), message_type.SLOT_TYPES, strict=True))
+
+
+def _is_optional(kind: Any) -> bool:
+    return isinstance(kind, BoundedSequence) and kind.maximum_size == 1
+
+
+def _to_field(value: Any, kind: Any) -> Any:
+    if isinstance(kind, NamespacedType):
+        return settings_to_message(value, getattr(msg, kind.name))
+    return float(value) if getattr(kind, "typename", "") == "double" else value
+
+
+def _of_field(value: Any, kind: Any) -> Any:
+    return settings_of_message(value) if isinstance(kind, NamespacedType) else value
+
+
+def _by_name(key: str, entries: list[dict[str, Any]]) -> dict[str, Any]:
+    named = {entry.pop("name", ""): entry for entry in entries}
+    if len(named) < len(entries):
+        raise InputError(f"{key}: two have the same name")
+    return named

@@ -1,0 +1,3 @@
+# Triangles, as flat arrays: lists of points are slow to fill at a million faces.
+float64[] vertices  # x, y, z of each vertex, in metres
+int32[] faces       # three vertex indices for each triangle
