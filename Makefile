@@ -1,0 +1,52 @@
+PYTHON ?= python3
+
+# A sourced ROS 2 is used if there is one. Otherwise Jazzy comes from wheels.
+PLAIN := .venv
+TESTING := .venv-$(or $(ROS_DISTRO),wheels)
+WITH_ROS := scripts/with_ros.sh $(TESTING)
+SOURCES := $(shell find camera_placement config urdf -type f -not -path '*/__pycache__/*')
+colcon_build = $(WITH_ROS) colcon --log-base $(TESTING)/$(1)/log build --paths $(2) \
+	--build-base $(TESTING)/$(1)/build --install-base $(TESTING)/$(1)/install \
+	--cmake-args --no-warn-unused-cli -DPython3_EXECUTABLE="$(CURDIR)/$(TESTING)/bin/python"
+
+.PHONY: demo test lint ros benchmark clean
+
+demo: $(PLAIN)/installed
+	$(PLAIN)/bin/camera-placement demo
+
+test: lint ros $(PLAIN)/installed
+	$(WITH_ROS) "$(CURDIR)/$(TESTING)/bin/python" -m pytest $(PYTEST_ARGS)
+
+lint: $(TESTING)/installed
+	$(TESTING)/bin/ruff check .
+	$(TESTING)/bin/ruff format --check .
+	$(TESTING)/bin/mypy
+
+ros: $(TESTING)/installed
+	$(call colcon_build,workspace,.)
+
+benchmark: $(PLAIN)/installed
+	$(PLAIN)/bin/python -m pip install --quiet ".[benchmark]"
+	$(PLAIN)/bin/python -m benchmarks.engine $(CELL)
+
+clean:
+	rm -rf .venv .venv-* build dist install log *.egg-info
+
+# What a user without ROS gets from `pip install .`. setuptools would pack deleted files from an old build/lib.
+$(PLAIN)/installed: pyproject.toml setup.py package.xml $(SOURCES)
+	test -e $(PLAIN)/bin/python || $(PYTHON) -m venv $(PLAIN)
+	rm -rf build/lib
+	env -u PYTHONPATH $(PLAIN)/bin/python -m pip install --quiet .
+	touch $@
+
+# Only the dependencies stay: the package itself comes from the colcon build, or from this checkout.
+$(TESTING)/installed: pyproject.toml scripts/ros-jazzy-wheels.txt
+	test -e $(TESTING)/bin/python || $(PYTHON) -m venv $(if $(ROS_DISTRO),--system-site-packages) $(TESTING)
+	$(TESTING)/bin/python -m pip install --quiet ".[test]" $(if $(ROS_DISTRO),,-r scripts/ros-jazzy-wheels.txt)
+	$(TESTING)/bin/python -m pip uninstall --quiet --yes camera_placement
+ifndef ROS_DISTRO
+	touch $(TESTING)/uses-wheels
+	$(TESTING)/bin/python scripts/localise_ros_wheels.py
+	$(call colcon_build,tf2_msgs,test/ros/tf2_msgs)
+endif
+	touch $@

@@ -1,0 +1,16 @@
+#!/usr/bin/env bash
+# Run a command in the test environment, with ROS 2 and whatever `make ros` has built there.
+# Usage: scripts/with_ros.sh VENV COMMAND...
+set -e
+venv=$(cd "$1" && pwd)
+shift
+export PATH="$venv/bin:$PATH" VIRTUAL_ENV="$venv" ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST
+if [ -e "$venv/uses-wheels" ]; then
+    export AMENT_PREFIX_PATH="$venv" CMAKE_PREFIX_PATH="$venv"
+fi
+for workspace in "$venv/tf2_msgs" "$venv/workspace"; do
+    if [ -e "$workspace/install/local_setup.bash" ]; then
+        source "$workspace/install/local_setup.bash"
+    fi
+done
+exec "$@"

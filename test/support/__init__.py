@@ -1,0 +1,1 @@
+"""What the tests share: scene builders, and slow implementations to compare with."""

@@ -1,0 +1,55 @@
+"""The definitions of the metrics, done the plain slow way: every ray against every triangle."""
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+
+def triangles_of(scene, dynamic, step=0):
+    pieces = [part.vertices_in_world_m(step)[part.mesh.faces] for part in scene.parts if part.dynamic == dynamic]
+    return np.concatenate([np.empty((0, 3, 3)), *pieces])
+
+
+def cast(origin, rays, triangles):
+    """How many ray lengths away the nearest triangle is (Moller and Trumbore)."""
+    first, second = triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0]
+    offset, normal = origin - triangles[:, 0], np.cross(first, second)
+    with np.errstate(all="ignore"):
+        scale = -1 / (rays @ normal.T)
+        a, b = rays @ np.cross(second, offset).T * scale, rays @ np.cross(offset, first).T * scale
+        distance = np.einsum("fk,fk->f", offset, normal) * scale
+        hit = (a >= 0) & (b >= 0) & (a + b <= 1) & (distance > 0)
+    return np.where(hit, distance, np.inf).min(axis=1, initial=np.inf)
+
+
+def optical_axes(camera):
+    forward, left, up = Rotation.from_quat(camera.orientation).as_matrix().T
+    return np.array([-left, -up, forward])
+
+
+def depth_image(cell, camera, dynamic, step=0):
+    lens = cell.lenses[camera.model]
+    v, u = np.indices((lens.height_px, lens.width_px)).reshape(2, -1)
+    rays = np.column_stack([(u - lens.cx_px) / lens.fx_px, (v - lens.cy_px) / lens.fy_px, np.ones(len(u))])
+    depths = cast(np.array(camera.position), rays @ optical_axes(camera), triangles_of(cell.scene, dynamic, step))
+    return depths.reshape(lens.height_px, lens.width_px)
+
+
+def voxel_centres(cell):
+    volume, shape = cell.setup.volume, cell.grid.shape
+    return volume.min + (np.moveaxis(np.indices(shape), 0, -1) + 0.5) * np.subtract(volume.max, volume.min) / shape
+
+
+def colours(cell, camera, step):
+    """0 outside, 1 occluded, 2 changed, 3 identical."""
+    lens = cell.lenses[camera.model]
+    static, moving = depth_image(cell, camera, False), depth_image(cell, camera, True, step)
+    x, y, z = np.moveaxis((voxel_centres(cell) - camera.position) @ optical_axes(camera).T, -1, 0)
+    u, v = np.rint(x / z * lens.fx_px + lens.cx_px), np.rint(y / z * lens.fy_px + lens.cy_px)
+    inside = (z > lens.near_m) & (z <= lens.far_m) & (u >= 0) & (u < lens.width_px) & (v >= 0) & (v < lens.height_px)
+    pixel = np.where(inside, v, 0).astype(int), np.where(inside, u, 0).astype(int)
+    return np.select([~inside, z > static[pixel], moving[pixel] < static[pixel]], [0, 1, 2], 3)
+
+
+def colour_stack(cell, cameras):
+    """Indexed [camera, step, x, y, z]."""
+    return np.array([[colours(cell, camera, step) for step in range(cell.scene.time_steps)] for camera in cameras])

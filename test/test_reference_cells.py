@@ -1,0 +1,31 @@
+"""Cells and figures from outside the project."""
+
+import json
+
+import pytest
+from support.files import SHARED, needs_shared
+
+from camera_placement.api import evaluate, load_cell, optimize
+
+pytestmark = needs_shared
+
+
+@pytest.mark.parametrize("overlap", [1, 2, 3, 5])
+def test_the_manual_placement_gives_the_ray_casters_figures(overlap):
+    expected = json.loads((SHARED / "cells/reference/expected.json").read_text())[f"overlap_{overlap}"]
+    cell = load_cell(SHARED / "cells/reference/manual.yaml").changed(objective={"overlap": overlap})
+    metrics = evaluate(cell).metrics.model_dump(include=set(expected))
+    assert metrics == pytest.approx(expected, abs=0.0005 * expected["volume_m3"])
+
+
+@pytest.mark.parametrize("name", ["aimed", "free"])
+def test_the_manual_solver_is_the_papers_placement(name):
+    result = optimize(load_cell(SHARED / f"cells/reference/{name}.yaml"), solver="manual")
+    by_hand = evaluate(load_cell(SHARED / "cells/reference/manual.yaml"))
+    assert {camera.position for camera in result.cameras} == {camera.position for camera in by_hand.cameras}
+    assert result.metrics.hull_m3 == pytest.approx(by_hand.metrics.hull_m3, abs=0.002)
+
+
+def test_cors_rbf_beats_manual_in_universal_robots_cell():
+    result = optimize(load_cell(SHARED / "cells/ur_tutorial/cell.yaml"), solver="cors_rbf", max_evaluations=150)
+    assert result.metrics.hull_m3 < result.baseline.metrics.hull_m3
