@@ -20,6 +20,7 @@ from camera_placement.problem.simulator import Reconstruction, Simulator
 from camera_placement.report.files import prepare_folder
 from camera_placement.report.result_file import read_placement, read_result, write_result
 from camera_placement.scene.locator import Locator
+from camera_placement.scene.trajectory import Trajectory
 from camera_placement.solvers.optimisation import Progress, optimise
 from camera_placement.vision.colouring import VoxelColour
 from camera_placement.vision.pose import CameraPose
@@ -39,6 +40,7 @@ __all__ = [
     "Result",
     "Score",
     "Simulator",
+    "Trajectory",
     "VoxelColour",
     "bundled_cell_file",
     "evaluate",
@@ -64,9 +66,15 @@ def bundled_cell_file() -> Path:
     raise CameraPlacementError("the bundled cell is missing from this installation")
 
 
-def load_cell(path: _PathLike) -> Cell:
-    """Read a cell file, given by path, `file://` or `package://`, and every file that it names."""
-    return read_cell(Locator().find(path, Path()) if isinstance(path, str) and "://" in path else Path(path))
+def load_cell(
+    path: _PathLike, *, urdf_text: str | None = None, trajectories: Sequence[Trajectory] | None = None
+) -> Cell:
+    """Read a cell file, given by path, `file://` or `package://`, and every file that it names.
+
+    `urdf_text` (plain URDF, never xacro) and `trajectories` take the place of the cell file's own.
+    """
+    found = Locator().find(path, Path()) if isinstance(path, str) and "://" in path else Path(path)
+    return read_cell(found, urdf_text, trajectories)
 
 
 def evaluate(cell: Cell, cameras: Sequence[PlacedCamera] | None = None, *, threads: int | None = None) -> Result:

@@ -7,7 +7,7 @@ import pytest
 import trimesh
 from support.files import SLIDER, joint, link, robot, scene_of, write_trajectory
 
-from camera_placement.api import InputError
+from camera_placement.api import InputError, Trajectory, load_cell
 
 DOT = '<box size="0.1 0.1 0.1"/>'
 
@@ -149,3 +149,14 @@ def test_a_broken_urdf_is_refused(tmp_path, urdf, message):
 def test_a_broken_trajectory_is_refused(tmp_path, names, points, message):
     with pytest.raises(InputError, match=message):
         scene_of(tmp_path, trajectories=write_trajectory(tmp_path, names, points))
+
+
+def test_a_program_can_supply_the_urdf_and_the_motion(tmp_path):
+    (path := tmp_path / "cell.yaml").write_text("version: 1\ntime_steps: 3\ntrajectories: [{file: unused.yaml}]")
+    motion = Trajectory("given", ("slide",), np.array([0.0, 2]), np.array([[0.0], [4]]), np.full((2, 1), np.nan))
+    scene = load_cell(path, urdf_text=f'<?xml version="1.0" encoding="utf-16"?>{SLIDER}', trajectories=[motion]).scene
+    assert path_of(scene, "cart")[:, 0] == pytest.approx([0, 2, 4])
+    with pytest.raises(InputError, match="only plain URDF"):
+        load_cell(path, urdf_text=robot('<xacro:property name="a" value="1"/>', link("a")))
+    with pytest.raises(InputError, match="urdf: is required"):
+        load_cell(path)

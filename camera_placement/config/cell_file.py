@@ -20,7 +20,7 @@ class CellFile(Setup):
     """A cell file."""
 
     version: int = Field(description=f"The format's version: {FORMAT_VERSION}.")
-    cell: WorkCellConfig = Field(description="The robot and the structure around it.")
+    cell: WorkCellConfig = Field(WorkCellConfig(), description="The robot and the structure around it.")
     trajectories: list[TrajectoryConfig] = Field([], description="Joint motion; all of it plays from time 0.")
     people: list[PersonConfig] = Field([], description="People in the cell.")
     time_steps: int | None = Field(

@@ -11,7 +11,7 @@ from camera_placement.config.validation import KeyProblem, Name, Number, Section
 class WorkCellConfig(Section):
     """The robot and the structure around it."""
 
-    urdf: Name = Field(description="A URDF or xacro file.")
+    urdf: Name | None = Field(None, description="A URDF or xacro file; required unless a program supplies the URDF.")
     xacro_args: dict[str, str] = Field({}, description="Values for the xacro file's arguments.")
     package_paths: list[Name] = Field(
         [], description="Folders searched for ROS packages: by `package.xml`, then by name, before the ament index."

@@ -1,6 +1,6 @@
 """A cell with every file read: all that a placement run needs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from camera_placement.errors import InputError, blame, unknown
 from camera_placement.scene.assembly import assemble_scene
 from camera_placement.scene.locator import Locator
 from camera_placement.scene.scene import Scene
+from camera_placement.scene.trajectory import Trajectory
 from camera_placement.vision.calibration import lens_of_model
 from camera_placement.vision.grid import VoxelGrid
 from camera_placement.vision.lens import Lens
@@ -57,14 +58,14 @@ class Cell:
         return replace(self, setup=validate(Setup, data))
 
 
-def read_cell(path: Path) -> Cell:
-    """Read a cell file, and every file that it names."""
+def read_cell(path: Path, urdf_text: str | None = None, trajectories: Sequence[Trajectory] | None = None) -> Cell:
+    """Read a cell file, and every file that it names but for the URDF and trajectories that are given."""
     notes: list[str] = []
     config, folder = read_cell_file(path, notes), path.absolute().parent
     with blame(path):
         with blame("cell.package_paths"):
             locator = Locator([Locator().find(entry, folder) for entry in config.cell.package_paths])
-        scene = assemble_scene(config, folder, locator, notes)
+        scene = assemble_scene(config, folder, locator, notes, urdf_text, trajectories)
         lenses = {}
         for name, model in config.camera_models.items():
             with blame(f"camera_models.{name}"):

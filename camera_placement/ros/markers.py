@@ -59,8 +59,8 @@ def camera_markers(cell: Cell, cameras: Sequence[PlacedCamera]) -> list[Marker]:
 
 def _camera(camera: PlacedCamera, lens: Lens) -> list[Marker]:
     right, bottom = lens.width_px - 0.5, lens.height_px - 0.5
-    pixels = np.array([[-0.5, -0.5, 1], [right, -0.5, 1], [right, bottom, 1], [-0.5, bottom, 1]])
-    corners_m = _FRUSTUM_DEPTH_M * pixels @ np.linalg.inv(lens.matrix).T @ LINK_FROM_OPTICAL.T
+    pixels = np.array([[-0.5, -0.5], [right, -0.5], [right, bottom], [-0.5, bottom]])
+    corners_m = _FRUSTUM_DEPTH_M * lens.rays(pixels) @ LINK_FROM_OPTICAL.T
     lines_m = np.stack([np.zeros((4, 3)), corners_m, corners_m, np.roll(corners_m, 1, axis=0)], axis=1)
     frustum = _marker("frusta", Marker.LINE_LIST, _CAMERA_COLOUR, (0.015, 0.0, 0.0))
     frustum.pose, frustum.points = pose_to_message(camera.pose), _points(lines_m)

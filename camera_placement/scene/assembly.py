@@ -1,5 +1,6 @@
 """Put a cell file's URDF, trajectories and people together into a Scene."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -14,19 +15,34 @@ from camera_placement.scene.people import person_part
 from camera_placement.scene.scene import Part, Role, Scene
 from camera_placement.scene.trajectory import Trajectory
 from camera_placement.scene.trajectory_yaml import read_trajectory_yaml
-from camera_placement.scene.urdf import read_urdf
+from camera_placement.scene.urdf import parse_urdf, read_urdf
 
 
-def assemble_scene(config: CellFile, folder: Path, locator: Locator, notes: list[str]) -> Scene:
-    """Read every file that `config` names, relative to `folder`, and sample the motion."""
-    with blame("cell.urdf"):
-        description = read_urdf(locator.find(config.cell.urdf, folder), config.cell.xacro_args, locator, notes)
-        tree = KinematicTree(description)
+def assemble_scene(
+    config: CellFile,
+    folder: Path,
+    locator: Locator,
+    notes: list[str],
+    urdf_text: str | None = None,
+    given_trajectories: Sequence[Trajectory] | None = None,
+) -> Scene:
+    """Read every file that `config` names, relative to `folder`, and sample the motion.
+
+    `urdf_text` and `given_trajectories` take the place of `cell.urdf` and `trajectories`.
+    """
+    if urdf_text is not None:
+        description = parse_urdf(urdf_text, folder)
+    elif config.cell.urdf is None:
+        raise InputError("cell.urdf: is required")
+    else:
+        with blame("cell.urdf"):
+            description = read_urdf(locator.find(config.cell.urdf, folder), config.cell.xacro_args, locator, notes)
+    tree = KinematicTree(description)
     for link in config.cell.ignore_links:
         if link not in tree.links:
             raise InputError(f"cell.ignore_links: {unknown('link', link, tree.links)}")
-    trajectories = []
-    for index, entry in enumerate(config.trajectories):
+    trajectories = list(given_trajectories or ())
+    for index, entry in enumerate(config.trajectories if given_trajectories is None else ()):
         with blame(f"trajectories[{index}]"):
             trajectories.append(read_trajectory_yaml(locator.find(entry.file, folder), notes))
 

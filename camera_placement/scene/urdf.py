@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -53,6 +54,15 @@ def read_urdf(path: Path, xacro_args: Mapping[str, str], locator: Locator, notes
         notes.append(f"cell.xacro_args is not used: {path.name} is plain URDF")
     folders = tuple(dict.fromkeys(file.parent for file in [path, *includes]))
     return Description(_build_robot(root, str(path)), str(path), folders)
+
+
+def parse_urdf(text: str, folder: Path) -> Description:
+    """Read URDF text from another program. It is never run through xacro."""
+    source = "robot_description"
+    root = parse_xml(re.sub(r"^\W*<\?xml.*?\?>", "", text, flags=re.S).encode(), source)
+    if _uses_xacro(root):
+        raise InputError(f"{source}: is xacro, and only plain URDF is taken as text")
+    return Description(_build_robot(root, source), source, (folder,))
 
 
 def _uses_xacro(root: etree._Element) -> bool:

@@ -10,7 +10,7 @@ from camera_placement.config.cameras import CameraModelConfig
 from camera_placement.config.limits import MAX_IMAGE_SIDE_PX
 from camera_placement.config.validation import Number, length, validate
 from camera_placement.config.yaml_file import read_yaml
-from camera_placement.errors import InputError
+from camera_placement.errors import InputError, blame
 from camera_placement.scene.locator import Locator
 from camera_placement.vision.lens import Lens
 
@@ -48,8 +48,5 @@ def lens_of_model(model: CameraModelConfig, folder: Path, locator: Locator, note
 def _read_calibration(path: Path, notes: list[str]) -> Lens:
     calibration = validate(_Calibration, read_yaml(path, notes), path)
     fx, _, cx, _, fy, cy, *_ = calibration.matrix
-    if fx <= 0 or fy <= 0:
-        raise InputError(f"{path}: its camera matrix has no focal length: the camera is uncalibrated")
-    if any(calibration.coefficients):
-        raise InputError(f"{path}: lens distortion is not supported")
-    return Lens(calibration.width, calibration.height, fx, fy, cx, cy)
+    with blame(path):
+        return Lens(calibration.width, calibration.height, fx, fy, cx, cy, distortion=tuple(calibration.coefficients))

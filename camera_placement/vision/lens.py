@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from camera_placement.errors import InputError
+
 
 @dataclass(frozen=True)
 class Lens:
@@ -19,6 +21,14 @@ class Lens:
     cy_px: float
     near_m: float = 0.0
     far_m: float = math.inf
+    distortion_model: str = "plumb_bob"
+    distortion: tuple[float, ...] = ()  # as in CameraInfo's d
+
+    def __post_init__(self) -> None:
+        if not (self.fx_px > 0 and self.fy_px > 0):
+            raise InputError("its camera matrix has no focal length: the camera is uncalibrated")
+        if any(self.distortion):
+            raise InputError("lens distortion is not supported")
 
     @classmethod
     def ideal(cls, width_px: int, height_px: int, horizontal_fov_deg: float) -> "Lens":
@@ -38,6 +48,10 @@ class Lens:
             cx_px=(self.cx_px + 0.5) * scale - 0.5,
             cy_px=(self.cy_px + 0.5) * scale - 0.5,
         )
+
+    def rays(self, pixels: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The (n, 3) rays, with z = 1 in the optical frame, through (n, 2) image points."""
+        return np.column_stack([pixels, np.ones(len(pixels))]) @ np.linalg.inv(self.matrix).T
 
     @property
     def matrix(self) -> NDArray[np.float64]:
