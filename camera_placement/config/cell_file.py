@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import Field, model_validator
 
-from camera_placement.config.cameras import CameraModelConfig
+from camera_placement.config.camera_models import CameraModelConfig
 from camera_placement.config.limits import MAX_TIME_STEPS
 from camera_placement.config.setup import Setup
 from camera_placement.config.validation import KeyProblem, Name, validate

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import AliasChoices, BaseModel, BeforeValidator, Field
 
-from camera_placement.config.cameras import CameraModelConfig
+from camera_placement.config.camera_models import CameraModelConfig
 from camera_placement.config.limits import MAX_IMAGE_SIDE_PX
 from camera_placement.config.validation import Number, length, validate
 from camera_placement.config.yaml_file import read_yaml
