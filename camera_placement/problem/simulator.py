@@ -66,6 +66,13 @@ class Simulator:
         views = self.renderer.views([self._optics(camera) for camera in cameras], layout)
         return Reconstruction(layout, shared_bits(views, layout, overlap))
 
+    def camera_counts(self, cameras: Sequence[PlacedCamera]) -> NDArray[np.uint8]:
+        """How many cameras can detect each voxel, indexed [x, y, z]."""
+        layout, counts = Layout(self.grid, 0, coverage=True), np.zeros(self.grid.shape, np.uint8)
+        for view in self.renderer.views([self._optics(camera) for camera in cameras], layout):
+            counts += layout.detectable(shared_bits([view], layout, 1))
+        return counts
+
     def score(self, cameras: Sequence[PlacedCamera]) -> Score:
         """The metrics of a placement, and its value on the cell's objective."""
         metrics, objective = self.reconstruct(cameras).metrics(), self.cell.setup.objective
