@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+WARNING = "warning: "  # Starts a note that is about a likely mistake, not just an assumption.
+
 _MOST_CHOICES_LISTED = 16
 
 
@@ -21,11 +23,13 @@ class OutputError(CameraPlacementError):
 
 @contextmanager
 def blame(place: object) -> Iterator[None]:
-    """Put `place`, a file or a key, in front of any InputError raised inside."""
+    """Put `place`, a file or a key, in front of any InputError raised inside, and blame it if memory runs out."""
     try:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from error
+    except MemoryError:
+        raise InputError(f"{place}: does not fit in memory") from None
 
 
 def unknown(kind: str, name: str, choices: Iterable[str]) -> str:
@@ -34,8 +38,9 @@ def unknown(kind: str, name: str, choices: Iterable[str]) -> str:
     message = f"unknown {kind} '{name}'"
     if not valid:
         return f"{message} (there are none)"
-    if nearest := get_close_matches(name, valid, n=1, cutoff=0.5):
-        message += f"; did you mean '{nearest[0]}'?"
+    folded = {choice.casefold(): choice for choice in valid}
+    if nearest := get_close_matches(name.casefold()[:200], folded, n=1, cutoff=0.5):
+        message += f"; did you mean '{folded[nearest[0]]}'?"
     more = ", ..." if len(valid) > _MOST_CHOICES_LISTED else ""
     return f"{message} (choices: {', '.join(valid[:_MOST_CHOICES_LISTED])}{more})"
 

@@ -12,7 +12,17 @@ from camera_placement.config.cell_file import CellFile
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "cell-file.md"
 _HEADING = "## Keys\n"
-_FIRST = ("version", "cell", "trajectories", "people", "time_steps", "volume", "camera_models")
+_FIRST = (
+    "version",
+    "cell",
+    "trajectories",
+    "random_poses",
+    "people",
+    "time_steps",
+    "step_spacing",
+    "volume",
+    "camera_models",
+)
 
 
 def updated_page() -> str:

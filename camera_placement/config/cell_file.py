@@ -1,15 +1,17 @@
 """The top level of the cell file, and the checks that span its sections."""
 
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import Field, model_validator
 
 from camera_placement.config.camera_models import CameraModelConfig
 from camera_placement.config.limits import MAX_TIME_STEPS
+from camera_placement.config.motion import RandomPosesConfig, TrajectoryConfig
+from camera_placement.config.people import PersonConfig
 from camera_placement.config.setup import Setup
-from camera_placement.config.validation import KeyProblem, Name, validate
-from camera_placement.config.world import PersonConfig, TrajectoryConfig, WorkCellConfig
+from camera_placement.config.validation import KeyProblem, Name, choice, validate
+from camera_placement.config.world import WorkCellConfig
 from camera_placement.config.yaml_file import read_yaml
 
 FORMAT_VERSION = 1
@@ -22,12 +24,18 @@ class CellFile(Setup):
     version: int = Field(description=f"The format's version: {FORMAT_VERSION}.")
     cell: WorkCellConfig = Field(WorkCellConfig(), description="The robot and the structure around it.")
     trajectories: list[TrajectoryConfig] = Field([], description="Joint motion; all of it plays from time 0.")
+    random_poses: RandomPosesConfig | None = Field(
+        None, description="Poses drawn within joint limits, for joints with no trajectory. `{}` takes the defaults."
+    )
     people: list[PersonConfig] = Field([], description="People in the cell.")
     time_steps: int | None = Field(
         None,
         ge=1,
         le=MAX_TIME_STEPS,
         description=f"How many moments of the motion are simulated: {DEFAULT_TIME_STEPS}, or 1 if nothing moves.",
+    )
+    step_spacing: Annotated[str, choice("spacing", ["time", "motion"])] = Field(
+        "time", description="`time` spaces the steps evenly; `motion` spaces them by how far the geometry moves."
     )
     camera_models: dict[Name, CameraModelConfig] = Field({}, description="Kinds of camera, by name.")
 
@@ -37,6 +45,10 @@ class CellFile(Setup):
         # A newer file's unknown keys would otherwise hide the real cause.
         if isinstance(data, dict) and str(data.get("version", FORMAT_VERSION)).strip() not in {"1", "1.0"}:
             raise KeyProblem(("version",), f"this release reads version {FORMAT_VERSION}, not {data['version']}")
+        if (
+            isinstance(data, dict) and data.get("random_poses", {}) is None
+        ):  # A bare key must not leave the robot still.
+            return data | {"random_poses": {}}
         return data
 
     @model_validator(mode="after")

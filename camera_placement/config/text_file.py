@@ -3,6 +3,8 @@
 import codecs
 from pathlib import Path
 
+from camera_placement.config.limits import MAX_TEXT_FILE_BYTES
+from camera_placement.config.memory import require_memory
 from camera_placement.errors import InputError
 
 # UTF-32 comes first because its little-endian mark starts with UTF-16's.
@@ -15,11 +17,14 @@ _MARKED_ENCODINGS = (
 )
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit_bytes: int = MAX_TEXT_FILE_BYTES) -> bytes:
     """Return the content of a regular file."""
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: is not a file")
+        if (size_bytes := path.stat().st_size) > limit_bytes:
+            raise InputError(f"{path}: has {size_bytes / 1e6:,.0f} MB, more than the limit of {limit_bytes / 1e6:,.0f}")
+        require_memory(4 * size_bytes, f"{path}: reading it")
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from error
@@ -27,9 +32,13 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path!r}: is not a valid path") from error
 
 
-def read_text(path: Path, notes: list[str]) -> str:
-    """Decode a text file as an editor would, with line ends made plain."""
-    data = read_bytes(path)
+def read_text(path: Path, notes: list[str], limit_bytes: int = MAX_TEXT_FILE_BYTES) -> str:
+    """Read a text file as an editor would, with line ends made plain."""
+    return decode_text(read_bytes(path, limit_bytes), path, notes)
+
+
+def decode_text(data: bytes, path: Path, notes: list[str]) -> str:
+    """The text of a file's bytes: by its byte-order mark, else UTF-8, else Windows-1252."""
     encoding = _declared_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
@@ -41,7 +50,7 @@ def read_text(path: Path, notes: list[str]) -> str:
         notes.append(f"{path.name} is not UTF-8 and was read as Windows-1252: check any accented names")
     if "\0" in text:
         raise InputError(f"{path}: is not a text file")
-    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a").lstrip("\ufeff")
 
 
 def _declared_encoding(data: bytes) -> str | None:

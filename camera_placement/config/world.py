@@ -1,11 +1,24 @@
-"""The cell file's sections on what stands and moves in the cell."""
+"""The cell file's section on the robot and what stands around it."""
 
-from itertools import pairwise
 from typing import Annotated
 
-from pydantic import Field, field_validator
+from pydantic import Field
 
-from camera_placement.config.validation import KeyProblem, Name, Number, Section, Vector, choice
+from camera_placement.config.units import LengthUnit
+from camera_placement.config.validation import Name, Number, Section, Vector, choice
+
+
+class LooseMeshConfig(Section):
+    """A mesh that the URDF does not hold."""
+
+    file: Name = Field(description="An STL, COLLADA, OBJ, PLY or glTF file.")
+    name: Name | None = Field(None, description="Names it in reports; else the file's name.")
+    unit: LengthUnit = Field("m", description="`m`, `cm`, `mm`, `in` or `ft`. Applies on top of a COLLADA `<unit>`.")
+    link: Name | None = Field(
+        None, description="The link that carries it, and in whose frame its pose is; else the root."
+    )
+    position: Vector = Field((0, 0, 0), description="Where the mesh's origin goes, in metres.")
+    rpy_deg: Vector = Field((0, 0, 0), description="Roll, pitch and yaw about the fixed x, y and z, as in URDF.")
 
 
 class WorkCellConfig(Section):
@@ -21,36 +34,7 @@ class WorkCellConfig(Section):
     )
     joint_positions: dict[Name, Number] = Field({}, description="Joints that no trajectory moves; others are at 0.")
     ignore_links: list[Name] = Field([], description="Links that cameras see through.")
-
-
-class TrajectoryConfig(Section):
-    """One file of joint motion."""
-
-    file: Name = Field(description="A `JointTrajectory` or MoveIt `RobotTrajectory` as YAML.")
-
-
-class WaypointConfig(Section):
-    """Where a person stands at one time."""
-
-    time: Number = Field(ge=0, description="Seconds from the start.")
-    position: Vector = Field(description="The point between the feet.")
-    yaw_deg: Number = Field(0, description="Heading from +x, interpolated as written: 350 to 370 is a small turn.")
-
-
-class PersonConfig(Section):
-    """A person on a path."""
-
-    mesh: Name | None = Field(
-        None, description="A mesh that faces +x with its feet at z = 0; else the built-in figure."
+    meshes: list[LooseMeshConfig] = Field([], description="Meshes to add to the URDF's, such as a fence from CAD.")
+    gltf_up: Annotated[str, choice("axis", ["y", "z"])] = Field(
+        "z", description="The axis that is up in glTF files: `z` leaves them as they are, and `y` turns y onto z."
     )
-    path: list[WaypointConfig] = Field(description="Waypoints, joined by straight lines.")
-
-    @field_validator("path")
-    @classmethod
-    def _in_order(cls, path: list[WaypointConfig]) -> list[WaypointConfig]:
-        if not path:
-            raise ValueError("needs at least one waypoint")
-        for index, (earlier, later) in enumerate(pairwise(path), start=1):
-            if later.time <= earlier.time:
-                raise KeyProblem((index, "time"), f"must be later than the waypoint before ({earlier.time:g} s)")
-        return path

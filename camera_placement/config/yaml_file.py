@@ -29,6 +29,18 @@ class _Sequence(list[Any]):
 
 def read_yaml(path: Path, notes: list[str]) -> Any:
     """Return the file's one document as dicts, lists, strings and None."""
+    return only_document(read_yaml_documents(path, notes), path)
+
+
+def only_document(documents: list[Any], path: Path) -> Any:
+    """The one document of a file, which `ros2 topic echo` may have repeated."""
+    if any(document != documents[0] for document in documents[1:]):
+        raise InputError(f"{path}: holds {len(documents)} YAML documents, separated by '---'; keep one")
+    return documents[0]
+
+
+def read_yaml_documents(path: Path, notes: list[str]) -> list[Any]:
+    """Return the file's documents, of which there is at least one."""
     try:
         documents = _Builder(path, yaml.parse(read_text(path, notes), Loader=_LOADER)).documents()
     except yaml.MarkedYAMLError as error:
@@ -43,9 +55,7 @@ def read_yaml(path: Path, notes: list[str]) -> Any:
         raise InputError(f"{path}: not valid YAML: {' '.join(str(error).split())}") from error
     if not documents:
         raise InputError(f"{path}: is empty")
-    if any(document != documents[0] for document in documents[1:]):
-        raise InputError(f"{path}: holds {len(documents)} YAML documents, separated by '---'; keep one")
-    return documents[0]
+    return documents
 
 
 def line_of(document: Any, location: Sequence[str | int]) -> int:

@@ -64,7 +64,7 @@ def read_cell(path: Path, urdf_text: str | None = None, trajectories: Sequence[T
     config, folder = read_cell_file(path, notes), path.absolute().parent
     with blame(path):
         with blame("cell.package_paths"):
-            locator = Locator([Locator().find(entry, folder) for entry in config.cell.package_paths])
+            locator = Locator([Locator().find(entry, folder) for entry in config.cell.package_paths], notes)
         scene = assemble_scene(config, folder, locator, notes, urdf_text, trajectories)
         lenses = {}
         for name, model in config.camera_models.items():

@@ -1,21 +1,31 @@
-"""Put a cell file's URDF, trajectories and people together into a Scene."""
+"""Put a cell file's URDF, meshes, motion and people together into a Scene."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.config.cell_file import DEFAULT_TIME_STEPS, CellFile
-from camera_placement.errors import InputError, blame, unknown
+from camera_placement.config.memory import require_memory
+from camera_placement.config.units import METRES_PER
+from camera_placement.config.world import WorkCellConfig
+from camera_placement.errors import WARNING, InputError, blame, unknown
 from camera_placement.scene.kinematics import KinematicTree
-from camera_placement.scene.link_shapes import MeshStore, link_shapes
+from camera_placement.scene.link_shapes import LinkShape, link_shapes
 from camera_placement.scene.locator import Locator
-from camera_placement.scene.people import person_part
-from camera_placement.scene.scene import Part, Role, Scene
+from camera_placement.scene.mechanism import Mechanism
+from camera_placement.scene.meshes.store import MeshStore
+from camera_placement.scene.motion.playback import Playback
+from camera_placement.scene.motion.random_poses import random_positions
+from camera_placement.scene.motion.spacing import times_by_motion_s
+from camera_placement.scene.obstacles import obstacles_of
+from camera_placement.scene.people.person import Person
+from camera_placement.scene.scene import Part, Scene, rigid_poses
 from camera_placement.scene.trajectory import Trajectory
-from camera_placement.scene.trajectory_yaml import read_trajectory_yaml
-from camera_placement.scene.urdf import parse_urdf, read_urdf
+from camera_placement.scene.urdf import Description, parse_urdf, read_urdf
+
+_BYTES_PER_POSE = 128
 
 
 def assemble_scene(
@@ -30,54 +40,92 @@ def assemble_scene(
 
     `urdf_text` and `given_trajectories` take the place of `cell.urdf` and `trajectories`.
     """
-    if urdf_text is not None:
-        description = parse_urdf(urdf_text, folder)
-    elif config.cell.urdf is None:
-        raise InputError("cell.urdf: is required")
-    else:
-        with blame("cell.urdf"):
-            description = read_urdf(locator.find(config.cell.urdf, folder), config.cell.xacro_args, locator, notes)
+    description = _description(config.cell, urdf_text, folder, locator, notes)
     tree = KinematicTree(description)
+    if loose := [name for name, joint in tree.joints.items() if joint.type in ("floating", "planar")]:
+        notes.append(f"these floating or planar joints stay at their origin: {', '.join(loose)}")
     for link in config.cell.ignore_links:
         if link not in tree.links:
             raise InputError(f"cell.ignore_links: {unknown('link', link, tree.links)}")
-    trajectories = list(given_trajectories or ())
-    for index, entry in enumerate(config.trajectories if given_trajectories is None else ()):
-        with blame(f"trajectories[{index}]"):
-            trajectories.append(read_trajectory_yaml(locator.find(entry.file, folder), notes))
-
-    end_s = max([0.0, *(t.times_s[-1] for t in trajectories), *(person.path[-1].time for person in config.people)])
-    times_s = np.linspace(0, end_s, config.time_steps or (DEFAULT_TIME_STEPS if end_s else 1))
-    moved = _moved_joints(trajectories, tree, times_s)
     with blame("cell.joint_positions"):
-        for joint in config.cell.joint_positions:
-            tree.require_movable(joint)
-    held = {joint: np.full(len(times_s), value) for joint, value in config.cell.joint_positions.items()}
-    world_from_links = tree.root_from_links(held | moved, len(times_s))
-    dynamic_links = tree.links_moved_by(moved)
+        cell = Mechanism(tree, config.cell.joint_positions, notes)
+    cell.play_files(config.trajectories if given_trajectories is None else (), folder, locator)
+    for trajectory in given_trajectories or ():
+        cell.play(Playback(trajectory, 0, trajectory.times_s[-1]))
 
-    store, parts = MeshStore(locator, notes), []
-    for shape in link_shapes(description, config.cell.geometry, config.cell.ignore_links, store, notes):
-        poses = world_from_links[shape.link] @ shape.link_from_mesh
-        if shape.link in dynamic_links:
-            parts.append(Part(shape.link, Role.ROBOT, shape.mesh, poses, shape.rgba))
-        else:
-            parts.append(Part(shape.link, Role.STRUCTURE, shape.mesh, poses[:1], shape.rgba))
+    store = MeshStore(locator, config.cell.gltf_up, notes)
+    with blame("cell.urdf"):
+        shapes = list(link_shapes(description, config.cell.geometry, config.cell.ignore_links, store, notes))
+    shapes.extend(_loose_shapes(config.cell, tree, store, folder))
+    people = []
     for index, person in enumerate(config.people):
-        with blame(f"people[{index}].mesh"):
-            parts.append(person_part(f"person_{index + 1}", person, times_s, store, folder))
-    return Scene(tree.root, times_s, tuple(parts))
+        with blame(f"people[{index}]"):
+            people.append(Person(index, person, folder, locator, store, notes))
+
+    times_s = _times_s(config, cell, shapes, people)
+    steps, moved = len(times_s), cell.positions(times_s)
+    require_memory((len(tree.links) + len(shapes)) * steps * _BYTES_PER_POSE, "time_steps: posing every link")
+    if config.random_poses is not None:
+        with blame("random_poses"):
+            drawn = random_positions(config.random_poses, tree, [*moved, *cell.held], steps)
+        for joint, positions in drawn.items():
+            cell.warn_past_limits(joint, positions, "random_poses")
+        moved |= drawn
+    parts, obstacles = cell.parts(shapes, moved, steps), []
+    if any(person.zone for person in config.people):
+        glass = cell.parts(_see_through_shapes(description, config.cell, store, notes), moved, steps)
+        obstacles = obstacles_of([*parts, *glass])
+    for index, body in enumerate(people):
+        with blame(f"people[{index}]"):
+            parts.extend(body.parts(times_s, obstacles))
+    return Scene(tree.root, times_s, tuple(parts), moved)
 
 
-def _moved_joints(
-    trajectories: list[Trajectory], tree: KinematicTree, times_s: NDArray[np.float64]
-) -> dict[str, NDArray[np.float64]]:
-    positions: dict[str, NDArray[np.float64]] = {}
-    for trajectory in trajectories:
-        with blame(trajectory.source):
-            for joint in trajectory.joint_names:
-                tree.require_movable(joint)
-                if joint in positions:
-                    raise InputError(f"joint '{joint}' is already moved by an earlier trajectory")
-        positions |= trajectory.sample(times_s)
-    return positions
+def _description(
+    config: WorkCellConfig, urdf_text: str | None, folder: Path, locator: Locator, notes: list[str]
+) -> Description:
+    if urdf_text is not None:
+        return parse_urdf(urdf_text, folder)
+    with blame("cell.urdf"):
+        if config.urdf is None:
+            raise InputError("is required")
+        return read_urdf(locator.find(config.urdf, folder), config.xacro_args, locator, notes)
+
+
+def _loose_shapes(config: WorkCellConfig, tree: KinematicTree, store: MeshStore, folder: Path) -> Iterator[LinkShape]:
+    for index, entry in enumerate(config.meshes):
+        with blame(f"cell.meshes[{index}]"):
+            if entry.link is not None and entry.link not in tree.links:
+                raise InputError(unknown("link", entry.link, tree.links))
+            mesh = store.load(entry.file, [folder], METRES_PER[entry.unit])
+        name = entry.name or entry.file.replace("\\", "/").rpartition("/")[2]
+        yield LinkShape(name, entry.link or tree.root, mesh, rigid_poses(entry.position, entry.rpy_deg)[0])
+
+
+def _see_through_shapes(
+    description: Description, config: WorkCellConfig, store: MeshStore, notes: list[str]
+) -> Iterator[LinkShape]:
+    """Cameras see through `ignore_links`, but nobody can stand in them."""
+    links = {link.name for link in description.robot.links}
+    for link in config.ignore_links:
+        try:
+            yield from link_shapes(description, "auto", links - {link}, store, [])
+        except InputError as error:
+            notes.append(f"{WARNING}people in a zone may stand inside the ignored link '{link}': {error}")
+
+
+def _times_s(config: CellFile, cell: Mechanism, shapes: list[LinkShape], people: list[Person]) -> NDArray[np.float64]:
+    waypoints_s = [playback.waypoint_times_s for playback in cell.playbacks]
+    waypoints_s += [person.waypoint_times_s for person in people]
+    end_s = max((float(times_s.max()) for times_s in waypoints_s), default=0.0)
+    if not end_s and (config.random_poses is not None or any(person.zone for person in config.people)):
+        return np.arange(config.time_steps or DEFAULT_TIME_STEPS, dtype=np.float64)
+    steps = config.time_steps or (DEFAULT_TIME_STEPS if end_s else 1)
+    if config.step_spacing == "time" or not end_s:
+        return np.linspace(0, end_s, steps)
+
+    def parts_at(times_s: NDArray[np.float64]) -> list[Part]:
+        walkers = [part for person in people if person.config.path for part in person.parts(times_s)]
+        return cell.parts(shapes, cell.positions(times_s), len(times_s)) + walkers
+
+    return times_by_motion_s(parts_at, waypoints_s, end_s, steps)

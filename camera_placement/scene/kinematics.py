@@ -37,6 +37,14 @@ class KinematicTree:
         if joint not in self.movable:
             raise InputError(f"joint '{joint}' is {self.joints[joint].type}, and takes no position")
 
+    def limits(self, name: str) -> tuple[float, float] | None:
+        """A joint's lowest and highest position. CAD exporters write 0 and 0 where there are none."""
+        joint = self.joints[name]
+        if joint.type == "continuous" or joint.limit is None:
+            return None
+        lower, upper = joint.limit.lower or 0.0, joint.limit.upper or 0.0
+        return (lower, upper) if -1e9 < lower < upper < 1e9 else None
+
     def links_moved_by(self, joints: Collection[str]) -> set[str]:
         """The links below any of `joints`, or below a joint that mimics one of them."""
         moved: set[str] = set()
@@ -66,12 +74,11 @@ class KinematicTree:
     def _position(
         self, joint: yourdfpy.Joint, positions: Mapping[str, NDArray[np.float64]], steps: int
     ) -> NDArray[np.float64]:
-        if joint.name in positions:
-            return positions[joint.name]
-        if joint.mimic is None or joint.type not in _MOVABLE:
-            return np.zeros(steps)
-        leader = self._position(self.joints[joint.mimic.joint], positions, steps)
-        return joint.mimic.multiplier * leader + joint.mimic.offset
+        multiplier, offset = 1.0, 0.0
+        while joint.name not in positions and joint.mimic is not None and joint.type in _MOVABLE:
+            multiplier, offset = multiplier * joint.mimic.multiplier, offset + multiplier * joint.mimic.offset
+            joint = self.joints[joint.mimic.joint]
+        return multiplier * positions.get(joint.name, np.zeros(steps)) + offset
 
     def _leaders(self, name: str) -> list[str]:
         """The joint itself, then the chain of joints that it mimics."""

@@ -2,23 +2,27 @@
 
 import os
 import re
+import unicodedata
 from collections import deque
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 from urllib.parse import unquote
-from xml.etree import ElementTree
 
 from camera_placement.errors import InputError
+from camera_placement.scene.xml_text import read_xml
 
-_IN_PACKAGE = re.compile(r"package://(?P<a>[^/]+)/*(?P<rest>.*)|(?:file://)?\$\(find\s+(?P<b>[^\s)]+)\)/*(?P<tail>.*)")
+_IN_PACKAGE = re.compile(
+    r"package:/{2,3}(?P<a>[^/]+)/*(?P<rest>.*)|(?:file://)?\$\(find\s+(?P<b>[^\s)]+)\)/*(?P<tail>.*)"
+)
 
 
 class Locator:
     """Resolves references to files. Packages come from `package_paths`, then the ament index."""
 
-    def __init__(self, package_paths: Sequence[Path] = ()) -> None:
+    def __init__(self, package_paths: Sequence[Path] = (), notes: list[str] | None = None) -> None:
         self.package_paths = tuple(package_paths)
+        self._notes = [] if notes is None else notes
 
     def find(self, reference: str, *folders: Path) -> Path:
         """The existing file or folder that `reference` names. Relative paths are tried in each of `folders`."""
@@ -35,6 +39,10 @@ class Locator:
         for candidate in candidates:
             if os.path.exists(candidate):  # noqa: PTH110 (Path.exists raises on over-long names)
                 return candidate
+        for candidate in candidates:
+            if found := _in_any_letter_case(candidate):
+                self._notes.append(f"'{reference}' is spelt otherwise on disk, and was taken to be {found}")
+                return found
         sought = ", ".join(os.path.normpath(candidate) for candidate in candidates[:3])
         raise InputError(f"'{reference}' was not found (sought at {sought})")
 
@@ -50,6 +58,9 @@ class Locator:
         for folder in (near, *near.parents):
             if _manifest_name(folder) == name:
                 return folder
+        for folder in (near, *near.parents):  # Descriptions are often passed on without their package.xml.
+            if folder.name == name:
+                return folder
         searched = ", ".join(os.path.normpath(path) for path in self.package_paths) or "none given"
         raise InputError(f"package '{name}' is not under cell.package_paths ({searched}) nor in the ament index")
 
@@ -63,6 +74,23 @@ class Locator:
                 if name := _manifest_name(folder):
                     by_manifest.setdefault(name, folder)
         return by_manifest, by_folder_name
+
+
+def _in_any_letter_case(path: Path) -> Path | None:
+    """The one file that Windows or macOS would open for `path`."""
+    found = Path(path.anchor)
+    for part in path.parts[bool(path.anchor) :]:
+        if not os.path.exists(found / part):  # noqa: PTH110
+            try:
+                (part,) = (entry.name for entry in found.iterdir() if _folded(entry.name) == _folded(part))
+            except (OSError, ValueError):  # None, or several.
+                return None
+        found /= part
+    return found
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
 
 
 def _folders_below(root: Path) -> Iterator[Path]:
@@ -83,6 +111,6 @@ def _folders_below(root: Path) -> Iterator[Path]:
 
 def _manifest_name(folder: Path) -> str | None:
     try:
-        return (ElementTree.parse(folder / "package.xml").findtext("name") or "").strip()
-    except (OSError, ElementTree.ParseError):
+        return (read_xml(folder / "package.xml").findtext("name") or "").strip()
+    except InputError:
         return None

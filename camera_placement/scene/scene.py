@@ -1,12 +1,24 @@
 """The cell as geometry: each mesh once, and where it is at each time step."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import Enum
+from functools import cached_property
+from itertools import product
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+from scipy.spatial.transform import Rotation
 
 Rgba = tuple[float, float, float, float]
+
+
+def rigid_poses(positions_m: ArrayLike, rpy_deg: ArrayLike) -> NDArray[np.float64]:
+    """(n, 4, 4) poses of n positions, and of rolls, pitches and yaws about the fixed axes."""
+    rotations = Rotation.from_euler("xyz", np.reshape(rpy_deg, (-1, 3)), degrees=True).as_matrix()
+    poses = np.tile(np.eye(4), (len(rotations), 1, 1))
+    poses[:, :3, :3], poses[:, :3, 3] = rotations, positions_m
+    return poses
 
 
 class Role(Enum):
@@ -26,6 +38,11 @@ class Mesh:
 
     def __post_init__(self) -> None:
         self.vertices_m.flags.writeable = self.faces.flags.writeable = False
+
+    @cached_property
+    def bounds_m(self) -> NDArray[np.float64]:
+        """The (2, 3) lowest and highest corner."""
+        return np.array([self.vertices_m.min(axis=0), self.vertices_m.max(axis=0)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +68,11 @@ class Part:
         pose = self.world_from_mesh[step if self.dynamic else 0]
         return self.mesh.vertices_m @ pose[:3, :3].T + pose[:3, 3]
 
+    def box_corners_m(self) -> NDArray[np.float64]:
+        """The (poses, 8, 3) corners in the world of the box around the mesh."""
+        corners_m = np.array(list(product(*self.mesh.bounds_m.T)))
+        return corners_m @ self.world_from_mesh[:, :3, :3].swapaxes(1, 2) + self.world_from_mesh[:, None, :3, 3]
+
 
 @dataclass(frozen=True, eq=False)
 class Scene:
@@ -59,6 +81,7 @@ class Scene:
     frame: str
     times_s: NDArray[np.float64]  # (time steps,)
     parts: tuple[Part, ...]
+    moving_joints: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)  # (time steps,) each, if known
 
     @property
     def time_steps(self) -> int:

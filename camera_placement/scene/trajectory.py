@@ -26,6 +26,8 @@ class Trajectory:
             raise InputError(f"{self.source}: names the joint '{repeated[0]}' twice")
         for point, joint in np.argwhere(~(np.abs(self.positions) < 1e12))[:1]:
             raise InputError(f"{self.source}: point {point}: the position of '{self.joint_names[joint]}' is not finite")
+        for point, joint in np.argwhere(np.abs(self.velocities) >= 1e12)[:1]:
+            raise InputError(f"{self.source}: point {point}: the velocity of '{self.joint_names[joint]}' is not finite")
         for point in np.flatnonzero(~((self.times_s >= 0) & (self.times_s < 1e12)))[:1]:
             raise InputError(f"{self.source}: point {point}: its time is {self.times_s[point]:g} s")
         for point in np.flatnonzero(np.diff(self.times_s) <= 0)[:1] + 1:

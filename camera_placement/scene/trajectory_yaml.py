@@ -1,4 +1,4 @@
-"""Read `JointTrajectory` and MoveIt `RobotTrajectory` messages saved as YAML."""
+"""Read `JointTrajectory`, MoveIt `RobotTrajectory` and `JointState` messages saved as YAML."""
 
 import math
 from pathlib import Path
@@ -8,8 +8,9 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, model_validator
 
 from camera_placement.config.validation import KeyProblem, Name, Number, Section, validate
-from camera_placement.config.yaml_file import read_yaml
+from camera_placement.config.yaml_file import only_document, read_yaml_documents
 from camera_placement.errors import InputError
+from camera_placement.scene.motion.recording import JointStateLog, Recording
 from camera_placement.scene.trajectory import Trajectory
 
 
@@ -20,7 +21,8 @@ def _uncut(values: Any) -> Any:
 
 
 def _yaml_nan(value: Any) -> Any:
-    return "nan" if value is None or str(value).lower() == ".nan" else value
+    text = "nan" if value is None else str(value).lower()
+    return text.replace(".", "") if text.lstrip("+-") in {"nan", ".nan", ".inf"} else value
 
 
 _Values = Annotated[list[Annotated[float, BeforeValidator(_yaml_nan)]], BeforeValidator(_uncut)]
@@ -62,21 +64,36 @@ class _JointTrajectory(BaseModel):
         return self
 
 
-def read_trajectory_yaml(path: Path, notes: list[str]) -> Trajectory:
-    """Read one trajectory message."""
-    message = validate(_JointTrajectory, _unwrap(read_yaml(path, notes), path), path)
-    return trajectory_of_points(
-        str(path),
-        message.joint_names,
-        [(point.time_from_start.seconds, point.positions, point.velocities) for point in message.points],
-        notes,
-    )
+class _Header(BaseModel):
+    stamp: _Duration = _Duration()
+
+
+class _JointState(BaseModel):
+    header: _Header = _Header()
+    name: Annotated[list[Name], BeforeValidator(_uncut)]
+    position: _Values
+
+
+def read_trajectory_yaml(path: Path, notes: list[str]) -> Recording:
+    """Read one trajectory message, or a run of joint states."""
+    documents = read_yaml_documents(path, notes)
+    if isinstance(documents[0], dict) and {"name", "position"} <= documents[0].keys():
+        log = JointStateLog(path)
+        for state in (validate(_JointState, document, path) for document in documents):
+            log.add(state.name, state.position, state.header.stamp.seconds, state.header.stamp.seconds)
+        return log.recording(notes)
+    message = validate(_JointTrajectory, _unwrap(only_document(documents, path), path), path)
+    points = [(point.time_from_start.seconds, point.positions, point.velocities) for point in message.points]
+    return Recording([trajectory_of_points(str(path), message.joint_names, points, notes)], is_log=False)
 
 
 def trajectory_of_points(
     source: str, joint_names: list[str], points: list[tuple[float, list[float], list[float]]], notes: list[str]
 ) -> Trajectory:
     """A trajectory of (time, positions, velocities) points, as a `JointTrajectory` holds them."""
+    for index, (_, given, rates) in enumerate(points):
+        if len(given) != len(joint_names) or len(rates) not in (0, len(joint_names)):
+            raise InputError(f"{source}: point {index}: does not have one value for each of {len(joint_names)} joints")
     times_s = np.array([time_s for time_s, _, _ in points])
     positions = np.array([values for _, values, _ in points])
     velocities = np.array([values or [math.nan] * len(joint_names) for _, _, values in points])
@@ -96,4 +113,6 @@ def _unwrap(document: Any, path: Path) -> Any:
         if wrapper is None:
             break
         document = document[wrapper]
+        if isinstance(document, list) and len(document) == 1:  # A DisplayTrajectory holds a list.
+            document = document[0]
     return document

@@ -2,19 +2,18 @@
 
 import io
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 
 import yourdfpy
 from lxml import etree
 
-from camera_placement.config.text_file import read_bytes
 from camera_placement.errors import InputError
 from camera_placement.scene.locator import Locator
 from camera_placement.scene.xacro_expansion import expand_xacro
-from camera_placement.scene.xml_text import parse_xml
+from camera_placement.scene.xml_text import parse_xml, read_xml
 
 # Tag -> attribute -> how many numbers it may hold; 0 if it may be left out.
 _NUMBERS: dict[str, dict[str, tuple[int, ...]]] = {
@@ -45,11 +44,11 @@ class Description:
 
 def read_urdf(path: Path, xacro_args: Mapping[str, str], locator: Locator, notes: list[str]) -> Description:
     """Read a URDF or xacro file."""
-    root = parse_xml(read_bytes(path), str(path))
+    root = read_xml(path)
     includes: list[Path] = []
     if path.suffix.lower() == ".xacro" or _uses_xacro(root):
         text, includes = expand_xacro(path, xacro_args, locator, notes)
-        root = parse_xml(text.encode(), f"{path} after xacro")
+        root = parse_xml(text, f"{path} after xacro")
     elif xacro_args:
         notes.append(f"cell.xacro_args is not used: {path.name} is plain URDF")
     folders = tuple(dict.fromkeys(file.parent for file in [path, *includes]))
@@ -59,7 +58,7 @@ def read_urdf(path: Path, xacro_args: Mapping[str, str], locator: Locator, notes
 def parse_urdf(text: str, folder: Path) -> Description:
     """Read URDF text from another program. It is never run through xacro."""
     source = "robot_description"
-    root = parse_xml(re.sub(r"^\W*<\?xml.*?\?>", "", text, flags=re.S).encode(), source)
+    root = parse_xml(text, source)
     if _uses_xacro(root):
         raise InputError(f"{source}: is xacro, and only plain URDF is taken as text")
     return Description(_build_robot(root, source), source, (folder,))
@@ -77,16 +76,31 @@ def _build_robot(root: etree._Element, source: str) -> yourdfpy.Robot:
     if root.tag != "robot":
         raise InputError(f"{source}: is not a URDF: its top element is <{root.tag}>, not <robot>")
     root.set("name", root.get("name", "robot"))
+    _refuse_near_misses(root, {"link", "joint"}, source)
     for element in root.iterchildren("link", "joint"):
+        place = f"{source}: {element.tag} '{element.get('name', '')}'"
+        _refuse_near_misses(element, _CHILDREN_READ[element.tag], place)
+        for shape in element.iterchildren("visual", "collision"):
+            _refuse_near_misses(shape, {"origin", "geometry"}, place)
         try:
             _check_element(element)
         except ValueError as error:
-            raise InputError(f"{source}: {element.tag} '{element.get('name', '')}': {error}") from None
+            raise InputError(f"{place}: {error}") from None
     for colour in list(root.iter("color")):
         if len(_numbers(colour.get("rgba", ""))) != 4:
             colour.getparent().remove(colour)  # Looks only: not worth a refusal.
     etree.cleanup_namespaces(root)
     return yourdfpy.URDF.load(io.BytesIO(etree.tostring(root)), build_scene_graph=False, load_meshes=False).robot
+
+
+def _refuse_near_misses(element: etree._Element, known: set[str], place: str) -> None:
+    """Unknown tags are other programs' business, but a misspelt or doubled one would silently drop or move a shape."""
+    for tag in {child.tag for child in element} - known:
+        if meant := get_close_matches(tag.lower(), known, n=1, cutoff=0.82):
+            raise InputError(f"{place}: unknown tag <{tag}>; did you mean <{meant[0]}>?")
+    for tag in known & {"origin", "geometry", "axis", "parent", "child"}:
+        if len({etree.tostring(child, with_tail=False) for child in element.iterchildren(tag)}) > 1:
+            raise InputError(f"{place}: <{element.tag}> holds more than one <{tag}>, and they differ")
 
 
 def _check_element(element: etree._Element) -> None:
@@ -118,6 +132,9 @@ def _check_geometry(shape: etree._Element) -> None:
 def _check_numbers(element: etree._Element) -> None:
     if element.tag == "origin" and (others := set(element.keys()) - {"xyz", "rpy"}):
         raise ValueError(f"<origin> takes xyz and rpy, not {', '.join(sorted(others))}")
+    for other in set(element.keys()) - set(_NUMBERS[element.tag]):
+        if meant := get_close_matches(other.lower(), list(_NUMBERS[element.tag]), n=1, cutoff=0.8):
+            raise ValueError(f"<{element.tag}> has no attribute '{other}'; did you mean '{meant[0]}'?")
     for name in ("effort", "velocity"):
         element.attrib.pop(name, None)
     for name, counts in _NUMBERS[element.tag].items():

@@ -5,6 +5,7 @@ that away from the caller, and can be stopped if a file expands without end.
 """
 
 import contextlib
+import io
 import json
 import os
 import subprocess
@@ -12,11 +13,16 @@ import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+from xml.dom import minidom
 
+from lxml import etree
+
+from camera_placement.config.limits import MAX_TEXT_FILE_BYTES, MAX_XACRO_MACRO_CALLS, MAX_XACRO_SECONDS
+from camera_placement.config.text_file import read_text
 from camera_placement.errors import InputError
 from camera_placement.scene.locator import Locator
+from camera_placement.scene.xml_text import read_xml
 
-_TIME_LIMIT_S = 20
 _MEMORY_LIMIT_BYTES = 2 << 30
 
 
@@ -35,12 +41,12 @@ def expand_xacro(
             input=json.dumps(request),
             capture_output=True,
             encoding="utf-8",
-            timeout=_TIME_LIMIT_S,
+            timeout=MAX_XACRO_SECONDS,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONSAFEPATH": "1"},
             check=False,
         )
     except subprocess.TimeoutExpired:
-        raise InputError(f"{path}: xacro was still expanding after {_TIME_LIMIT_S} s") from None
+        raise InputError(f"{path}: xacro was still expanding after {MAX_XACRO_SECONDS} s") from None
     if child.returncode:
         raise InputError(f"{path}: xacro stopped with status {child.returncode}: {child.stderr.strip()[-300:]}")
     reply = json.loads(child.stdout)
@@ -65,11 +71,28 @@ def _expand_here(request: dict[str, Any]) -> dict[str, Any]:
     def find(package: str) -> str:
         return str(locator.package(package, Path(request["path"]).parent))
 
-    # xacro has no hook for $(find), and would import the ament index.
+    def parse(_: None, filename: str) -> minidom.Document:
+        return minidom.parseString(etree.tostring(read_xml(locator.find(filename, Path()))))
+
+    expand_macro, calls = xacro.handle_macro_call, 0
+
+    def count_macro(*arguments: Any) -> bool:
+        nonlocal calls
+        if calls > MAX_XACRO_MACRO_CALLS:
+            raise InputError(f"makes more macro calls than the limit of {MAX_XACRO_MACRO_CALLS:,}")
+        expanded = expand_macro(*arguments)
+        calls += bool(expanded)
+        return expanded
+
+    # xacro has no hooks. Left alone it would import the ament index, expand entities and read only UTF-8.
+    xacro.parse, xacro.handle_macro_call = parse, count_macro
+    xacro.open = lambda filename: io.StringIO(read_text(locator.find(filename, Path()), []))
     substitution_args._eval_find = substitution_args._eval_dict["find"] = find
     try:
         document = xacro.process_file(request["path"], mappings=Arguments(request["arguments"]))
-        return {"urdf": document.documentElement.toxml(), "includes": xacro.all_includes, "unused": sorted(unused)}
+        if len(text := document.documentElement.toxml()) > MAX_TEXT_FILE_BYTES:
+            raise InputError(f"expands to more than the limit of {MAX_TEXT_FILE_BYTES / 1e6:.0f} MB")
+        return {"urdf": text, "includes": xacro.all_includes, "unused": sorted(unused)}
     except Exception as error:  # The file's own expressions can raise anything.
         reason = " ".join(str(error).replace(f"{InputError}:", "").split())[:600]
         if "recursion" in reason:

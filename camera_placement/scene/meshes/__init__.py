@@ -1,0 +1,1 @@
+"""Mesh files, one module per format. Each is read whole or refused."""

@@ -1,0 +1,44 @@
+"""Read Wavefront OBJ. Materials are never opened."""
+
+from array import array
+from pathlib import Path
+
+from camera_placement.config.text_file import decode_text
+from camera_placement.errors import WARNING, InputError
+from camera_placement.scene.meshes.polygons import Triangles, triangulate
+
+
+def read_obj(data: bytes, path: Path, notes: list[str]) -> Triangles:
+    """The triangles of every object and group."""
+    text = decode_text(data, path, [])
+    coordinates, corners, counts = array("d"), array("q"), array("q")
+    last_drawn = -1
+    for number, line in enumerate(text.replace("\\\n", " ").split("\n"), start=1):
+        kind, *words = line.partition("#")[0].split() or [""]
+        try:
+            if kind == "v":
+                x, y, z = (float(word.replace(",", ".")) for word in words[:3])
+                coordinates.extend((x, y, z))
+            elif kind in {"f", "l", "p"}:
+                written = [int(word.partition("/")[0]) for word in words]
+                # A negative index counts back from the vertices read so far.
+                indices = [index - 1 if index >= 0 else len(coordinates) // 3 + index for index in written]
+                last_drawn = max(last_drawn, *indices)
+                if kind == "f":
+                    if len(indices) < 3:
+                        raise ValueError
+                    corners.extend(indices)
+                    counts.append(len(indices))
+        except (ValueError, TypeError, OverflowError):
+            raise InputError(f"is damaged or cut off at line {number}: '{line.strip()[:60]}'") from None
+        if kind == "surf":
+            raise InputError(f"line {number}: free-form surfaces are not supported; export them as polygons")
+    # The format has no counts and no end mark. These are the only signs of a cut.
+    unused, open_ended = len(coordinates) // 3 - 1 - last_drawn, kind != ""
+    if unused > 0 and open_ended:
+        raise InputError(f"is cut off: it ends within a line, and no face uses its last {unused:,} vertices")
+    if unused > 0:
+        notes.append(f"{WARNING}{path.name} may be cut off: no face uses its last {unused:,} vertices")
+    elif open_ended:
+        notes.append(f"{path.name} has no line end after its last line: check that it is not cut off")
+    return triangulate(coordinates, corners, counts)

@@ -1,0 +1,59 @@
+"""Read a mesh file's triangles, whole or not at all."""
+
+from pathlib import Path
+
+import numpy as np
+import trimesh
+
+from camera_placement.config.limits import MAX_MESH_FILE_BYTES
+from camera_placement.config.text_file import read_bytes
+from camera_placement.errors import InputError, blame, unknown
+from camera_placement.scene.meshes.collada_file import read_collada
+from camera_placement.scene.meshes.gltf_file import read_gltf
+from camera_placement.scene.meshes.obj_file import read_obj
+from camera_placement.scene.meshes.ply_file import read_ply
+from camera_placement.scene.meshes.polygons import Triangles, require_finite
+from camera_placement.scene.meshes.stl_file import read_stl
+from camera_placement.scene.scene import Mesh
+
+_READERS = {
+    ".stl": read_stl,
+    ".dae": read_collada,
+    ".obj": read_obj,
+    ".ply": read_ply,
+    ".glb": read_gltf,
+    ".gltf": read_gltf,
+}
+
+
+def read_mesh(path: Path, gltf_up: str, notes: list[str]) -> Mesh:
+    """All of the file's triangles, with its node transforms and its unit applied."""
+    if (reader := _READERS.get(suffix := path.suffix.lower())) is None:
+        raise InputError(f"{path}: {unknown('mesh format', suffix, _READERS)}")
+    data = read_bytes(path, MAX_MESH_FILE_BYTES)
+    with blame(path):
+        if data.startswith(b"version https://git-lfs"):
+            raise InputError("is a Git LFS pointer, not the mesh; run `git lfs pull`")
+        if not data or data.isspace():
+            raise InputError("is empty")
+        try:
+            triangles = reader(data, path, notes)
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:  # The parsers raise whatever a damaged file leads them into.
+            raise InputError(f"is damaged or cut off ({type(error).__name__}: {str(error)[:200]})") from error
+        if not len(triangles):
+            raise InputError("holds no triangles, or is cut off")
+        require_finite(triangles)
+        if reader is read_gltf:
+            notes.append(f"{path.name} was read as {gltf_up.upper()}-up (cell.gltf_up: {gltf_up})")
+            if gltf_up == "y":
+                triangles = triangles[..., [0, 2, 1]] * [1, -1, 1]
+        return mesh_of_triangles(triangles)
+
+
+def mesh_of_triangles(triangles_m: Triangles) -> Mesh:
+    """A mesh of (faces, 3, 3) corners, with equal corners stored once."""
+    corners = np.ascontiguousarray(triangles_m, dtype=np.float64).reshape(-1, 3)
+    first, inverse = trimesh.grouping.unique_rows(corners, digits=6 if np.abs(corners).max() > 1e6 else 9)
+    return Mesh(corners[first], inverse.reshape(-1, 3).astype(np.int32))

@@ -1,0 +1,52 @@
+"""The meshes of one cell."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+import numpy as np
+import trimesh
+from numpy.typing import ArrayLike
+
+from camera_placement.config.limits import MAX_FACES
+from camera_placement.errors import InputError
+from camera_placement.scene.locator import Locator
+from camera_placement.scene.meshes.reading import mesh_of_triangles, read_mesh
+from camera_placement.scene.scene import Mesh
+
+_PRIMITIVES = {
+    "box": trimesh.creation.box,
+    "sphere": lambda: trimesh.creation.icosphere(subdivisions=3),
+    "cylinder": lambda: trimesh.creation.cylinder(radius=1, height=1, sections=32),
+}
+
+
+class MeshStore:
+    """Reads each file once, keeps one mesh per scale at which it is used, and counts the faces of every use."""
+
+    def __init__(self, locator: Locator, gltf_up: str, notes: list[str]) -> None:
+        self._locator, self._gltf_up, self._notes = locator, gltf_up, notes
+        self._unscaled: dict[Path | str, Mesh] = {}
+        self._scaled: dict[tuple[Mesh, tuple[float, ...]], Mesh] = {}
+        self._faces = 0
+
+    def load(self, reference: str, folders: Collection[Path], scale: ArrayLike = 1.0) -> Mesh:
+        """The mesh that `reference` names, scaled along its own axes."""
+        found = self._locator.find(reference, *folders)
+        if (path := found.resolve()) not in self._unscaled:
+            self._unscaled[path] = read_mesh(found, self._gltf_up, self._notes)
+        return self._use(self._unscaled[path], scale)
+
+    def primitive(self, kind: str, scale: ArrayLike) -> Mesh:
+        """A box of edge 1, a sphere of radius 1 or a cylinder of radius and length 1, scaled."""
+        if kind not in self._unscaled:
+            self._unscaled[kind] = mesh_of_triangles(_PRIMITIVES[kind]().triangles)
+        return self._use(self._unscaled[kind], scale)
+
+    def _use(self, mesh: Mesh, scale: ArrayLike) -> Mesh:
+        self._faces += len(mesh.faces)
+        if self._faces > MAX_FACES:
+            raise InputError(f"brings the cell to {self._faces:,} faces, more than the limit of {MAX_FACES:,}")
+        factors = tuple(np.broadcast_to(scale, 3).tolist())
+        if (mesh, factors) not in self._scaled:
+            self._scaled[mesh, factors] = Mesh(mesh.vertices_m * factors, mesh.faces)
+        return self._scaled[mesh, factors]

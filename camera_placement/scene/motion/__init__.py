@@ -1,0 +1,1 @@
+"""Joint motion: logs and plans read from files, matched with a URDF, and sampled."""

@@ -1,0 +1,1 @@
+"""People: their bodies, and the paths and zones that place them."""
