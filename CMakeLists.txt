@@ -7,9 +7,10 @@ find_package(ament_cmake_python REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(geometry_msgs REQUIRED)
 find_package(sensor_msgs REQUIRED)
+find_package(trajectory_msgs REQUIRED)
 
 file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS action/*.action msg/*.msg srv/*.srv)
-rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES geometry_msgs sensor_msgs)
+rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES geometry_msgs sensor_msgs trajectory_msgs)
 
 # CMake refuses to export an include folder from inside the source tree, which is where NumPy's is when the
 # virtual environment lives in this checkout.
@@ -32,8 +33,19 @@ foreach(module IN LISTS modules)
   install(FILES "${module}" DESTINATION "${python_dir}/${folder}")
 endforeach()
 
-install(PROGRAMS scripts/scene_node scripts/optimizer_node DESTINATION lib/${PROJECT_NAME})
+install(PROGRAMS scripts/scene_node scripts/optimizer_node examples/place_cameras.py DESTINATION lib/${PROJECT_NAME})
 install(DIRECTORY config launch rviz urdf DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+
+if(BUILD_TESTING)
+  # The Python on PATH has this package's dependencies, and CMake's own may not. The tests start the installed nodes.
+  find_package(ament_cmake_test REQUIRED)
+  set(results "${AMENT_TEST_RESULTS_DIR}/${PROJECT_NAME}/ros.xunit.xml")
+  ament_add_test(ros
+    COMMAND /usr/bin/env python3 -m pytest test/ros -p no:cacheprovider "--junit-xml=${results}"
+    RESULT_FILE "${results}"
+    WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
+    TIMEOUT 1800)
+endif()
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

@@ -8,3 +8,4 @@ float64[<=3] look_at    # aim at this point, with no roll
 float64[<=1] pan_deg    # about z, from +x
 float64[<=1] tilt_deg   # positive looks down
 float64 roll_deg
+geometry_msgs/Pose[<=1] pose  # a fixed pose of <name>_link, in place of all from mount to roll_deg

@@ -1,6 +1,8 @@
 # What scene_node hands to optimizer_node: a cell with every file read.
-string error    # why the cell could not be loaded; the other fields are then empty
+string id       # a digest of the other fields
+string error    # why the cell could not be loaded; the fields below are then empty
 string[] notes  # what the readers assumed or found odd
+string[] links  # all of the URDF's, so that no camera's frame takes the name of one
 Scene scene
 CameraModel[] camera_models
 Setup setup

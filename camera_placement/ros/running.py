@@ -1,40 +1,75 @@
-"""What both nodes share: latched topics, and a clean start and end."""
+"""What both nodes share: the names between them, the handling of faults, and a clean start and end."""
 
+import os
 import signal
+import sys
 import threading
+import traceback
 from collections.abc import Callable
 
 import rclpy
+from rclpy.exceptions import ParameterException
 from rclpy.executors import MultiThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
+from camera_placement.errors import CameraPlacementError, printable
+
 CELL_TOPIC = "placement_cell"
+CELL_ID_SERVICE = "placement_cell/get_id"
+RESAMPLE_SERVICE = "placement_cell/resample"
 LATCHED = QoSProfile(depth=1, reliability=ReliabilityPolicy.RELIABLE, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
-_THREADS = 4  # one runs a goal, while others serve its cancel and the topics
+_THREADS = 5  # A goal and a score may each wait for scene_node, while others serve the cancel and the topics.
 
 
 class StoppableNode(Node):
     """A node that gets to finish its work before ROS shuts down."""
 
     def wind_down(self) -> bool:
-        """Ask long callbacks to return, and say whether they have."""
+        """Ask long callbacks to return, and say whether those that owe an answer have."""
         return True
 
 
+def log_failure(node: Node, error: Exception) -> str:
+    """Log an error, and return what to tell the client. One that escaped a callback would end the node."""
+    if isinstance(error, CameraPlacementError):
+        node.get_logger().error(text := printable(str(error)))
+        return text
+    node.get_logger().error("".join(traceback.format_exception(error)))
+    return "out of memory" if isinstance(error, MemoryError) else printable(f"internal error: {error!r}")
+
+
 def run_node(make_node: Callable[[], StoppableNode]) -> None:
-    """Spin a node until Ctrl-C or SIGTERM."""
+    """Spin a node until Ctrl-C or SIGTERM, and end the process."""
     # rclpy's own handlers would shut the context down under a running goal.
-    stopping = threading.Event()
+    signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stopping.set())
+        signal.signal(number, lambda received, _: signals.append(received))
+    # A callback gives up the GIL many times, and by default waits 5 ms each time for a busy thread to return it.
+    sys.setswitchinterval(0.001)
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    node, executor = make_node(), MultiThreadedExecutor(_THREADS)
+    try:
+        node = make_node()
+    except (ParameterException, CameraPlacementError) as error:
+        print(f"error: {printable(str(error))}", file=sys.stderr)
+        sys.exit(2)
+    executor = MultiThreadedExecutor(_THREADS)
     executor.add_node(node)
-    while not (stopping.is_set() and node.wind_down()):
+    while not (signals and node.wind_down()):
         executor.spin_once(timeout_sec=0.1)
-    executor.spin_once(timeout_sec=0.1)  # Lets the last result go out.
-    executor.shutdown()
-    rclpy.shutdown()
+    for _ in range(5):  # Lets the last result go out.
+        executor.spin_once(timeout_sec=0.02)
+
+    def leave() -> None:
+        executor.shutdown()
+        node.destroy_node()
+        rclpy.shutdown()
+
+    # Nothing can interrupt a compilation or the reading of a mesh, and Python's own exit would wait for them.
+    (leaving := threading.Thread(target=leave)).start()
+    leaving.join(2)
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(0)

@@ -1,38 +1,148 @@
 """scene_node: reads the cell, samples its motion, and publishes it for optimizer_node."""
 
-from rcl_interfaces.msg import ParameterDescriptor
+from dataclasses import replace
+
+from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from sensor_msgs.msg import JointState
+from std_msgs.msg import String
+from std_srvs.srv import Trigger
 
 import camera_placement.msg as msg
-from camera_placement import api
-from camera_placement.errors import printable
-from camera_placement.ros.cell_messages import cell_to_message
-from camera_placement.ros.running import CELL_TOPIC, LATCHED, StoppableNode, run_node
+from camera_placement.api import InputError
+from camera_placement.ros import parameters
+from camera_placement.ros.cell_messages import cell_to_message, failure_to_message
+from camera_placement.ros.cell_source import CellSource
+from camera_placement.ros.motion import Recording, trajectories_of_messages
+from camera_placement.ros.result_messages import notes_to_message
+from camera_placement.ros.running import (
+    CELL_ID_SERVICE,
+    CELL_TOPIC,
+    LATCHED,
+    RESAMPLE_SERVICE,
+    StoppableNode,
+    log_failure,
+    run_node,
+)
+from camera_placement.srv import LoadCell, ResampleCell
+
+# Best effort matches publishers of either reliability.
+_JOINT_STATES = QoSProfile(depth=2000, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 class SceneNode(StoppableNode):
-    """Publishes the cell, or why it cannot be loaded, on a latched topic. Either node may so start first."""
+    """Publishes the cell, or why it cannot be loaded, on a latched topic. Either node may so start first.
+
+    All callbacks but that of the joint states share one exclusive group, so the cell changes one call at a time.
+    """
 
     def __init__(self) -> None:
         super().__init__("scene_node")
-        about = ParameterDescriptor(description="The cell file; the bundled cell if empty.", read_only=True)
-        cell_file = self.declare_parameter("cell_file", "", about).value
+        parameters.declare(self, parameters.SCENE_PARAMETERS)
+        self._urdf_topic = self.get_parameter("robot_description_topic").value
+        self._own_urdf = self.get_parameter("robot_description").value or None
+        self._source = CellSource(self.get_parameter("cell_file").value, self._own_urdf)
+        self._cell_id = ""
+        self._recording: Recording | None = None
         self._publisher = self.create_publisher(msg.Cell, CELL_TOPIC, LATCHED)
-        self._publisher.publish(self._load(cell_file or str(api.bundled_cell_file())))
+        if not self._urdf_topic:
+            self.create_guard_condition(lambda: self._load_or_publish_failure(self._source)).trigger()
+        elif self._own_urdf:
+            raise InputError("give only one of robot_description and robot_description_topic")
+        else:
+            self._urdf_topic = self.create_subscription(String, self._urdf_topic, self._on_urdf, LATCHED).topic_name
+            self.get_logger().info(f"Waiting for a URDF on {self._urdf_topic}")
+        # Subscribing only at the start call would lose the first motion to discovery.
+        group = MutuallyExclusiveCallbackGroup()
+        self.create_subscription(JointState, "joint_states", self._on_joints, _JOINT_STATES, callback_group=group)
+        self.create_service(Trigger, CELL_ID_SERVICE, self._get_id)
+        self.create_service(ResampleCell, RESAMPLE_SERVICE, self._resample)
+        self.create_service(LoadCell, "load_cell", self._load_cell)
+        self.create_service(Trigger, "start_recording", self._start_recording)
+        self.create_service(Trigger, "stop_recording", self._stop_recording)
 
-    def _load(self, cell_file: str) -> msg.Cell:
+    def _on_urdf(self, message: String) -> None:
+        if message.data != self._own_urdf:
+            self._own_urdf = message.data
+            self._load_or_publish_failure(replace(self._source, urdf_text=message.data))
+
+    def _on_joints(self, state: JointState) -> None:
+        if (recording := self._recording) is not None:
+            recording.add(state, self.get_clock().now().to_msg())
+
+    def _get_id(self, _request: Trigger.Request, _reply: Trigger.Response) -> Trigger.Response:
+        if self._cell_id:
+            return Trigger.Response(success=True, message=self._cell_id)
+        waiting = f"no URDF has arrived on {self._urdf_topic}" if self._urdf_topic else "it is still loading"
+        return Trigger.Response(message=waiting)
+
+    def _resample(self, request: ResampleCell.Request, _reply: ResampleCell.Response) -> ResampleCell.Response:
+        notes: list[str] = []
         try:
-            cell = api.load_cell(cell_file)
-        except api.CameraPlacementError as error:
-            self.get_logger().error(printable(str(error)))
-            return msg.Cell(error=printable(str(error)))
-        for note in cell.notes:
-            self.get_logger().warning(printable(note))
-        scene = cell.scene
-        self.get_logger().info(
-            f"Loaded {cell_file}: {scene.static_faces} static and {scene.dynamic_faces} dynamic faces, "
-            f"{scene.time_steps} time steps"
-        )
-        return cell_to_message(cell)
+            trajectories = tuple(trajectories_of_messages(request.trajectories, notes))
+            return ResampleCell.Response(cell=_read(replace(self._source, trajectories=trajectories), notes)[0])
+        except Exception as error:
+            return ResampleCell.Response(cell=failure_to_message(log_failure(self, error)))
+
+    def _load_cell(self, request: LoadCell.Request, _reply: LoadCell.Response) -> LoadCell.Response:
+        source = CellSource(request.cell_file or self._source.cell_file, request.robot_description or self._own_urdf)
+        if not request.cell_file and not request.robot_description:
+            source = replace(self._source, trajectories=None)
+        try:
+            summary, notes = self._load(source, [])
+        except Exception as error:
+            return LoadCell.Response(message=log_failure(self, error))
+        return LoadCell.Response(success=True, message=summary, notes=notes)
+
+    def _start_recording(self, _request: Trigger.Request, _reply: Trigger.Response) -> Trigger.Response:
+        if self._recording is not None:
+            return Trigger.Response(message="a recording is already running")
+        self._recording = Recording(self.get_parameter("max_recorded_messages").value)
+        return Trigger.Response(success=True, message=f"recording {self.resolve_topic_name('joint_states')}")
+
+    def _stop_recording(self, _request: Trigger.Request, _reply: Trigger.Response) -> Trigger.Response:
+        recording, self._recording = self._recording, None
+        if recording is None:
+            return Trigger.Response(message="no recording is running")
+        notes: list[str] = []
+        try:
+            trajectories = tuple(recording.trajectories(self._source.tree().movable, notes))
+            summary, notes = self._load(replace(self._source, trajectories=trajectories), notes)
+        except Exception as error:
+            return Trigger.Response(message=log_failure(self, error))
+        return Trigger.Response(success=True, message="\n".join([summary, *notes]))
+
+    def _load_or_publish_failure(self, source: CellSource) -> None:
+        """For a source that no client asked for. The earlier cell is out of date even if this one fails."""
+        try:
+            self._load(source, [])
+        except Exception as error:
+            self._publish(source, failure_to_message(log_failure(self, error)))
+
+    def _load(self, source: CellSource, notes: list[str]) -> tuple[str, list[str]]:
+        message, summary = _read(source, notes)
+        self._publish(source, message)
+        for note in message.notes:
+            self.get_logger().warning(note)
+        self.get_logger().info(summary)
+        return summary, message.notes
+
+    def _publish(self, source: CellSource, message: msg.Cell) -> None:
+        self._publisher.publish(message)
+        self._source, self._cell_id = source, message.id
+
+
+def _read(source: CellSource, notes: list[str]) -> tuple[msg.Cell, str]:
+    """The cell's message, and a line that sums it up."""
+    cell = source.cell()
+    scene, notes = cell.scene, [*notes, *cell.notes]
+    if not source.cell_file and source.urdf_text is not None:
+        notes.append("there is no cell file, so no people are simulated")
+    summary = (
+        f"Loaded {source.path}: {scene.static_faces} static and {scene.dynamic_faces} dynamic faces, "
+        f"{scene.time_steps} time steps over {scene.times_s[-1]:.3f} s"
+    )
+    return cell_to_message(replace(cell, notes=tuple(notes_to_message(notes))), source.tree().links), summary
 
 
 def main() -> None:

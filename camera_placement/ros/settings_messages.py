@@ -4,7 +4,7 @@ One rule serves them all: a field that is empty or 0 is a key left out, an array
 which 0 means something, and a mapping by name is an array of messages that have a `name`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from rosidl_parser.definition import AbstractNestedType, BoundedSequence, NamespacedType
@@ -19,6 +19,8 @@ def settings_to_message(settings: Mapping[str, Any], message_type: Any) -> Any:
     """Fill a message from settings as `model_dump(exclude_none=True)` gives them."""
     message, kinds = message_type(), _field_kinds(message_type)
     for key, value in settings.items():
+        if key not in kinds:
+            raise InputError(f"{key}: cannot be used through ROS: {message_type.__name__}.msg has no such field")
         kind = kinds[key]
         if key in _BY_NAME:
             value = [{"name": name, **entry} for name, entry in value.items()]
@@ -30,17 +32,25 @@ def settings_to_message(settings: Mapping[str, Any], message_type: Any) -> Any:
     return message
 
 
-def settings_of_message(message: Any) -> dict[str, Any]:
+def figures_to_message(figures: Mapping[str, Any], message_type: Any) -> Any:
+    """Fill a message from those keys of a result's section that it has fields for."""
+    fields = message_type.get_fields_and_field_types()
+    return settings_to_message({key: value for key, value in figures.items() if key in fields}, message_type)
+
+
+def settings_of_message(message: Any, without: Collection[str] = ()) -> dict[str, Any]:
     """The keys that a message sets, as a cell file would give them."""
     settings = {}
     for key, kind in _field_kinds(type(message)).items():
+        if key in without:
+            continue
         value = getattr(message, key)
         if isinstance(kind, AbstractNestedType):
             value = [_of_field(entry, kind.value_type) for entry in value]
         else:
             value = _of_field(value, kind)
         if value:
-            settings[key] = _by_name(key, value) if key in _BY_NAME else value[0] if _is_optional(kind) else value
+            settings[key] = by_name(key, value) if key in _BY_NAME else value[0] if _is_optional(kind) else value
     return settings
 
 
@@ -62,8 +72,11 @@ def _of_field(value: Any, kind: Any) -> Any:
     return settings_of_message(value) if isinstance(kind, NamespacedType) else value
 
 
-def _by_name(key: str, entries: list[dict[str, Any]]) -> dict[str, Any]:
-    named = {entry.pop("name", ""): entry for entry in entries}
+def by_name(key: str, entries: list[dict[str, Any]]) -> dict[str, Any]:
+    """The mapping that an array of named entries stands for."""
+    if unnamed := [index for index, entry in enumerate(entries) if not entry.get("name", "").strip()]:
+        raise InputError(f"{key}[{unnamed[0]}].name: is required")
+    named = {entry.pop("name").strip(): entry for entry in entries}
     if len(named) < len(entries):
         raise InputError(f"{key}: two have the same name")
     return named

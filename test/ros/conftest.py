@@ -4,14 +4,33 @@ import itertools
 import os
 
 import pytest
+from support.files import TASK, write_cell
 from support.ros_system import System
+
+from camera_placement.api import load_cell
 
 _DOMAINS = itertools.count(os.getpid() * 7)
 
 
+def _next_domain():
+    # Domains up to 101 are safe on Linux. Each system gets its own, so that none hears another's latched messages.
+    return 1 + next(_DOMAINS) % 100
+
+
 @pytest.fixture
-def system(tmp_path):
-    # Domains up to 101 are safe on Linux. Each test gets its own, so that none hears another's latched messages.
-    running = System(1 + next(_DOMAINS) % 100, tmp_path)
+def system(tmp_path, request):
+    """No nodes yet. An indirect parameter is the namespace."""
+    running = System(_next_domain(), tmp_path, getattr(request, "param", "/"))
     yield running
     running.close()
+
+
+@pytest.fixture(scope="module")
+def running(tmp_path_factory):
+    """Both nodes on a small cell, shared by a module's tests. `cell` is the same cell from the library."""
+    folder = tmp_path_factory.mktemp("running")
+    shared, path = System(_next_domain(), folder), write_cell(folder, **TASK)
+    shared.start_both(path, time_step=0)
+    shared.cell = load_cell(path)
+    yield shared
+    shared.close()

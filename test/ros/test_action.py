@@ -1,112 +1,207 @@
-"""The two nodes, end to end."""
+"""Goals and scores: what a tool can ask for, and that it gets the library's figures."""
+
+import math
+import subprocess
+import sys
+import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from action_msgs.msg import GoalStatus
+from builtin_interfaces.msg import Duration
+from camera_placement.msg import Box, CameraModel, CameraRequest, Mount, Objective, PlacedCamera, Volume
+from geometry_msgs.msg import Point, Pose, Quaternion
 from scipy.spatial.transform import Rotation
-from support.files import SHARED, TASK, link, needs_shared, robot, write_cell
-from tf2_msgs.msg import TFMessage
-from visualization_msgs.msg import Marker, MarkerArray
+from sensor_msgs.msg import CameraInfo
+from support.files import SHARED, TASK, needs_shared, write_cell, write_trajectory
+from support.ros_system import ENDLESS, installed, poses, texts, xyz, xyzw
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from camera_placement.api import load_cell, optimize
-
-ENDLESS = {"solver": "random", "max_evaluations": 10**9}
-
-
-def xyz(value):
-    return value.x, value.y, value.z
+from camera_placement import api
+from camera_placement.vision.lens import Lens
 
 
-def xyzw(value):
-    return *xyz(value), value.w
+def trajectory(joint, *points):
+    waypoints = [JointTrajectoryPoint(time_from_start=Duration(sec=s), positions=p, velocities=v) for s, p, v in points]
+    return JointTrajectory(joint_names=[joint], points=waypoints)
 
 
-def has_frusta(array):
-    return any(marker.ns == "frusta" for marker in array.markers)
-
-
-def test_an_empty_goal_gives_the_librarys_result_with_markers_and_frames(system, tmp_path):
-    path = write_cell(tmp_path, **TASK)
-    system.start_both(path)
-    status, result = system.run()
-    expected = optimize(load_cell(path))
-    assert (status, result.success) == (GoalStatus.STATUS_SUCCEEDED, True)
+def assert_same(result, expected):
+    assert result.success, result.message
+    assert poses(result.cameras) == [(c.name, c.position, c.orientation) for c in expected.cameras]
     assert (result.hull_m3, result.covered_m3) == (expected.metrics.hull_m3, expected.metrics.covered_m3)
-    poses = [(c.name, xyz(c.pose.position), xyzw(c.pose.orientation)) for c in result.cameras]
-    assert poses == [(c.name, c.position, c.orientation) for c in expected.cameras]
+    assert tuple(result.metrics.hull_m3_by_step) == expected.metrics.hull_m3_by_step
+    assert result.objective.value == expected.objective.value
+    assert result.baseline.metrics.hull_m3 == expected.baseline.metrics.hull_m3
+    assert [xyz(c.pose.position) for c in result.baseline.cameras] == [c.position for c in expected.baseline.cameras]
+    for key in ("name", "seed", "evaluations", "stopped_by"):
+        assert getattr(result.solver, key) == getattr(expected.solver, key)
 
-    frames = {t.child_frame_id: t for t in system.latched(TFMessage, "/tf_static", lambda m: m.transforms).transforms}
-    for name, position, orientation in poses:
+
+def test_an_empty_goal_gives_the_librarys_result_and_its_frames(running):
+    status, result = running.run()
+    assert status == GoalStatus.STATUS_SUCCEEDED
+    assert_same(result, api.optimize(running.cell))
+    frames = running.frames()
+    for name, position, orientation in poses(result.cameras):
         body, optical = frames[f"{name}_link"], frames[f"{name}_optical_frame"]
         assert (body.header.frame_id, optical.header.frame_id) == ("world", f"{name}_link")
         assert (xyz(body.transform.translation), xyzw(body.transform.rotation)) == (position, orientation)
         right_down_forward = Rotation.from_quat(xyzw(optical.transform.rotation)).as_matrix().T
         assert right_down_forward == pytest.approx(np.array([[0, -1, 0], [0, 0, -1], [1, 0, 0]]))
 
-    markers = system.latched(MarkerArray, "placement_markers", has_frusta).markers
-    assert {marker.ns for marker in markers} >= {"cell", "people", "hull", "blind", "frusta", "labels"}
-    assert len({(marker.ns, marker.id) for marker in markers}) == len(markers)
-    assert {marker.header.frame_id for marker in markers} == {"world"}
-    hull = [xyz(p) for m in markers if m.ns in {"hull", "blind"} and m.type == Marker.TRIANGLE_LIST for p in m.points]
-    assert np.linalg.det(np.reshape(hull, (-1, 3, 3))).sum() / 6 == pytest.approx(expected.metrics.hull_m3_by_step[0])
+
+def test_a_goal_sets_cameras_volume_objective_and_solver(running):
+    info = CameraInfo(width=640, height=480, k=[400.0, 0.0, 300.0, 0.0, 420.0, 250.0, 0.0, 0.0, 1.0])
+    _, result = running.run(
+        camera_models=[
+            CameraModel(name="lab", camera_info=info, width=64, range=[0.5, 4.0]),
+            CameraModel(name="wide", width=40, height=30, horizontal_fov_deg=100.0),
+        ],
+        mounts=[Mount(name="beam", box=Box(min=[-2.0, 0.0, 2.5], max=[2.0, 0.0, 2.5]))],
+        cameras=[
+            CameraRequest(name="a", count=2, model="lab", mount="beam"),
+            CameraRequest(name="b", model="wide", mount="ceiling", pan_deg=[0.0]),
+            CameraRequest(name="c", model="wide", position=[0.0, 0.0, 3.0], look_at=[0.0, 0.0, 0.0]),
+        ],
+        volume=Volume(shape=[10, 12, 6]),
+        objective=Objective(kind="coverage", overlap=2),
+        solver="random",
+        max_evaluations=9,
+        seed=[7],
+    )
+    lab = replace(Lens(640, 480, 400, 420, 300, 250).scaled_to(64), near_m=0.5, far_m=4)
+    cell = replace(running.cell, lenses={"lab": lab, "wide": Lens.ideal(40, 30, 100)}).changed(
+        mounts=TASK["mounts"] | {"beam": {"box": {"min": [-2, 0, 2.5], "max": [2, 0, 2.5]}}},
+        cameras=[
+            {"name": "a", "count": 2, "model": "lab", "mount": "beam"},
+            {"name": "b", "model": "wide", "mount": "ceiling", "pan_deg": 0},
+            {"name": "c", "model": "wide", "position": [0, 0, 3], "look_at": [0, 0, 0]},
+        ],
+        volume={"min": [-2, -2, 0], "max": [2, 2, 2], "shape": [10, 12, 6]},
+        objective={"kind": "coverage", "overlap": 2},
+    )
+    assert_same(result, api.optimize(cell, solver="random", max_evaluations=9, seed=7))
 
 
-def test_feedback_and_cancel(system, tmp_path):
-    system.start_both(write_cell(tmp_path, **TASK))
-    feedback = []
-    goal = system.send(feedback, **ENDLESS)
-    system.wait(lambda: len(feedback) >= 3)
-    assert not system.send().accepted
-    assert system.finish(goal.cancel_goal_async()).goals_canceling
-    reply = system.finish(goal.get_result_async())
-    assert (reply.status, len(reply.result.cameras)) == (GoalStatus.STATUS_CANCELED, 2)
+def test_a_pose_fixes_a_camera(running):
+    turn = Rotation.from_euler("ZYX", [40, 70, 15], degrees=True)
+    pose = Pose(position=Point(x=1.0, z=2.5), orientation=Quaternion(**dict(zip("xyzw", turn.as_quat(), strict=True))))
+    (camera,) = running.run(cameras=[CameraRequest(name="door", model="wide", pose=[pose])])[1].cameras
+    assert xyz(camera.pose.position) == (1, 0, 2.5)
+    assert Rotation.from_quat(xyzw(camera.pose.orientation)).as_matrix() == pytest.approx(turn.as_matrix())
+
+
+def test_a_goals_trajectory_counts_for_that_goal_only(running, tmp_path):
+    waypoints = [(0, [-1.5], [0.0]), (3, [0.5], [1.0])]
+    moving = api.load_cell(write_cell(tmp_path, **TASK, trajectories=write_trajectory(tmp_path, ["slide"], waypoints)))
+    result = running.run(trajectories=[trajectory("slide", *waypoints)])[1]
+    assert_same(result, api.optimize(moving))
+    assert (
+        running.score(cameras=result.cameras, trajectories=[trajectory("slide", *waypoints)]).score.metrics
+        == result.metrics
+    )
+    assert_same(running.run()[1], api.optimize(running.cell))
+    assert running.score(cameras=result.cameras).score.metrics != result.metrics
+
+
+def test_feedback_is_bounded_and_ends_at_the_result(running):
+    feedback, started_s = [], time.monotonic()
+    _, result = running.run(feedback, max_seconds=1.5, **ENDLESS)
+    assert result.solver.stopped_by == "max_seconds"
+    assert 2 <= len(feedback) <= 1 + (time.monotonic() - started_s) / 0.1
     assert feedback[0].evaluations < feedback[-1].evaluations
-    assert reply.result.hull_m3 <= feedback[-1].best_value + 1e-9
-    assert system.run()[0] == GoalStatus.STATUS_SUCCEEDED
-
-
-def test_a_bad_goal_aborts_and_the_next_succeeds(system, tmp_path):
-    system.start_both(write_cell(tmp_path, **TASK))
-    status, result = system.run(solver="magic")
-    assert (status, result.success) == (GoalStatus.STATUS_ABORTED, False)
-    assert "unknown solver 'magic'" in result.message
-    assert "manual" in system.run(solver="manual")[1].message
+    assert 0 <= feedback[0].progress < feedback[-1].progress <= 1
+    assert result.hull_m3 <= feedback[-1].best_value + 1e-9
+    assert running.score(cameras=feedback[-1].best_cameras).score.objective.value == pytest.approx(
+        feedback[-1].best_value
+    )
 
 
 @pytest.mark.parametrize(
-    ("fault", "message"),
-    [({"urdf": robot(link("arm", '<mesh filename="gone.stl"/>'))}, "gone.stl"), ({"time_step": 3}, "time_step")],
+    ("fields", "message"),
+    [
+        ({"solver": "magic"}, "solver.name: unknown solver 'magic'"),
+        ({"max_evaluations": -1}, "max_evaluations: must be"),
+        ({"max_seconds": math.nan}, "max_seconds: must be"),
+        ({"seed": [-1]}, "seed: must be"),
+        ({"objective": Objective(overlap=3)}, "objective.overlap: is 3"),
+        ({"volume": Volume(voxel_size=1e-4)}, "volume.voxel_size: gives"),
+        ({"volume": Volume(min=[0.0, 0.0])}, "volume.min: must be a list of 3"),
+        ({"mounts": [Mount()]}, "mounts[0].name: is required"),
+        ({"cameras": [CameraRequest(name="a", model="tele", mount="ceiling")]}, "cameras[0].model: unknown"),
+        (
+            {"cameras": [CameraRequest(name="a", model="wide", mount="ceiling", pose=[Pose()])]},
+            "cameras[0].pose: cannot",
+        ),
+        ({"camera_models": [CameraModel(name="m")]}, "camera_models.m: give exactly one"),
+        ({"camera_models": [CameraModel(name="m", camera_info=CameraInfo(width=4, height=3))]}, "m: camera_info:"),
+        ({"trajectories": [trajectory("elbow", (0, [0.0], []))]}, "trajectories[0]: unknown joint 'elbow'"),
+        ({"trajectories": [trajectory("slide", (0, [0.0, 1.0], []))]}, "trajectories[0].points[0].positions"),
+        ({"trajectories": [JointTrajectory()]}, "trajectories[0]: has no"),
+    ],
 )
-def test_a_bad_cell_aborts_the_goal_and_the_nodes_live_on(system, tmp_path, fault, message):
-    system.start_both(write_cell(tmp_path, **TASK | fault))
-    for _ in range(2):
-        status, result = system.run()
-        assert (status, result.success) == (GoalStatus.STATUS_ABORTED, False)
-        assert message in result.message
-    assert system.alive()
-    assert "Traceback" not in system.log("scene_node") + system.log("optimizer_node")
+def test_a_bad_goal_aborts_naming_the_field_and_the_next_succeeds(running, fields, message):
+    status, result = running.run(**fields)
+    assert (status, result.success) == (GoalStatus.STATUS_ABORTED, False)
+    assert message in result.message
+    assert math.isnan(result.hull_m3)
+    assert running.run(solver="manual")[0] == GoalStatus.STATUS_SUCCEEDED
+
+
+def test_the_service_scores_poses_and_shows_them_only_if_asked(running):
+    running.run()
+    names = ["x", "y", "z"]
+    placed = [api.PlacedCamera.at(n, "wide", api.CameraPose.from_angles([i, 0, 3], 0, 90)) for i, n in enumerate(names)]
+    cameras = [PlacedCamera(name=c.name, model=c.model) for c in placed]
+    for message, camera in zip(cameras, placed, strict=True):
+        message.pose.position = Point(**dict(zip("xyz", camera.position, strict=True)))
+        message.pose.orientation = Quaternion(**dict(zip("xyzw", camera.orientation, strict=True)))
+    # The cell file has only two cameras.
+    reply = running.score(cameras=cameras, objective=Objective(overlap=3), frame_id="world")
+    expected = api.evaluate(running.cell.changed(cameras=[], objective={"overlap": 3}), placed).metrics
+    assert (reply.score.metrics.hull_m3, reply.score.metrics.covered_m3) == (expected.hull_m3, expected.covered_m3)
+    assert texts(running.markers(), "labels") == ["top_1", "top_2"]
+    assert running.score(cameras=cameras, show=True).success
+    assert texts(running.markers(), "labels") == names
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({}, "have no fixed pose"),
+        ({"cameras": [PlacedCamera(name="a", model="wide")], "frame_id": "map"}, "frame_id: is 'map'"),
+        ({"cameras": [PlacedCamera(name="a", model="tele")]}, "unknown camera model 'tele'"),
+        ({"cameras": [PlacedCamera(name="a", model="wide", pose=Pose(orientation=Quaternion(w=0.0)))]}, "orientation"),
+    ],
+)
+def test_a_bad_request_for_a_score_gives_no_figure(running, fields, message):
+    reply = running.score(**fields)
+    assert not reply.success
+    assert message in reply.message
+    assert math.isnan(reply.score.metrics.hull_m3)
+
+
+def test_the_example_client_runs(running):
+    command = [sys.executable, installed("place_cameras.py")]
+    output = subprocess.run(command, env=running.environment, capture_output=True, text=True, timeout=120, check=True)
+    assert "beam_3 at" in output.stdout
+    assert "with beam_1 0.5 m lower: hull" in output.stdout
 
 
 def test_autostart_optimises_the_bundled_cell(system):
-    system.start("optimizer_node", autostart="true")
+    system.start("optimizer_node", autostart=True)
     system.start("scene_node")
-    markers = system.latched(MarkerArray, "placement_markers", has_frusta).markers
-    assert [marker.text for marker in markers if marker.ns == "labels"] == [f"camera_{n}" for n in (1, 2, 3, 4)]
-
-
-def test_ctrl_c_ends_both_nodes_cleanly_during_a_goal(system, tmp_path):
-    system.start_both(write_cell(tmp_path, **TASK))
-    feedback = []
-    system.send(feedback, **ENDLESS)
-    system.wait(lambda: feedback)
-    for name in ("optimizer_node", "scene_node"):
-        assert system.stop(name) == 0
-        assert "Traceback" not in system.log(name)
+    assert len(system.frames(lambda message: message.transforms)) == 8
+    assert texts(system.markers(lambda array: texts(array, "labels")), "labels") == [
+        f"camera_{n}" for n in (1, 2, 3, 4)
+    ]
 
 
 @needs_shared
 def test_universal_robots_cell_through_the_action(system):
     system.start_both(SHARED / "cells/ur_tutorial/cell.yaml")
-    by_hand, solved = system.run(solver="manual")[1], system.run(solver="cors_rbf", max_evaluations=150)[1]
+    solved = system.run(solver="cors_rbf", max_evaluations=150)[1]
     assert len(solved.cameras) == 4
-    assert solved.hull_m3 < by_hand.hull_m3
+    assert solved.hull_m3 < solved.baseline.metrics.hull_m3

@@ -1,5 +1,6 @@
 """Start the installed nodes, and talk to them."""
 
+import json
 import os
 import signal
 import subprocess
@@ -7,35 +8,74 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import rclpy
 from ament_index_python.packages import get_package_prefix
 from camera_placement.action import OptimizePlacement
+from camera_placement.srv import ScorePlacement
+from rcl_interfaces.srv import SetParameters
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from tf2_msgs.msg import TFMessage
+from visualization_msgs.msg import Marker, MarkerArray
 
 PATIENCE_S = 120  # The first run compiles the kernels.
+ENDLESS = {"solver": "random", "max_evaluations": 10**9}
+LATCHED = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+def xyz(value):
+    return value.x, value.y, value.z
+
+
+def xyzw(value):
+    return *xyz(value), value.w
+
+
+def poses(cameras):
+    return [(c.name, xyz(c.pose.position), xyzw(c.pose.orientation)) for c in cameras]
+
+
+def points(array, *namespaces):
+    return np.reshape([xyz(p) for m in array.markers if m.ns in namespaces for p in m.points], (-1, 3))
+
+
+def texts(array, namespace):
+    return [marker.text for marker in array.markers if marker.ns == namespace]
+
+
+def enclosed_m3(array, *namespaces):
+    assert all(marker.type == Marker.TRIANGLE_LIST for marker in array.markers if marker.ns in namespaces)
+    return np.linalg.det(points(array, *namespaces).reshape(-1, 3, 3)).sum() / 6
+
+
+def installed(name):
+    return Path(get_package_prefix("camera_placement"), "lib/camera_placement", name)
 
 
 class System:
-    def __init__(self, domain, folder):
+    def __init__(self, domain, folder, namespace="/"):
         os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
         os.environ["ROS_LOG_DIR"] = str(folder / "ros_log")
-        self.domain, self.folder, self.processes = domain, folder, {}
+        self.domain, self.folder, self.namespace, self.processes = domain, folder, namespace, {}
+        self.environment = os.environ | {"ROS_DOMAIN_ID": str(domain)}
         self.context = rclpy.Context()
         rclpy.init(context=self.context, domain_id=domain)
-        self.node = rclpy.create_node("test_client", context=self.context)
+        self.node = rclpy.create_node("test_client", namespace=namespace, context=self.context)
         self.executor = SingleThreadedExecutor(context=self.context)
         self.executor.add_node(self.node)
         self.client = ActionClient(self.node, OptimizePlacement, "optimize_placement")
 
-    def start(self, name, **parameters):
-        script = Path(get_package_prefix("camera_placement"), "lib/camera_placement", name)
-        arguments = [word for key, value in parameters.items() for word in ("-p", f"{key}:={value}")]
+    def start(self, name, *arguments, **parameters):
+        arguments = ["-r", f"__ns:={self.namespace}", *arguments]
+        for key, value in parameters.items():
+            arguments += ["-p", f"{key}:={json.dumps(value, default=str)}"]
         with (self.folder / f"{name}.log").open("a") as log:
             self.processes[name] = subprocess.Popen(
-                [sys.executable, script, "--ros-args", *arguments],
-                env=os.environ | {"ROS_DOMAIN_ID": str(self.domain)},
+                [sys.executable, installed(name), "--ros-args", *arguments],
+                env=self.environment,
                 cwd=self.folder,
                 stdout=log,
                 stderr=log,
@@ -72,11 +112,31 @@ class System:
         reply = self.finish(self.send(feedback, **fields).get_result_async())
         return reply.status, reply.result
 
+    def call(self, kind, service, **fields):
+        client = self.node.create_client(kind, service)
+        self.wait(client.service_is_ready)
+        reply = self.finish(client.call_async(kind.Request(**fields)))
+        self.node.destroy_client(client)
+        return reply
+
+    def score(self, **fields):
+        return self.call(ScorePlacement, "score_placement", **fields)
+
+    def set(self, name, value):
+        """Set a parameter of optimizer_node, and say whether it was taken."""
+        parameters = [Parameter(name, value=value).to_parameter_msg()]
+        return self.call(SetParameters, "optimizer_node/set_parameters", parameters=parameters).results[0].successful
+
+    def markers(self, accept=lambda array: True):
+        return self.latched(MarkerArray, "placement_markers", accept)
+
+    def frames(self, accept=lambda message: True):
+        return {t.child_frame_id: t for t in self.latched(TFMessage, "/tf_static", accept).transforms}
+
     def latched(self, kind, topic, accept=lambda message: True):
         """Subscribe now, and return the first message that is accepted."""
         received = []
-        qos = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        subscription = self.node.create_subscription(kind, topic, received.append, qos)
+        subscription = self.node.create_subscription(kind, topic, received.append, LATCHED)
         self.wait(lambda: any(map(accept, received)))
         self.node.destroy_subscription(subscription)
         return next(filter(accept, received))
@@ -91,11 +151,14 @@ class System:
             process.kill()
 
     def close(self):
+        for process in self.processes.values():
+            process.send_signal(signal.SIGINT)  # A killed node would leave its shared memory behind.
         for name in list(self.processes):
-            self.stop(name, signal.SIGKILL)
-        for log in self.folder.glob("*_node.log"):
-            print(f"--- {log.name}\n{log.read_text()}")
+            self.stop(name)
+        logs = "".join(f"--- {log.name}\n{log.read_text()}" for log in self.folder.glob("*_node.log"))
+        print(logs)
         self.client.destroy()
         self.node.destroy_node()
         self.executor.shutdown()
         rclpy.shutdown(context=self.context)
+        assert "Traceback" not in logs

@@ -1,0 +1,95 @@
+"""Lenses to and from `CameraModel` and `CameraInfo` (REP 104)."""
+
+import math
+from array import array
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from sensor_msgs.msg import CameraInfo
+
+import camera_placement.msg as msg
+from camera_placement.config.camera_models import CameraModelConfig
+from camera_placement.config.limits import MAX_IMAGE_SIDE_PX
+from camera_placement.config.validation import validate
+from camera_placement.errors import InputError, blame
+from camera_placement.ros.settings_messages import by_name, settings_of_message
+from camera_placement.vision.lens import Lens
+
+
+def camera_info(lens: Lens) -> CameraInfo:
+    """The calibration of a lens's raw image."""
+    return CameraInfo(
+        width=lens.width_px,
+        height=lens.height_px,
+        distortion_model=lens.distortion_model,
+        d=array("d", lens.distortion or [0.0] * _coefficients(lens.distortion_model)),
+        k=lens.matrix.ravel(),
+        r=np.eye(3).ravel(),
+        p=np.column_stack([lens.matrix, np.zeros(3)]).ravel(),
+    )
+
+
+def lens_to_message(name: str, lens: Lens) -> msg.CameraModel:
+    """A camera model that gives this lens back."""
+    limited = (lens.near_m, lens.far_m) != (0, math.inf)
+    range_m = array("d", [lens.near_m, lens.far_m] * limited)
+    return msg.CameraModel(name=name, camera_info=camera_info(lens), range=range_m)
+
+
+def lenses_of_messages(models: Sequence[msg.CameraModel]) -> dict[str, Lens]:
+    """The lenses of camera models, checked as in a cell file."""
+    entries = by_name("camera_models", [settings_of_message(model, without={"camera_info"}) for model in models])
+    lenses = {}
+    for (name, settings), model in zip(entries.items(), models, strict=True):
+        with blame(f"camera_models.{name}"):
+            lenses[name] = _lens(settings, model.camera_info)
+    return lenses
+
+
+def _coefficients(distortion_model: str) -> int:
+    return {"equidistant": 4, "rational_polynomial": 8}.get(distortion_model, 5)
+
+
+def _lens(settings: dict[str, Any], info: CameraInfo) -> Lens:
+    calibrated = info.width or info.height or info.k.any() or any(info.d)
+    if bool(calibrated) == ("horizontal_fov_deg" in settings):
+        raise InputError("give exactly one of `camera_info` and `horizontal_fov_deg`")
+    model = validate(CameraModelConfig, settings | ({"calibration": "camera_info"} if calibrated else {}))
+    if model.width and model.height and model.horizontal_fov_deg:
+        lens = Lens.ideal(model.width, model.height, model.horizontal_fov_deg)
+    else:
+        with blame("camera_info"):
+            lens = _calibrated_lens(info)
+        if model.width not in (None, lens.width_px):
+            lens = lens.scaled_to(model.width)
+        if model.height not in (None, lens.height_px):
+            raise InputError(f"height: is {model.height}, but at this width camera_info gives {lens.height_px}")
+        if max(lens.width_px, lens.height_px) > MAX_IMAGE_SIDE_PX:
+            raise InputError(f"width: the image has more than {MAX_IMAGE_SIDE_PX} pixels a side; set a smaller width")
+    return lens if model.range is None else replace(lens, near_m=model.range[0], far_m=model.range[1])
+
+
+def _calibrated_lens(info: CameraInfo) -> Lens:
+    """The lens of the image that the driver sends: cut to the region of interest, then binned."""
+    if not np.isfinite([*info.k, *info.d]).all():
+        raise InputError("k and d must be finite")
+    fx, skew, cx, below_fx, fy, cy, *last_row = map(float, info.k)
+    if fx and (skew or below_fx or last_row != [0, 0, 1]):
+        raise InputError("k: must be [fx, 0, cx, 0, fy, cy, 0, 0, 1]")
+    if any(info.d) and not info.distortion_model:
+        raise InputError("distortion_model: is required with d")
+    roi, across, down = info.roi, info.binning_x or 1, info.binning_y or 1
+    width_px, height_px = roi.width or info.width, roi.height or info.height
+    if roi.x_offset + width_px > info.width or roi.y_offset + height_px > info.height:
+        raise InputError(f"roi: reaches outside the image of {info.width} x {info.height} pixels")
+    if width_px < across or height_px < down:
+        raise InputError("width, height: the image has no pixels")
+    # The last terms keep pixel centres at whole numbers, and are exactly 0 without binning.
+    cx, cy = (cx - roi.x_offset) / across + (1 / across - 1) / 2, (cy - roi.y_offset) / down + (1 / down - 1) / 2
+    distortion: dict[str, Any] = {"distortion": tuple(info.d)} if any(info.d) else {}
+    # Without coefficients an equidistant lens is still no pinhole.
+    if info.distortion_model:
+        distortion["distortion_model"] = info.distortion_model
+    return Lens(width_px // across, height_px // down, fx / across, fy / down, cx, cy, **distortion)

@@ -1,0 +1,90 @@
+"""Trajectories from `JointTrajectory` messages, and from a recording of `JointState` messages."""
+
+import math
+import time
+from array import array
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+
+import numpy as np
+from builtin_interfaces.msg import Duration, Time
+from sensor_msgs.msg import JointState
+from trajectory_msgs.msg import JointTrajectory
+
+from camera_placement.api import InputError, Trajectory
+from camera_placement.scene.trajectory_yaml import trajectory_of_points
+
+_SOURCE = "joint_states"
+_CLOCK_SLACK_S = 1.0  # Messages may be out of order by this much.
+
+
+def trajectories_of_messages(messages: Sequence[JointTrajectory], notes: list[str]) -> list[Trajectory]:
+    """A goal's trajectories, checked."""
+    trajectories = []
+    for index, message in enumerate(messages):
+        source, joints = f"trajectories[{index}]", list(message.joint_names)
+        points = [(_seconds(p.time_from_start), list(p.positions), list(p.velocities)) for p in message.points]
+        for number, (_, positions, velocities) in enumerate(points):
+            for key, count in (("positions", len(positions)), ("velocities", len(velocities or joints))):
+                if count != len(joints):
+                    raise InputError(f"{source}.points[{number}].{key}: has {count} values for {len(joints)} joints")
+        trajectories.append(trajectory_of_points(source, joints, points, notes))
+    return trajectories
+
+
+class Recording:
+    """Joint positions as they arrive. Each joint has its own times, as several drivers may share the topic."""
+
+    def __init__(self, max_messages: int) -> None:
+        self._max_messages, self._messages, self._started_s = max_messages, 0, time.monotonic()
+        self._samples: dict[str, array[float]] = defaultdict(lambda: array("d"))  # time, position, time, ...
+        self._malformed = 0
+
+    def add(self, state: JointState, received: Time) -> None:
+        """Note a message. One with no stamp counts from when it was received."""
+        self._messages += 1
+        if self._messages > self._max_messages or not state.position:
+            return
+        if len(state.position) != len(state.name):
+            self._malformed += 1
+            return
+        time_s = _seconds(state.header.stamp) or _seconds(received)
+        for joint, position in zip(state.name, state.position, strict=True):
+            if math.isfinite(position):
+                self._samples[joint].extend((time_s, position))
+
+    def trajectories(self, movable: Collection[str], notes: list[str]) -> list[Trajectory]:
+        """The motion of those joints that are `movable`, from time 0."""
+        if self._messages > self._max_messages:
+            raise InputError(f"{_SOURCE}: {self._messages:,} messages arrived, more than max_recorded_messages")
+        if self._malformed:
+            raise InputError(f"{_SOURCE}: {self._malformed} message(s) did not have one position for each name")
+        series = {joint: np.reshape(values, (-1, 2)).T for joint, values in self._samples.items() if joint in movable}
+        others = ", ".join(joint for joint in self._samples if joint not in movable)
+        if not series:
+            reason = f"the URDF has none of its joints ({others})" if others else "no positions arrived"
+            raise InputError(f"{_SOURCE}: {reason}")
+        if others:
+            notes.append(f"{_SOURCE} has joints that the URDF cannot move, which were left out: {others}")
+        if silent := [joint for joint in movable if joint not in series]:
+            notes.append(
+                f"{_SOURCE} never reported these joints, which stay still unless they mimic: {', '.join(silent)}"
+            )
+        start_s = min(times_s.min() for times_s, _ in series.values())
+        longest_s = max(time.monotonic() - self._started_s, *(np.ptp(times_s) for times_s, _ in series.values()))
+        trajectories = []
+        for joint, (stamps_s, positions) in series.items():
+            if (np.diff(stamps_s) < -_CLOCK_SLACK_S).any():
+                raise InputError(f"{_SOURCE}: the stamps of '{joint}' jump back in time")
+            if stamps_s.min() - start_s > longest_s + _CLOCK_SLACK_S:
+                raise InputError(f"{_SOURCE}: '{joint}' is stamped by another clock than the other joints")
+            times_s, kept = np.unique(stamps_s - start_s, return_index=True)
+            if len(times_s) == 1 and np.ptp(positions):
+                raise InputError(f"{_SOURCE}: '{joint}' moves, but its stamp never changes")
+            column = positions[kept, None]
+            trajectories.append(Trajectory(_SOURCE, (joint,), times_s, column, np.full_like(column, np.nan)))
+        return trajectories
+
+
+def _seconds(moment: Time | Duration) -> float:
+    return moment.sec + moment.nanosec * 1e-9

@@ -1,0 +1,56 @@
+"""Poses, cameras and scores to and from their messages."""
+
+import math
+from collections.abc import Sequence
+
+from geometry_msgs.msg import Point, Pose, Quaternion
+
+import camera_placement.msg as msg
+from camera_placement import api
+from camera_placement.config.validation import validate
+from camera_placement.errors import printable
+from camera_placement.ros.settings_messages import figures_to_message
+
+
+def pose_to_message(pose: api.CameraPose) -> Pose:
+    """The pose of `<name>_link`."""
+    (x, y, z), (qx, qy, qz, qw) = pose.position_m, pose.orientation_xyzw
+    return Pose(position=Point(x=x, y=y, z=z), orientation=Quaternion(x=qx, y=qy, z=qz, w=qw))
+
+
+def camera_at(name: str, model: str, pose: Pose) -> api.PlacedCamera:
+    """A camera at a pose from another program, checked."""
+    at, turn = pose.position, pose.orientation
+    position, orientation = (at.x, at.y, at.z), (turn.x, turn.y, turn.z, turn.w)
+    return validate(api.PlacedCamera, {"name": name, "model": model, "position": position, "orientation": orientation})
+
+
+def cameras_to_messages(cameras: Sequence[api.PlacedCamera]) -> list[msg.PlacedCamera]:
+    """The cameras of a placement."""
+    return [msg.PlacedCamera(name=each.name, model=each.model, pose=pose_to_message(each.pose)) for each in cameras]
+
+
+def score_to_message(score: api.Score, frame_id: str) -> msg.Score:
+    """A placement with its figures."""
+    return msg.Score(
+        frame_id=frame_id,
+        cameras=cameras_to_messages(score.cameras),
+        objective=figures_to_message(score.objective.model_dump(exclude_none=True), msg.ObjectiveValue),
+        metrics=figures_to_message(score.metrics.model_dump(exclude_none=True), msg.Metrics),
+    )
+
+
+def no_score() -> msg.Score:
+    """What a failure returns. A message's own zeros would read as a perfect hull."""
+    metrics = msg.Metrics(volume_m3=math.nan, covered_m3=math.nan, hull_m3=math.nan)
+    return msg.Score(objective=msg.ObjectiveValue(value=math.nan), metrics=metrics)
+
+
+def notes_to_message(notes: Sequence[str]) -> list[str]:
+    """Each note once."""
+    return [printable(note) for note in dict.fromkeys(notes)]
+
+
+def describe(metrics: api.Metrics) -> str:
+    """The main figures in a line."""
+    return f"hull {metrics.hull_m3:.3f} m3, covered {metrics.covered_m3:.3f} of {metrics.volume_m3:.3f} m3"

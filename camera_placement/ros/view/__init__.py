@@ -1,0 +1,1 @@
+"""What optimizer_node shows: markers, drag handles and simulated images."""

@@ -1,0 +1,83 @@
+"""From what is to be shown to its shapes. Whatever has not changed since the last picture is kept."""
+
+from dataclasses import dataclass
+
+from camera_placement import api
+from camera_placement.ros.view.camera_shapes import camera_shapes, caption
+from camera_placement.ros.view.scene_shapes import SceneShapes, setup_shapes
+from camera_placement.ros.view.shapes import Shape
+from camera_placement.ros.view.voxel_shapes import VoxelShapes
+
+# At 72 bytes each. What is left of 2 MB holds the lines and the markers' other fields, for up to 64 cameras.
+_MAX_FACES = 25_000
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """A cell, and a placement in it if there is one."""
+
+    cell: api.Cell
+    cameras: tuple[api.PlacedCamera, ...] = ()
+    baseline: api.Score | None = None
+    undragged: tuple[api.PlacedCamera, ...] = ()  # the cameras before any was dragged, if one was
+    progress: api.Progress | None = None  # of a running search, whose cameras are drawn but not rendered
+
+
+class Painter:
+    """For one thread. `prepare` does the work that holds for all time steps, and `shapes` draws one."""
+
+    def __init__(self, threads: int | None = None) -> None:
+        self._threads = threads
+        self._shown: Shown | None = None
+        self._scores: dict[tuple[api.PlacedCamera, ...], api.Score] = {}
+        self._voxels: VoxelShapes | None = None
+        self._still: list[Shape] = []
+        self.scene: SceneShapes | None = None
+        self.simulator: api.Simulator | None = None
+        self.score: api.Score | None = None  # None unless a placement is rendered
+
+    def prepare(self, shown: Shown) -> None:
+        """Render a placement."""
+        if shown is self._shown:
+            return
+        cell = shown.cell
+        self._shown = self._voxels = self.score = None
+        if self.scene is None or self.scene.scene is not cell.scene:
+            self.scene = SceneShapes(cell.scene)
+        if self.simulator is not None and self.simulator.cell is not cell:
+            self.simulator, self._scores = None, {}
+        self._still = [*setup_shapes(cell.setup), *camera_shapes(cell, shown.cameras)]
+        if shown.cameras and shown.progress is None:
+            simulator = self.simulator = self.simulator or api.Simulator(cell, self._threads)
+            placements = filter(None, (shown.cameras, shown.undragged))
+            self._scores = {cameras: self._scores.get(cameras) or simulator.score(cameras) for cameras in placements}
+            self._voxels = VoxelShapes(simulator, shown.cameras, _MAX_FACES - self.scene.faces)
+            self.score = self._scores[shown.cameras]
+        self._shown = shown
+
+    def shapes(self, step: int, coverage_height_m: float) -> list[Shape]:
+        """All that is shown of the prepared placement at a time step."""
+        assert self._shown is not None
+        assert self.scene is not None
+        shown, shapes, rows = self._shown, [*self.scene.at(step), *self._still], []
+        if (progress := shown.progress) is not None:
+            kind = shown.cell.setup.objective.kind
+            rows = [f"searching: {progress.fraction:.0%}", f"best {kind} {progress.best_value:.2f} m3"]
+        elif self._voxels is not None and self.score is not None:
+            unseen, block = self._voxels.unseen(step)
+            shapes += [*unseen, *self._voxels.coverage(coverage_height_m)]
+            rows = self._figures(shown, self.score.metrics, step)
+            rows += [f"drawn in blocks of up to {block} voxels a side"] * (block > 1)
+        return [*shapes, caption(shown.cell, shown.cameras, rows)] if rows else shapes
+
+    def _figures(self, shown: Shown, metrics: api.Metrics, step: int) -> list[str]:
+        hull = f"mean hull {metrics.hull_m3:.2f} m3"
+        covered = f"covered {metrics.covered_m3:.2f} of {metrics.volume_m3:.2f} m3"
+        if shown.undragged:
+            before = self._scores[shown.undragged].metrics
+            hull += f" ({metrics.hull_m3 - before.hull_m3:+.2f} by dragging)"
+            covered += f" ({metrics.covered_m3 - before.covered_m3:+.2f})"
+        elif shown.baseline is not None:
+            hull += f" (manual placement {shown.baseline.metrics.hull_m3:.2f})"
+        time_s = shown.cell.scene.times_s[step]
+        return [hull, covered, f"step {step} at {time_s:.1f} s: hull {metrics.hull_m3_by_step[step]:.2f} m3"]

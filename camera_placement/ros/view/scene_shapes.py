@@ -1,0 +1,72 @@
+"""The cell's geometry, mounts and volume as shapes."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import combinations, product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from camera_placement.config.cameras import BoxConfig
+from camera_placement.config.setup import Setup
+from camera_placement.ros.view.decimation import within_budget
+from camera_placement.ros.view.shapes import Shape, lines, triangles
+from camera_placement.scene.scene import Part, Role, Scene
+
+_NAMESPACES = {Role.STRUCTURE: "cell", Role.ROBOT: "robot", Role.PERSON: "people"}
+_DEFAULT_COLOURS = {
+    Role.STRUCTURE: (0.72, 0.73, 0.75, 1.0),
+    Role.ROBOT: (0.95, 0.55, 0.1, 1.0),
+    Role.PERSON: (0.15, 0.7, 0.35, 1.0),
+}
+_MOUNT_COLOUR = (0.85, 0.55, 0.0, 1.0)
+_VOLUME_COLOUR = (0.35, 0.38, 0.45, 1.0)
+_STATIC_FACES, _DYNAMIC_FACES = 2_000, 5_000  # in each update
+_DETAILED_FACES = 200_000  # sent once for each cell
+_MOST_COLOURS = 40  # for each role, since each is a marker
+
+
+class SceneShapes:
+    """A scene, with few enough faces to be sent at every time step."""
+
+    def __init__(self, scene: Scene) -> None:
+        self.scene = scene
+        self._detailed = within_budget([part for part in scene.parts if not part.dynamic], _DETAILED_FACES)
+        self._static = _shapes(within_budget(self._detailed, _STATIC_FACES), 0)
+        self._dynamic = within_budget([part for part in scene.parts if part.dynamic], _DYNAMIC_FACES)
+        self.faces = sum(shape.points_m.size // 9 for shape in self.at(0))
+
+    def at(self, step: int) -> list[Shape]:
+        """All geometry at a time step."""
+        return [*self._static, *_shapes(self._dynamic, step)]
+
+    def detailed_structure(self) -> list[Shape]:
+        """What never moves, with many more faces."""
+        return _shapes(self._detailed, 0)
+
+
+def setup_shapes(setup: Setup) -> list[Shape]:
+    """The outlines of the mounts and of the volume."""
+    shapes = [lines("mounts", _MOUNT_COLOUR, _edges_m(mount.box), 0.02) for mount in setup.mounts.values()]
+    if setup.volume is not None:
+        shapes.append(lines("volume", _VOLUME_COLOUR, _edges_m(setup.volume), 0.008))
+    return shapes
+
+
+def _shapes(parts: Sequence[Part], step: int) -> list[Shape]:
+    groups = defaultdict(list)
+    colours: dict[Role, set[object]] = defaultdict(set)
+    for part in parts:
+        if len(colours[part.role]) < _MOST_COLOURS:
+            colours[part.role].add(part.rgba)
+        rgba = part.rgba if part.rgba and part.rgba in colours[part.role] else _DEFAULT_COLOURS[part.role]
+        if len(part.mesh.faces):
+            groups[_NAMESPACES[part.role], rgba].append(part.vertices_in_world_m(step)[part.mesh.faces])
+    return [triangles(namespace, rgba, np.concatenate(pieces)) for (namespace, rgba), pieces in groups.items()]
+
+
+def _edges_m(box: BoxConfig) -> NDArray[np.float64]:
+    """The edges of a box, which may be flat. A point is drawn as a small cross."""
+    corners = dict.fromkeys(product(*zip(box.min, box.max, strict=True)))
+    edges = [pair for pair in combinations(corners, 2) if np.count_nonzero(np.subtract(*pair)) == 1]
+    return np.array(edges, float) if edges else box.min + 0.06 * np.stack([-np.eye(3), np.eye(3)], axis=1)

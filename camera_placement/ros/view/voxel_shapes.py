@@ -1,0 +1,41 @@
+"""What a placement leaves unseen, and how often it sees the rest, as shapes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from camera_placement import api
+from camera_placement.report.voxel_surface import bounded_surface, count_tiles
+from camera_placement.ros.view.shapes import Shape, triangles
+
+_HULL_COLOUR = (0.95, 0.15, 0.2, 0.35)
+_BLIND_COLOUR = (0.25, 0.35, 0.95, 0.22)
+# Seen by no camera, by one, by two, and by three or more.
+_COUNT_COLOURS = [(0.85, 0.1, 0.1, 0.8), (1.0, 0.8, 0.1, 0.8), (0.45, 0.8, 0.35, 0.8), (0.05, 0.5, 0.45, 0.8)]
+_COVERAGE_FACES = 2_500
+_BLIND_SHARE = 0.7  # of the faces that are left, at most
+
+
+class VoxelShapes:
+    """A placement, rendered once and then drawn at any time step with at most `max_faces`."""
+
+    def __init__(self, simulator: api.Simulator, cameras: Sequence[api.PlacedCamera], max_faces: int) -> None:
+        self._grid, self._reconstruction = simulator.grid, simulator.reconstruct(cameras)
+        self._counts, self._covered = simulator.camera_counts(cameras), self._reconstruction.covered()
+        self._faces = max_faces - _COVERAGE_FACES
+        self._blind_m, self._blind_block = bounded_surface(~self._covered, self._grid, int(_BLIND_SHARE * self._faces))
+
+    def unseen(self, step: int) -> tuple[list[Shape], int]:
+        """Blind space and what robots and people add to the hull, with the voxels a side of the largest blocks."""
+        added = self._reconstruction.hull(step) & self._covered
+        hull_m, block = bounded_surface(added, self._grid, self._faces - len(self._blind_m))
+        shapes = [triangles("hull", _HULL_COLOUR, hull_m), triangles("blind", _BLIND_COLOUR, self._blind_m)]
+        return shapes, max(block, self._blind_block)
+
+    def coverage(self, height_m: float) -> list[Shape]:
+        """The layer of voxels nearest to a height, coloured by how many cameras detect them."""
+        grid = self._grid
+        layer = int(np.clip((height_m - grid.min_m[2]) // grid.voxel_size_m[2], 0, grid.shape[2] - 1))
+        counts = np.minimum(self._counts[:, :, layer], len(_COUNT_COLOURS) - 1)
+        tiles = count_tiles(counts, grid, layer, _COVERAGE_FACES)
+        return [triangles("coverage", _COUNT_COLOURS[count], corners_m) for count, corners_m in tiles.items()]

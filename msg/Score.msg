@@ -1,0 +1,5 @@
+# A placement with its figures.
+string frame_id  # the frame of the poses
+PlacedCamera[] cameras
+ObjectiveValue objective
+Metrics metrics

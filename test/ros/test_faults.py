@@ -1,0 +1,196 @@
+"""Cancels, deaths, bad cells and large ones."""
+
+import math
+import re
+import signal
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+import trimesh
+from action_msgs.msg import GoalStatus
+from camera_placement.msg import CameraRequest, Cell
+from camera_placement.srv import LoadCell
+from support.files import SLIDER, TASK, joint, link, robot, write_cell
+from support.ros_system import ENDLESS, enclosed_m3, points, poses, texts
+from visualization_msgs.msg import Marker, MarkerArray
+from visualization_msgs.srv import GetInteractiveMarkers
+
+from camera_placement import api
+from camera_placement.ros.running import LATCHED
+
+
+def cameras(count, name="top"):
+    return [CameraRequest(name=name, count=count, model="wide", mount="ceiling")]
+
+
+def cancel(system, goal):
+    """The reply to a cancelled goal, which must come within a second."""
+    finished, started_s = goal.get_result_async(), time.monotonic()
+    assert system.finish(goal.cancel_goal_async()).goals_canceling
+    reply = system.finish(finished)
+    assert time.monotonic() - started_s < 1
+    assert reply.status == GoalStatus.STATUS_CANCELED
+    return reply.result
+
+
+def test_a_second_goal_is_rejected_and_cancel_gives_the_best_so_far(running):
+    feedback = []
+    goal = running.send(feedback, **ENDLESS)
+    running.wait(lambda: len(feedback) >= 3)
+    assert not running.send().accepted
+    assert "Rejected a goal: another is still running" in running.log("optimizer_node")
+    result = cancel(running, goal)
+    assert (result.success, len(result.cameras), result.solver.stopped_by) == (True, 2, "cancelled")
+    assert result.hull_m3 <= feedback[-1].best_value + 1e-9
+    assert running.score(cameras=result.cameras).score.metrics == result.metrics
+    assert running.run()[0] == GoalStatus.STATUS_SUCCEEDED
+
+
+def test_fewer_cameras_leave_nothing_stale_for_a_late_subscriber(running):
+    running.run(cameras=cameras(3))
+    running.wait(lambda: running.node.count_publishers("cameras/top_3/depth"))
+    result = running.run(cameras=cameras(1))[1]
+    array = running.markers()
+    assert array.markers[0].action == Marker.DELETEALL
+    assert texts(array, "labels") == ["top_1"]
+    assert sum(marker.ns == "frusta" for marker in array.markers) == 1
+    assert enclosed_m3(array, "hull", "blind") == pytest.approx(result.metrics.hull_m3_by_step[0])
+    assert set(running.frames()) == {"top_1_link", "top_1_optical_frame"}
+    assert [m.name for m in running.call(GetInteractiveMarkers, "camera_handles/get_interactive_markers").markers] == [
+        "top_1"
+    ]
+    running.wait(lambda: not running.node.count_publishers("cameras/top_3/depth"))
+
+
+@pytest.mark.skipif(not Path("/proc/self/status").exists(), reason="reads memory use from /proc")
+def test_a_hundred_goals_leave_memory_and_threads_flat(running):
+    def after(goals):
+        for seed in range(goals):
+            fields = {"cameras": cameras(2 + seed % 2), "solver": "random", "max_evaluations": 3, "seed": [seed]}
+            assert running.run(**fields)[1].success
+        status = Path(f"/proc/{running.processes['optimizer_node'].pid}/status").read_text()
+        return np.array([int(re.search(rf"{key}:\s*(\d+)", status)[1]) for key in ("VmRSS", "Threads")])
+
+    before = after(20)
+    more_kb, more_threads = after(100) - before
+    print(f"{more_kb} kB more than {before[0]} kB, and {more_threads} more threads")
+    assert more_kb < 0.03 * before[0]
+    assert more_threads <= 3
+
+
+def test_cancel_and_ctrl_c_are_prompt_while_the_kernels_compile(system, tmp_path):
+    system.environment["NUMBA_CACHE_DIR"] = str(tmp_path / "empty_cache")
+    system.start_both(write_cell(tmp_path, **TASK))
+    system.markers()
+    goal, later_s = system.send(), time.monotonic() + 0.5
+    system.wait(lambda: time.monotonic() > later_s)
+    result = cancel(system, goal)
+    assert (result.success, result.cameras) == (False, [])
+    assert math.isnan(result.hull_m3)
+    started_s = time.monotonic()
+    assert system.stop("optimizer_node") == 0
+    assert time.monotonic() - started_s < 5  # when launch would send SIGTERM
+
+
+def test_ctrl_c_during_a_goal_answers_it_and_ends_both_nodes(system, tmp_path):
+    system.start_both(write_cell(tmp_path, **TASK))
+    feedback = []
+    finished = system.send(feedback, **ENDLESS).get_result_async()
+    system.wait(lambda: len(feedback) >= 3)
+    assert [system.stop(name) for name in ("optimizer_node", "scene_node")] == [0, 0]
+    reply = system.finish(finished)
+    assert (reply.status, len(reply.result.cameras)) == (GoalStatus.STATUS_ABORTED, 2)
+
+
+def test_either_node_may_start_first_and_be_killed(system, tmp_path):
+    path = write_cell(tmp_path, **TASK)
+    system.start("optimizer_node", scene_timeout_s=0.5)
+    status, result = system.run()
+    assert status == GoalStatus.STATUS_ABORTED
+    assert "no cell arrived from scene_node within 0.5 s" in result.message
+
+    assert system.set("scene_timeout_s", 100.0)
+    finished = system.send().get_result_async()
+    system.start("scene_node", cell_file=path)
+    first = system.finish(finished).result
+    assert len(first.cameras) == 2
+
+    # The goal is sent while optimizer_node still holds the dead node's cell.
+    system.stop("scene_node", signal.SIGKILL)
+    write_cell(tmp_path, **TASK | {"cameras": [TASK["cameras"][0] | {"count": 3}]})
+    finished = system.send().get_result_async()
+    system.start("scene_node", cell_file=path)
+    second = system.finish(finished).result
+    assert len(second.cameras) == 3
+
+    system.stop("optimizer_node", signal.SIGKILL)
+    system.start("optimizer_node")
+    # A client still sees the dead server for a while, so it waits for the new node's first word.
+    assert system.frames(lambda message: not message.transforms) == {}
+    system.score()
+    assert poses(system.run()[1].cameras) == poses(second.cameras)
+
+
+def test_a_bad_cell_aborts_the_goal_and_the_nodes_live_on(system, tmp_path):
+    path = write_cell(tmp_path, **TASK, urdf=robot(link("arm", '<mesh filename="gone.stl"/>')))
+    system.start_both(path)
+    for _ in range(2):
+        status, result = system.run()
+        assert (status, result.success) == (GoalStatus.STATUS_ABORTED, False)
+        assert "gone.stl" in result.message
+    write_cell(tmp_path, **TASK)
+    assert system.call(LoadCell, "load_cell").success
+    assert system.run()[1].success
+
+    # A broken message takes the old picture away, and the next good cell brings one back.
+    broken = system.latched(Cell, "placement_cell")
+    broken.id, broken.scene.meshes[0].faces[0] = "broken", 10**6
+    system.node.create_publisher(Cell, "placement_cell", LATCHED).publish(broken)
+    system.markers(lambda array: len(array.markers) == 1)
+    assert "names a vertex that does not exist" in system.log("optimizer_node")
+    assert system.call(LoadCell, "load_cell").success
+    assert system.run()[1].success
+
+
+def test_a_million_faces_cross_between_the_nodes(system, tmp_path):
+    ball = trimesh.creation.icosphere(subdivisions=8, radius=0.6).apply_translation([-1, 1, 0.6])
+    ball.export(tmp_path / "ball.ply")
+    more = link("ball", '<mesh filename="ball.ply"/>') + joint("stand", "world", "ball")
+    path = write_cell(tmp_path, **TASK, urdf=SLIDER.replace("</robot>", f"{more}</robot>"))
+    system.start_both(path, scene_timeout_s=100.0)
+    cell = api.load_cell(path)
+    assert cell.scene.static_faces > 1_000_000
+    assert system.run(solver="manual")[1].hull_m3 == api.optimize(cell, solver="manual").metrics.hull_m3
+
+    sizes = []
+    system.node.create_subscription(
+        MarkerArray, "placement_markers", lambda raw: sizes.append(len(raw)), LATCHED, raw=True
+    )
+    system.wait(lambda: sizes)
+    assert max(sizes) < 2e6
+    distances_m = np.linalg.norm(points(system.markers(), "cell") - [-1, 1, 0.6], axis=1)
+    assert (abs(distances_m - 0.6) < 0.02).sum() > 1500
+
+
+def test_a_goals_text_is_only_text(system, tmp_path):
+    (tmp_path / "deep/down").mkdir(parents=True)
+    output, trap = tmp_path / "deep/down/results", tmp_path / "trap"
+    xacro = f"${{open('{trap}', 'w')}}"
+    system.start_both(write_cell(tmp_path, **TASK), output_folder=output)
+    system.markers()
+    before = set(tmp_path.rglob("*"))
+    names = ["../../escaped", str(trap), xacro, "Tür 1", "Tür-1"]
+    result = system.run(cameras=[cameras(0, name)[0] for name in names], solver="manual")[1]
+    assert [camera.name for camera in result.cameras] == texts(system.markers(), "labels") == names
+    assert [camera.name for camera in api.load_result(result.result_file).cameras] == names
+    system.wait(lambda: sum(name.endswith("/depth") for name, _ in system.node.get_topic_names_and_types()) == 5)
+
+    urdf = robot(f'<xacro:property name="x" value="{xacro}" lazy_eval="false"/>', link("world"))
+    reply = system.call(LoadCell, "load_cell", robot_description=urdf)
+    assert not reply.success
+    assert "only plain URDF" in reply.message
+    written = {path for path in set(tmp_path.rglob("*")) - before if "ros_log" not in path.parts}
+    assert Path(result.result_file) in written
+    assert all(path.is_relative_to(output) for path in written)

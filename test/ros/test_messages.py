@@ -1,0 +1,135 @@
+"""Conversions that need ROS's message classes, but no nodes."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import trimesh
+from builtin_interfaces.msg import Time
+from rclpy.serialization import deserialize_message
+from sensor_msgs.msg import CameraInfo, JointState, RegionOfInterest
+from std_msgs.msg import Header
+from support.files import SHARED, needs_shared
+from visualization_msgs.msg import MarkerArray
+
+from camera_placement import api, msg
+from camera_placement.ros.cell_messages import cell_of_message, cell_to_message
+from camera_placement.ros.lens_messages import lens_to_message, lenses_of_messages
+from camera_placement.ros.motion import Recording
+from camera_placement.ros.view.decimation import within_budget
+from camera_placement.ros.view.painter import Painter, Shown
+from camera_placement.ros.view.shapes import label, lines, serialise, triangles
+from camera_placement.scene.scene import Mesh, Part, Role
+from camera_placement.vision.lens import Lens
+
+K = [400.0, 0.0, 300.0, 0.0, 420.0, 250.0, 0.0, 0.0, 1.0]
+
+
+def lens_of(**info):
+    return lenses_of_messages(
+        [msg.CameraModel(name="m", camera_info=CameraInfo(**{"width": 640, "height": 480, "k": K} | info))]
+    )["m"]
+
+
+def test_a_cell_crosses_unchanged_and_keeps_its_id():
+    cell, again = (api.load_cell(api.bundled_cell_file()) for _ in range(2))
+    back = cell_of_message(cell_to_message(cell, []))
+    assert (back.setup, back.lenses) == (cell.setup, cell.lenses)
+    assert cell_to_message(cell, []).id == cell_to_message(again, []).id
+    assert cell_to_message(cell, []).id != cell_to_message(cell.changed(solver={"seed": 1}), []).id
+
+
+def test_a_lens_crosses_unchanged():
+    lens = replace(Lens(64, 48, 40.1, 42.3, 0.1, 23.7), near_m=0.3)
+    assert lenses_of_messages([lens_to_message("m", lens)]) == {"m": lens}
+
+
+def test_a_region_of_interest_and_binning_keep_the_rays():
+    roi = RegionOfInterest(x_offset=100, y_offset=40, width=200, height=120)
+    cut = lens_of(roi=roi, binning_x=2, binning_y=4)
+    assert (cut.width_px, cut.height_px) == (100, 30)
+    corners_px = np.array([[99.5, 39.5], [299.5, 159.5]])
+    assert cut.rays(np.array([[-0.5, -0.5], [99.5, 29.5]])) == pytest.approx(lens_of().rays(corners_px))
+
+
+@pytest.mark.parametrize(
+    ("info", "message"),
+    [
+        ({"k": np.array(K).reshape(3, 3).T.ravel()}, "k: must be"),
+        ({"k": np.full(9, np.nan)}, "finite"),
+        ({"d": [0.1, 0.0, 0.0, 0.0]}, "distortion_model: is required"),
+        ({"roi": RegionOfInterest(x_offset=600, width=100, height=100)}, "roi: reaches outside"),
+        ({"width": 0}, "no pixels"),
+        ({"width": 5000}, "set a smaller width"),
+    ],
+)
+def test_a_bad_calibration_is_refused(info, message):
+    with pytest.raises(api.InputError, match=message):
+        lens_of(**info)
+
+
+def record(*samples, limit=100):
+    recording, notes = Recording(limit), []
+    for time_s, name, position in samples:
+        stamp = Header(stamp=Time(sec=time_s))
+        recording.add(JointState(header=stamp, name=[name], position=position), Time(sec=1_700_000_000))
+    return recording.trajectories(["a", "b", "c"], notes), notes
+
+
+def test_drivers_that_share_the_topic_keep_their_own_times():
+    samples = (6, "a", [1.0]), (5, "a", [0.0]), (6, "b", [3.0]), (7, "a", [np.nan]), (7, "b", []), (8, "b", [4.0])
+    (a, b), notes = record(*samples)
+    assert (a.times_s.tolist(), a.positions.tolist()) == ([0, 1], [[0], [1]])
+    assert (b.times_s.tolist(), b.positions.tolist()) == ([1, 3], [[3], [4]])
+    assert notes[0].endswith(": c")
+
+
+@pytest.mark.parametrize(
+    ("samples", "message"),
+    [
+        ([(9, "a", [0.0]), (1, "a", [1.0])], "jump back"),
+        ([(9, "a", [0.0]), (0, "b", [1.0])], "another clock"),
+        ([(9, "a", [0.0]), (9, "a", [1.0])], "never changes"),
+        ([(9, "a", [0.0, 1.0])], "one position for each name"),
+        ([(9, "z", [0.0])], "none of its joints"),
+        ([(9, "a", [0.0])] * 4, "max_recorded_messages"),
+    ],
+)
+def test_a_recording_that_would_be_misread_is_refused(samples, message):
+    with pytest.raises(api.InputError, match=message):
+        record(*samples, limit=3)
+
+
+def test_spliced_markers_read_back_at_every_alignment():
+    random, colour, shapes = np.random.default_rng(0), (1, 0, 0, 1), []
+    for length in range(1, 10):
+        shapes += [triangles("t" * length, colour, random.random((length, 3, 3)))]
+        shapes += [label("l", colour, "ü" * length, np.ones(3), 0.1), lines("l", colour, random.random((2, 2, 3)), 0.1)]
+    markers = deserialize_message(
+        serialise([*shapes, lines("empty", colour, np.empty(0), 1)], "w"), MarkerArray
+    ).markers
+    for marker, shape in zip(markers[1:], shapes, strict=True):
+        assert (marker.ns, marker.text) == (shape.namespace, shape.text)
+        assert [[p.x, p.y, p.z] for p in marker.points] == shape.points_m.reshape(-1, 3).tolist()
+
+
+def test_decimation_meets_its_budget_and_keeps_shapes():
+    def part(mesh):
+        return Part("p", Role.STRUCTURE, Mesh(np.array(mesh.vertices), np.array(mesh.faces, np.int32)), np.eye(4)[None])
+
+    rod = trimesh.creation.cylinder(radius=0.01, height=3, sections=2000)
+    parts = [part(trimesh.creation.box()), *[part(trimesh.creation.icosphere(5))] * 2, part(rod)]
+    box, ball, _, thin = drawn = within_budget(parts, 3000)
+    assert 1500 < sum(len(each.mesh.faces) for each in drawn) <= 3000
+    assert box.mesh is parts[0].mesh
+    assert np.linalg.det(ball.mesh.vertices_m[ball.mesh.faces]).sum() / 6 == pytest.approx(4.19, rel=0.08)
+    assert np.ptp(thin.mesh.vertices_m[thin.mesh.faces][..., 2]) == pytest.approx(3)
+    assert sum(len(each.mesh.faces) for each in within_budget(parts[:1] * 500, 600)) == 600
+
+
+@needs_shared
+def test_an_update_at_the_papers_scale_is_under_2_mb():
+    cell, painter = api.load_cell(SHARED / "cells/reference/manual.yaml"), Painter()
+    assert cell.grid.count == 648_000
+    painter.prepare(Shown(cell, api.evaluate(cell).cameras))
+    assert max(len(serialise(painter.shapes(step, 1.0), "world")) for step in range(cell.scene.time_steps)) < 2e6
