@@ -23,14 +23,18 @@ from camera_placement.scene.locator import Locator
 from camera_placement.scene.trajectory import Trajectory
 from camera_placement.solvers.optimisation import Progress, optimise
 from camera_placement.vision.colouring import VoxelColour
+from camera_placement.vision.lens import Lens
 from camera_placement.vision.pose import CameraPose
 from camera_placement.vision.renderer import Observation
+from camera_placement.vision.sensor import DepthSegmentation, Sensor
 
 __all__ = [
     "CameraPlacementError",
     "CameraPose",
     "Cell",
+    "DepthSegmentation",
     "InputError",
+    "Lens",
     "Metrics",
     "Observation",
     "OutputError",
@@ -39,6 +43,7 @@ __all__ = [
     "Reconstruction",
     "Result",
     "Score",
+    "Sensor",
     "Simulator",
     "Trajectory",
     "VoxelColour",

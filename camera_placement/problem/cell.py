@@ -13,9 +13,10 @@ from camera_placement.scene.assembly import assemble_scene
 from camera_placement.scene.locator import Locator
 from camera_placement.scene.scene import Scene
 from camera_placement.scene.trajectory import Trajectory
-from camera_placement.vision.calibration import lens_of_model
+from camera_placement.vision.camera_models import lens_of_model
 from camera_placement.vision.grid import VoxelGrid
 from camera_placement.vision.lens import Lens
+from camera_placement.vision.sensor import Sensor
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,10 @@ class Cell:
         if model not in self.lenses:
             raise InputError(unknown("camera model", model, self.lenses))
         return self.lenses[model]
+
+    def with_sensor(self, model: str, sensor: Sensor) -> "Cell":
+        """The same cell with another sensor, such as a segmentation of your own, in one camera model."""
+        return replace(self, lenses={**self.lenses, model: replace(self.lens(model), sensor=sensor)})
 
     def changed(self, **sections: Any) -> "Cell":
         """The same cell with other settings, written and checked as in a cell file.

@@ -1,18 +1,20 @@
-"""Lenses from the cell file's camera models, and from `camera_calibration` or `CameraInfo` YAML."""
+"""Lenses from `camera_calibration` or `CameraInfo` YAML."""
 
 from dataclasses import replace
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AliasChoices, BaseModel, BeforeValidator, Field
+from pydantic import AliasChoices, BaseModel, BeforeValidator, Field, model_validator
 
-from camera_placement.config.camera_models import CameraModelConfig
-from camera_placement.config.limits import MAX_IMAGE_SIDE_PX
-from camera_placement.config.validation import Number, length, validate
+from camera_placement.config.validation import KeyProblem, Number, choice, length, validate
 from camera_placement.config.yaml_file import read_yaml
 from camera_placement.errors import InputError, blame
-from camera_placement.scene.locator import Locator
+from camera_placement.vision.distortion import MODELS
 from camera_placement.vision.lens import Lens
+
+_MOST_SKEW_PX = 0.5  # at the image's top or bottom
+_MOST_OFF_CENTRE = 0.2  # of the image's side, beyond which the principal point is suspect
 
 
 def _data(matrix: Any) -> Any:
@@ -20,33 +22,79 @@ def _data(matrix: Any) -> Any:
     return matrix.get("data") if isinstance(matrix, dict) else matrix
 
 
+class _Region(BaseModel):
+    x_offset: int = Field(0, ge=0)
+    y_offset: int = Field(0, ge=0)
+    width: int = Field(0, ge=0)
+    height: int = Field(0, ge=0)
+
+
 class _Calibration(BaseModel):
-    width: int = Field(ge=1, validation_alias=AliasChoices("image_width", "width"))
-    height: int = Field(ge=1, validation_alias=AliasChoices("image_height", "height"))
+    width: int = Field(ge=1, le=10**6, validation_alias=AliasChoices("image_width", "width"))
+    height: int = Field(ge=1, le=10**6, validation_alias=AliasChoices("image_height", "height"))
     matrix: Annotated[list[Number], length(9), BeforeValidator(_data)] = Field(
         validation_alias=AliasChoices("camera_matrix", "k", "K")
     )
     coefficients: Annotated[list[Number], BeforeValidator(_data)] = Field(
         validation_alias=AliasChoices("distortion_coefficients", "d", "D")
     )
+    model: Annotated[str, choice("distortion model", [*MODELS, "fisheye"])] = Field(
+        "plumb_bob", validation_alias=AliasChoices("distortion_model", "camera_model")
+    )
+    roi: _Region = _Region()
+    binning_x: int = Field(0, ge=0, le=1024)
+    binning_y: int = Field(0, ge=0, le=1024)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _plain_keys(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        for key in data:
+            # Other keys are ignored, but losing this one would silently turn a fisheye into a plumb_bob lens.
+            if key != "distortion_model" and get_close_matches(str(key).lower(), ["distortion_model"], cutoff=0.85):
+                raise KeyProblem((key,), f"unknown key '{key}'; did you mean 'distortion_model'?")
+        return {key: value for key, value in data.items() if value not in (None, "")}
 
 
-def lens_of_model(model: CameraModelConfig, folder: Path, locator: Locator, notes: list[str]) -> Lens:
-    """The lens that a camera model describes."""
-    if model.width and model.height and model.horizontal_fov_deg:
-        lens = Lens.ideal(model.width, model.height, model.horizontal_fov_deg)
-    else:
-        lens = _read_calibration(locator.find(str(model.calibration), folder), notes)
-        lens = lens.scaled_to(model.width or lens.width_px)
-        if model.height not in (None, lens.height_px):
-            raise InputError(f"height: is {model.height}, but at this width the calibration gives {lens.height_px}")
-        if max(lens.width_px, lens.height_px) > MAX_IMAGE_SIDE_PX:
-            raise InputError(f"width: the image has more than {MAX_IMAGE_SIDE_PX} pixels a side; set a smaller width")
-    return lens if model.range is None else replace(lens, near_m=model.range[0], far_m=model.range[1])
-
-
-def _read_calibration(path: Path, notes: list[str]) -> Lens:
+def read_calibration(path: Path, notes: list[str]) -> Lens:
+    """The lens of a calibration file, at the size of the images that it describes."""
     calibration = validate(_Calibration, read_yaml(path, notes), path)
-    fx, _, cx, _, fy, cy, *_ = calibration.matrix
+    fx, skew, cx, below_fx, fy, cy, *last_row = calibration.matrix
+    width, height = calibration.width, calibration.height
     with blame(path):
-        return Lens(calibration.width, calibration.height, fx, fy, cx, cy, distortion=tuple(calibration.coefficients))
+        if fx and fy and [below_fx, *last_row] != [0, 0, 0, 1]:
+            raise InputError("its camera matrix must be [fx, 0, cx, 0, fy, cy, 0, 0, 1], row by row; is it transposed?")
+        model = "equidistant" if calibration.model == "fisheye" else calibration.model
+        lens = Lens(width, height, fx, fy, cx, cy, distortion_model=model, distortion=tuple(calibration.coefficients))
+        if abs(skew) * height / 2 / fy > _MOST_SKEW_PX:
+            raise InputError(f"its camera matrix has a skew of {skew:g}, which is not supported")
+        if max(abs(cx / width - 0.5), abs(cy / height - 0.5)) > _MOST_OFF_CENTRE:
+            notes.append(
+                f"{path.name}: the principal point ({cx:g}, {cy:g}) is far from the middle of a {width} x {height} "
+                "image: check that the matrix is for this size"
+            )
+        return _binned(_cropped(lens, calibration.roi), calibration.binning_x or 1, calibration.binning_y or 1)
+
+
+def _cropped(lens: Lens, roi: _Region) -> Lens:
+    if roi == _Region():
+        return lens
+    if not (0 < roi.width <= lens.width_px - roi.x_offset and 0 < roi.height <= lens.height_px - roi.y_offset):
+        raise InputError(f"roi: must be all zeros, or lie within the {lens.width_px} x {lens.height_px} image")
+    cx_px, cy_px = lens.cx_px - roi.x_offset, lens.cy_px - roi.y_offset
+    return replace(lens, width_px=roi.width, height_px=roi.height, cx_px=cx_px, cy_px=cy_px)
+
+
+def _binned(lens: Lens, across: int, down: int) -> Lens:
+    if across == down == 1:
+        return lens
+    return replace(
+        lens,
+        width_px=lens.width_px // across,
+        height_px=lens.height_px // down,
+        fx_px=lens.fx_px / across,
+        fy_px=lens.fy_px / down,
+        cx_px=(lens.cx_px + 0.5) / across - 0.5,
+        cy_px=(lens.cy_px + 0.5) / down - 0.5,
+    )

@@ -1,9 +1,8 @@
-"""How numba kernels are compiled.
+"""How numba kernels are compiled."""
 
-numba's cache watches only a kernel's own file, so kernels that call each other share a file.
-"""
-
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -13,12 +12,18 @@ from numba.extending import intrinsic
 _Function = TypeVar("_Function", bound=Callable[..., object])
 _njit: Any = numba.njit  # Its stubs leave out `_nrt`.
 
+# numba's cache watches only a kernel's own file. These hold code or constants that kernels elsewhere take in, so
+# their checksum is made part of every kernel's name.
+_SHARED = ("clusters", "distortion", "faces", "kernel", "pixel_table", "table_zbuffer", "voxel_rows", "zbuffer")
+_CHECKSUM = zlib.crc32(b"".join(Path(__file__).with_name(f"{name}.py").read_bytes() for name in _SHARED))
+
 
 def kernel(function: _Function) -> _Function:
     """Compile to machine code that runs outside the GIL, with IEEE arithmetic in the order written.
 
     A kernel allocates nothing, which spares its loops numba's atomic reference counts.
     """
+    function.__qualname__ += f"_{_CHECKSUM:08x}"
     return cast(_Function, _njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
 
 

@@ -1,17 +1,19 @@
 """Camera intrinsics, in OpenCV's convention: pixel centres lie at whole numbers."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.errors import InputError
+from camera_placement.vision.distortion import Warp, check_coefficients, undistort, warp_of
+from camera_placement.vision.sensor import Sensor
 
 
 @dataclass(frozen=True)
 class Lens:
-    """A pinhole camera. It detects things at depths in (`near_m`, `far_m`]."""
+    """A camera model. It detects things at depths in (`near_m`, `far_m`]."""
 
     width_px: int
     height_px: int
@@ -23,12 +25,27 @@ class Lens:
     far_m: float = math.inf
     distortion_model: str = "plumb_bob"
     distortion: tuple[float, ...] = ()  # as in CameraInfo's d
+    sensor: Sensor = field(default_factory=Sensor)
 
     def __post_init__(self) -> None:
-        if not (self.fx_px > 0 and self.fy_px > 0):
+        # Messages bring arrays and NumPy scalars, which would spoil the hash or the kernels' types.
+        for name in ("fx_px", "fy_px", "cx_px", "cy_px", "near_m", "far_m"):
+            object.__setattr__(self, name, float(getattr(self, name)))
+        object.__setattr__(self, "distortion", tuple(float(value) for value in self.distortion))
+        object.__setattr__(self, "distortion_model", self.distortion_model or "plumb_bob")
+        if self.fx_px == 0 or self.fy_px == 0:
             raise InputError("its camera matrix has no focal length: the camera is uncalibrated")
-        if any(self.distortion):
-            raise InputError("lens distortion is not supported")
+        if not all(side >= 1 and side % 1 == 0 for side in (self.width_px, self.height_px)):
+            raise InputError(f"its image must be at least 1 x 1 whole pixels, not {self.width_px} x {self.height_px}")
+        object.__setattr__(self, "width_px", int(self.width_px))
+        object.__setattr__(self, "height_px", int(self.height_px))
+        if not (1e-6 < self.fx_px < 1e9 and 1e-6 < self.fy_px < 1e9):
+            raise InputError(f"its focal lengths must be positive and finite, not {self.fx_px:g} and {self.fy_px:g}")
+        if not (abs(self.cx_px) < 1e9 and abs(self.cy_px) < 1e9):
+            raise InputError(f"its principal point must be finite, not ({self.cx_px:g}, {self.cy_px:g})")
+        if not 0 <= self.near_m < self.far_m:
+            raise InputError(f"its range must have 0 <= near < far, not [{self.near_m:g}, {self.far_m:g}]")
+        check_coefficients(self.distortion_model, self.distortion)
 
     @classmethod
     def ideal(cls, width_px: int, height_px: int, horizontal_fov_deg: float) -> "Lens":
@@ -50,10 +67,30 @@ class Lens:
         )
 
     def rays(self, pixels: NDArray[np.float64]) -> NDArray[np.float64]:
-        """The (n, 3) rays, with z = 1 in the optical frame, through (n, 2) image points."""
+        """The (n, 3) rays, with z = 1 in the optical frame, through (n, 2) image points; NaN where there is none."""
+        if self.distorted:
+            x, y = undistort(self.warp, np.asarray(pixels, float).T)
+            return np.column_stack([x, y, np.where(np.isnan(x), np.nan, 1)])
         return np.column_stack([pixels, np.ones(len(pixels))]) @ np.linalg.inv(self.matrix).T
 
     @property
+    def distorted(self) -> bool:
+        """Whether it is other than a pinhole. An equidistant lens is, even with no coefficients."""
+        return self.distortion_model == "equidistant" or any(self.distortion)
+
+    @property
+    def warp(self) -> Warp:
+        """The formula from a ray to its image point."""
+        pinhole = self.fx_px, self.fy_px, self.cx_px, self.cy_px
+        return warp_of(self.distortion_model, self.distortion, pinhole, (self.width_px, self.height_px))
+
+    @property
+    def blind_share(self) -> float:
+        """The share of the pixels that have no ray, and so see nothing; estimated on a grid of 200 x 200."""
+        u, v = (np.unique(np.linspace(0, side - 1, 200).round()) for side in (self.width_px, self.height_px))
+        return float(np.isnan(self.rays(np.reshape(np.meshgrid(u, v), (2, -1)).T)[:, 0]).mean())
+
+    @property
     def matrix(self) -> NDArray[np.float64]:
-        """K, which takes a point in the optical frame to (u z, v z, z)."""
+        """K, which takes a point in the optical frame to (u z, v z, z) if there is no distortion."""
         return np.array([[self.fx_px, 0, self.cx_px], [0, self.fy_px, self.cy_px], [0, 0, 1]])

@@ -1,17 +1,28 @@
 """A scene in the form that the image kernels take."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.scene.scene import Part, Scene
 from camera_placement.vision.clusters import pack_meshes
 from camera_placement.vision.edges import pack_edges
+from camera_placement.vision.faces import Image, Matrix
+from camera_placement.vision.pixel_table import PixelTable
 from camera_placement.vision.silhouette import subtract_by_contours
-from camera_placement.vision.zbuffer import SCRATCH_SIZE, Image, Indices, Matrix, draw_depth, subtract_in_windows
+from camera_placement.vision.zbuffer import SCRATCH_SIZE, Indices, draw_depth, subtract_in_windows
+
+
+class Raster(NamedTuple):
+    """Where a camera's pixels look."""
+
+    projection: Matrix  # (4, 4): from the world to (u z, v z, z, 1), or with a table to the optical frame
+    table: PixelTable | None  # None for the centres of a pinhole's pixels
 
 
 class PackedScene:
-    """Each mesh once, with the poses of its uses. A `projection` is the (4, 4) from the world to (u z, v z, z, 1)."""
+    """Each mesh once, with the poses of its uses."""
 
     def __init__(self, scene: Scene) -> None:
         static, dynamic = ([part for part in scene.parts if part.dynamic == kind] for kind in (False, True))
@@ -26,28 +37,32 @@ class PackedScene:
         self._dynamic_meshes, self._world_from_dynamic = self._uses(dynamic, scene.time_steps)
         self._dynamic_from_world = np.linalg.inv(self._world_from_dynamic)[:, :, :3]
 
-    def draw_static(self, projection: Matrix, image: Image) -> None:
+    def draw_static(self, raster: Raster, image: Image) -> None:
         """Draw the structure into an inverse depth image."""
-        draw_depth(self._clusters, self._static_meshes, projection[:3] @ self._world_from_static[0], image, _scratch())
+        projections = raster.projection[:3] @ self._world_from_static[0]
+        draw_depth(self._clusters, self._static_meshes, projections, raster.table, image, _scratch())
 
-    def draw_dynamic(self, step: int, projection: Matrix, image: Image) -> None:
+    def draw_dynamic(self, step: int, raster: Raster, image: Image) -> None:
         """Draw robots and people into an inverse depth image."""
-        projections = projection[:3] @ self._world_from_dynamic[step]
-        draw_depth(self._clusters, self._dynamic_meshes, projections, image, _scratch())
+        projections = raster.projection[:3] @ self._world_from_dynamic[step]
+        draw_depth(self._clusters, self._dynamic_meshes, projections, raster.table, image, _scratch())
 
-    def subtract(self, steps: Indices, projection: Matrix, static: Image, background: NDArray[np.uint16]) -> None:
+    def subtract(self, steps: Indices, raster: Raster, static: Image, background: NDArray[np.uint16]) -> None:
         """Clear bit t in the word of each pixel that is foreground at step t."""
+        projection, table = raster
         # All steps of one mesh follow each other, while it is in the processor's cache.
         jobs = np.empty((len(self._dynamic_meshes) * len(steps), 6), np.int64)
         jobs[:, 0], jobs[:, 1] = self._dynamic_meshes.repeat(len(steps)), np.tile(steps, len(self._dynamic_meshes))
         projections = (projection[:3] @ self._world_from_dynamic[steps]).swapaxes(0, 1).reshape(-1, 3, 4).copy()
         rays = (self._dynamic_from_world[steps] @ np.linalg.inv(projection)).swapaxes(0, 1).reshape(-1, 3, 4).copy()
         crossings = np.zeros((static.shape[0] + 1, static.shape[1]), np.int32)
-        subtract_by_contours(self._edges, jobs, self._half_sizes_m, projections, rays, static, background, crossings)
+        subtract_by_contours(
+            self._edges, jobs, self._half_sizes_m, projections, rays, table, static, background, crossings
+        )
         in_doubt = jobs[:, 3] >= 0
         image = crossings[:-1].view(np.float32)  # All zeros again.
         subtract_in_windows(
-            self._clusters, jobs[in_doubt], projections[in_doubt], static, background, image, _scratch()
+            self._clusters, jobs[in_doubt], projections[in_doubt], table, static, background, image, _scratch()
         )
 
     def _uses(self, parts: list[Part], steps: int) -> tuple[Indices, Matrix]:

@@ -25,7 +25,10 @@ Camera = tuple[Lens, CameraPose]
 
 @dataclass(frozen=True, eq=False)
 class Observation:
-    """What one camera sees at one time step. Depth is optical z, and infinite where there is nothing."""
+    """What one camera sees at one time step.
+
+    Depth is optical z: infinite where there is nothing, and NaN at a pixel that the calibration gives no ray.
+    """
 
     static_depth_m: NDArray[np.float32]  # (height, width): the structure alone
     depth_m: NDArray[np.float32]  # (height, width): with robots and people
@@ -58,9 +61,9 @@ class Renderer:
         self._workers.run([task for shot in shots for task in shot.colouring_tasks(shares)])
         return [views[index] for index in range(whole)] + [shot.view() for shot in shots]
 
-    def observe(self, camera: Camera, grid: VoxelGrid, step: int) -> Observation:
+    def observe(self, camera: Camera, grid: VoxelGrid, step: int, conservative: bool = False) -> Observation:
         """One camera's images and coloured voxels at one time step."""
-        layout = Layout(grid, self._time_steps, coverage=True)
+        layout = Layout(grid, self._time_steps, coverage=True, conservative=conservative)
         shot, unblocked = (Shot(self._scene, layout, *camera, np.array([step])) for _ in range(2))
         seen = shared_bits([shot.run()], layout, 1)
         unblocked.colouring_tasks(1)[0]()
@@ -70,7 +73,4 @@ class Renderer:
         colours[layout.identical(seen, step)] = VoxelColour.IDENTICAL
         words = shot.pixel_words()[step // STEPS_PER_WORD, :-1].reshape(shot.static.shape)
         foreground = words >> step % STEPS_PER_WORD & 1 == 0
-        everything = shot.static.copy()
-        self._scene.draw_dynamic(step, shot.projection, everything)
-        with np.errstate(divide="ignore"):
-            return Observation(np.reciprocal(shot.static), np.reciprocal(everything), foreground, colours)
+        return Observation(shot.depths_m(shot.static), shot.depths_m(shot.image_at(step)), foreground, colours)

@@ -38,6 +38,7 @@ class Layout:
     grid: VoxelGrid
     time_steps: int  # 0 if no hull is wanted
     coverage: bool
+    conservative: bool = False  # a voxel is detectable or identical only if all of it is, not just its centre
 
     @property
     def step_layers(self) -> int:

@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from support.lenses import fold_radius, pixel_rays, project
+
 
 def triangles_of(scene, dynamic, step=0):
     pieces = [part.vertices_in_world_m(step)[part.mesh.faces] for part in scene.parts if part.dynamic == dynamic]
@@ -28,10 +30,9 @@ def optical_axes(camera):
 
 def depth_image(cell, camera, dynamic, step=0):
     lens = cell.lenses[camera.model]
-    v, u = np.indices((lens.height_px, lens.width_px)).reshape(2, -1)
-    rays = np.column_stack([(u - lens.cx_px) / lens.fx_px, (v - lens.cy_px) / lens.fy_px, np.ones(len(u))])
+    rays = pixel_rays(lens)
     depths = cast(np.array(camera.position), rays @ optical_axes(camera), triangles_of(cell.scene, dynamic, step))
-    return depths.reshape(lens.height_px, lens.width_px)
+    return np.where(np.isnan(rays[:, 0]), np.nan, depths).reshape(lens.height_px, lens.width_px)
 
 
 def voxel_centres(cell):
@@ -39,14 +40,21 @@ def voxel_centres(cell):
     return volume.min + (np.moveaxis(np.indices(shape), 0, -1) + 0.5) * np.subtract(volume.max, volume.min) / shape
 
 
-def colours(cell, camera, step):
-    """0 outside, 1 occluded, 2 changed, 3 identical."""
+def nearest_pixels(cell, camera):
+    """Whether each voxel's centre is in view, its pixel, and its depth."""
     lens = cell.lenses[camera.model]
-    static, moving = depth_image(cell, camera, False), depth_image(cell, camera, True, step)
     x, y, z = np.moveaxis((voxel_centres(cell) - camera.position) @ optical_axes(camera).T, -1, 0)
-    u, v = np.rint(x / z * lens.fx_px + lens.cx_px), np.rint(y / z * lens.fy_px + lens.cy_px)
+    u, v = np.rint(project(lens, x / z, y / z))
     inside = (z > lens.near_m) & (z <= lens.far_m) & (u >= 0) & (u < lens.width_px) & (v >= 0) & (v < lens.height_px)
     pixel = np.where(inside, v, 0).astype(int), np.where(inside, u, 0).astype(int)
+    blind = np.isnan(pixel_rays(lens)[:, 0]).reshape(lens.height_px, lens.width_px)
+    return inside & (np.hypot(x, y) <= z * fold_radius(lens)) & ~blind[pixel], pixel, z
+
+
+def colours(cell, camera, step):
+    """0 outside, 1 occluded, 2 changed, 3 identical."""
+    static, moving = depth_image(cell, camera, False), depth_image(cell, camera, True, step)
+    inside, pixel, z = nearest_pixels(cell, camera)
     return np.select([~inside, z > static[pixel], moving[pixel] < static[pixel]], [0, 1, 2], 3)
 
 

@@ -1,0 +1,148 @@
+"""The z-buffer for pixels that a `PixelTable` describes.
+
+The distortion only says which pixels to try. Each is then tested by its own rays against the straight face, so
+the image is as exact as a pinhole's. With a table of areas, a pixel gets a depth no greater than that of any
+point of a face within its borders, however thin the face.
+
+A projection here takes a point to the optical frame.
+"""
+
+import numpy as np
+
+from camera_placement.vision import faces
+from camera_placement.vision.clusters import LANES, Clusters
+from camera_placement.vision.distortion import bend_px, distort
+from camera_placement.vision.faces import NEAR_M, Bounds, Image, Matrix, Point, Rows, Window
+from camera_placement.vision.kernel import inline, kernel, lowest_bit
+from camera_placement.vision.pixel_table import TILE_COLUMNS, TILE_ROWS, PixelTable
+
+_F = np.float32
+_Box = tuple[float, float, float, float]  # as in a PixelTable
+_ROUNDING_PX = 0.01
+_ROUNDING = 1e-7  # of a ray: faces are grown by it, so that no seam leaks
+_SPECK_PX = 2  # a face that touches no more pixels than this fills them with its nearest depth
+
+# Rows of the scratch array, each LANES long.
+_LEFT, _RIGHT, _TOP, _BOTTOM, _PIXELS, _SPECK_W = range(0, 6 * LANES, LANES)
+
+
+@kernel
+def draw_mesh_by_table(
+    clusters: Clusters, mesh: int, projection: Matrix, table: PixelTable, window: Window, image: Image, scratch: Image
+) -> None:
+    """Draw the part of a mesh that is in a window."""
+    m = faces.rows_of(projection)
+    if faces.box_is_outside(m, clusters.mesh_boxes_m, mesh, table.bounds):
+        return
+    bounds = _bounds(table, window)
+    for cluster in range(clusters.mesh_starts[mesh], clusters.mesh_starts[mesh + 1]):
+        if faces.box_is_outside(m, clusters.boxes_m, cluster, bounds):
+            continue
+        _find_windows(m, clusters.corners_m, cluster, table, window, bounds, scratch)
+        pending = faces.positive_lanes(scratch, _PIXELS, clusters.face_counts[cluster])
+        while pending:
+            lane = int(lowest_bit(pending) & np.uint64(LANES - 1))
+            pending &= pending - np.uint64(1)
+            left, right = int(scratch[_LEFT + lane]), int(scratch[_RIGHT + lane])
+            top, bottom = int(scratch[_TOP + lane]), int(scratch[_BOTTOM + lane])
+            if scratch[_SPECK_W + lane] > 0:
+                image[top, left] = max(image[top, left], scratch[_SPECK_W + lane])
+                image[bottom, right] = max(image[bottom, right], scratch[_SPECK_W + lane])
+            else:
+                _draw_face(m, clusters.corners_m, cluster, lane, table, (left, right, top, bottom), image)
+
+
+@inline
+def _bounds(table: PixelTable, window: Window) -> Bounds:
+    """Of a window's rays."""
+    pixels = table.pixels
+    if 4 * (window[1] - window[0]) * (window[3] - window[2]) > pixels.shape[1] * pixels.shape[2]:
+        return table.bounds
+    left = top = 1e9
+    right = bottom = -1e9
+    for v in range(np.uint64(window[2]), np.uint64(window[3] + 1)):
+        for u in range(np.uint64(window[0]), np.uint64(window[1] + 1)):
+            x, y, half_x, half_y = pixels[0, v, u], pixels[1, v, u], pixels[2, v, u], pixels[3, v, u]
+            if not np.isnan(x):
+                left, right = min(left, x - half_x), max(right, x + half_x)
+                top, bottom = min(top, y - half_y), max(bottom, y + half_y)
+    return left - 1e-5, right + 1e-5, top - 1e-5, bottom + 1e-5
+
+
+@inline
+def _find_windows(
+    m: Rows, corners: Image, cluster: int, table: PixelTable, window: Window, bounds: Bounds, scratch: Image
+) -> None:
+    """Fill `scratch` with the pixels that each face of a cluster may touch. This loop is vectorised."""
+    warp, zero, one = table.warp, _F(0), _F(1)
+    first_u, last_u, first_v, last_v = _F(window[0]), _F(window[1]), _F(window[2]), _F(window[3])
+    reach_px, speck_px = _F(_ROUNDING_PX + 0.5 * table.areas), _F(_SPECK_PX * table.areas)
+    for lane in range(LANES):
+        x0, y0, w0, z0 = faces.project_corner(m, corners, cluster, lane)
+        x1, y1, w1, z1 = faces.project_corner(m, corners, cluster, lane + 3 * LANES)
+        x2, y2, w2, z2 = faces.project_corner(m, corners, cluster, lane + 6 * LANES)
+        low_x, high_x, low_y, high_y = min(x0, x1, x2), max(x0, x1, x2), min(y0, y1, y2), max(y0, y1, y2)
+        gap_x, gap_y = max(low_x, -high_x, zero), max(low_y, -high_y, zero)
+        innermost = gap_x * gap_x + gap_y * gap_y
+        outermost = max(x0 * x0 + y0 * y0, x1 * x1 + y1 * y1, x2 * x2 + y2 * y2)
+        near = min(z0, z1, z2) < NEAR_M
+        aside = (high_x < _F(bounds[0])) | (low_x > _F(bounds[1])) | (high_y < _F(bounds[2])) | (low_y > _F(bounds[3]))
+        missed = (max(z0, z1, z2) <= -NEAR_M) | (~near & (aside | (innermost > warp.radii_squared[1])))
+        # The distortion says nothing about a face that leaves the field.
+        anywhere = near | (outermost > warp.radii_squared[1])
+        (u0, v0), (u1, v1), (u2, v2) = distort(warp, x0, y0), distort(warp, x1, y1), distort(warp, x2, y2)
+        span_squared = (high_x - low_x) * (high_x - low_x) + (high_y - low_y) * (high_y - low_y)
+        span_squared /= one + innermost if warp.fisheye else one
+        margin_px = reach_px + bend_px(warp, outermost) * span_squared
+        left, right = np.ceil(min(u0, u1, u2) - margin_px), np.floor(max(u0, u1, u2) + margin_px)
+        top, bottom = np.ceil(min(v0, v1, v2) - margin_px), np.floor(max(v0, v1, v2) + margin_px)
+        speck = ~anywhere & ((right - left + one) * (bottom - top + one) <= speck_px)
+        left, right = first_u if anywhere else max(left, first_u), last_u if anywhere else min(right, last_u)
+        top, bottom = first_v if anywhere else max(top, first_v), last_v if anywhere else min(bottom, last_v)
+        scratch[_LEFT + lane], scratch[_RIGHT + lane] = left, right
+        scratch[_TOP + lane], scratch[_BOTTOM + lane] = top, bottom
+        scratch[_PIXELS + lane] = zero if missed else max(right - left + one, zero) * max(bottom - top + one, zero)
+        scratch[_SPECK_W + lane] = max(w0, w1, w2) if speck else zero
+
+
+@inline
+def _draw_face(
+    m: Rows, corners: Image, cluster: int, lane: int, table: PixelTable, window: Window, image: Image
+) -> None:
+    e0, e1, e2, w, nearest_m = faces.planes_of(m, corners, cluster, lane)
+    if w[0] == 0 and w[1] == 0 and w[2] == 0:
+        return
+    edges = faces.moved_out(e0, _ROUNDING), faces.moved_out(e1, _ROUNDING), faces.moved_out(e2, _ROUNDING)
+    highest_w = 1 / max(nearest_m, 1e-30)
+    pixels, tiles = table.pixels, table.tiles
+    for row in range(window[2] // TILE_ROWS, window[3] // TILE_ROWS + 1):
+        first, last = window[0] // TILE_COLUMNS, window[1] // TILE_COLUMNS
+        while first <= last and not _meets(edges, _tile(tiles, row, first)):
+            first += 1
+        while first < last and not _meets(edges, _tile(tiles, row, last)):
+            last -= 1
+        if first > last:
+            continue
+        start, stop = max(first * TILE_COLUMNS, window[0]), min((last + 1) * TILE_COLUMNS, window[1] + 1)
+        top, end = max(row * TILE_ROWS, window[2]), min((row + 1) * TILE_ROWS, window[3] + 1)
+        for v in range(np.uint64(top), np.uint64(end)):
+            for u in range(np.uint64(start), np.uint64(stop)):
+                box = pixels[0, v, u], pixels[1, v, u], pixels[2, v, u], pixels[3, v, u]
+                drawn = _F(min(_highest(w, box), highest_w))
+                image[v, u] = drawn if _meets(edges, box) & (drawn > image[v, u]) else image[v, u]
+
+
+@inline
+def _tile(tiles: Matrix, row: int, column: int) -> _Box:
+    v, u = np.uint64(row), np.uint64(column)
+    return tiles[v, u, 0], tiles[v, u, 1], tiles[v, u, 2], tiles[v, u, 3]
+
+
+@inline
+def _meets(edges: tuple[Point, Point, Point], box: _Box) -> bool:
+    return (_highest(edges[0], box) >= 0) & (_highest(edges[1], box) >= 0) & (_highest(edges[2], box) >= 0)
+
+
+@inline
+def _highest(plane: Point, box: _Box) -> float:
+    return plane[0] * box[0] + plane[1] * box[1] + plane[2] + abs(plane[0]) * box[2] + abs(plane[1]) * box[3]
