@@ -12,13 +12,15 @@ from pathlib import Path
 
 import numpy as np
 
-from camera_placement.errors import CameraPlacementError, InputError, OutputError
+from camera_placement.errors import CameraPlacementError, InputError, OutputError, blame_memory
 from camera_placement.problem.cell import Cell, read_cell
+from camera_placement.problem.memory import check_memory
 from camera_placement.problem.result import Metrics, PlacedCamera, Result, Score
 from camera_placement.problem.rig import Rig
 from camera_placement.problem.simulator import Reconstruction, Simulator
 from camera_placement.report.files import prepare_folder
 from camera_placement.report.result_file import read_placement, read_result, write_result
+from camera_placement.report.warnings import find_warnings
 from camera_placement.scene.locator import Locator
 from camera_placement.scene.trajectory import Trajectory
 from camera_placement.solvers.optimisation import Progress, optimise
@@ -49,6 +51,7 @@ __all__ = [
     "VoxelColour",
     "bundled_cell_file",
     "evaluate",
+    "find_warnings",
     "load_cameras",
     "load_cell",
     "load_result",
@@ -57,6 +60,7 @@ __all__ = [
 ]
 
 _PathLike = str | os.PathLike[str]
+_RUN_SIZE = "this volume, with its time_steps and cameras"
 
 
 def bundled_cell_file() -> Path:
@@ -82,6 +86,7 @@ def load_cell(
     return read_cell(found, urdf_text, trajectories)
 
 
+@blame_memory(_RUN_SIZE)
 def evaluate(cell: Cell, cameras: Sequence[PlacedCamera] | None = None, *, threads: int | None = None) -> Result:
     """Score `cameras`, or else the cell's own, which must then all be fixed."""
     if cameras is None:
@@ -90,9 +95,11 @@ def evaluate(cell: Cell, cameras: Sequence[PlacedCamera] | None = None, *, threa
             free = ", ".join(rig.names[index] for index in rig.free)
             raise InputError(f"cameras: {free} have no fixed pose; optimise the cell, or give a result to evaluate")
         cameras = rig.cameras(np.empty(0))
+    check_memory(cell, threads, models=[camera.model for camera in cameras])
     return Result(**dict(Simulator(cell, threads).score(cameras)), frame=cell.scene.frame)
 
 
+@blame_memory(_RUN_SIZE)
 def optimize(
     cell: Cell,
     *,
@@ -112,6 +119,7 @@ def optimize(
     """
     settings = {"name": solver, "max_evaluations": max_evaluations, "max_seconds": max_seconds, "seed": seed}
     cell = cell.changed(solver={key: value for key, value in settings.items() if value is not None})
+    check_memory(cell, threads, searching=True)
     return optimise(Simulator(cell, threads), starts, on_progress, cancel)
 
 

@@ -24,10 +24,18 @@ class OutputError(CameraPlacementError):
 @contextmanager
 def blame(place: object) -> Iterator[None]:
     """Put `place`, a file or a key, in front of any InputError raised inside, and blame it if memory runs out."""
+    with blame_memory(place):
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from error
+
+
+@contextmanager
+def blame_memory(place: object) -> Iterator[None]:
+    """Turn a MemoryError inside into an InputError about `place`. Also a decorator."""
     try:
         yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from error
     except MemoryError:
         raise InputError(f"{place}: does not fit in memory") from None
 

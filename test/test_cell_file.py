@@ -1,7 +1,7 @@
 """The cell file's checks."""
 
 import pytest
-from support.files import TASK, write_cell
+from support.files import SLIDER, TASK, path_of, write_cell
 
 from camera_placement.api import InputError, evaluate, load_cell, optimize
 
@@ -74,3 +74,29 @@ def test_only_a_search_needs_a_volume_and_cameras(tmp_path):
         optimize(cell)
     with pytest.raises(InputError, match="cameras: at least one"):
         evaluate(cell.changed(volume=TASK["volume"]))
+
+
+SAVED = "version: 1\ncell:\n  urdf: pièces\\my cell.urdf\n  geometry: Visual\n  joint_positions: {slide: '1e-2'}\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(SAVED.replace("\n", "\r\n").encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "cp1252")),
+        SAVED.encode() + b"# 90\xb0\n",
+        SAVED.replace(": ", ":\xa0").replace("  ", "\xa0\xa0").encode(),
+    ],
+    ids=["mark", "utf-16", "unmarked utf-16", "code page", "stray byte", "pasted"],
+)
+def test_a_cell_file_as_people_save_it(tmp_path, content):
+    (tmp_path / "pièces").mkdir()
+    (tmp_path / "pièces/my cell.urdf").write_text(SLIDER.replace("collision", "visual"))
+    (tmp_path / "cell.yaml").write_bytes(content)
+    assert path_of(load_cell(tmp_path / "cell.yaml").scene, "cart")[0, 0] == 0.01
+
+
+def test_a_name_in_another_code_page_is_blamed_on_it(tmp_path):
+    path = write_cell(tmp_path, cell={"ignore_links": ["стол"]})
+    path.write_bytes(path.read_text(encoding="utf-8").encode("cp1251"))
+    with pytest.raises(InputError, match=r"unknown link .*is not UTF-8"):
+        load_cell(path)

@@ -5,15 +5,11 @@ import math
 import numpy as np
 import pytest
 import trimesh
-from support.files import SLIDER, joint, link, robot, scene_of, write_trajectory
+from support.files import SLIDER, joint, link, path_of, robot, scene_of, write_trajectory
 
 from camera_placement.api import InputError, Trajectory, load_cell
 
 DOT = '<box size="0.1 0.1 0.1"/>'
-
-
-def path_of(scene, name):
-    return next(part for part in scene.parts if part.name == name).world_from_mesh[:, :3, 3]
 
 
 def test_a_two_link_arm(tmp_path):

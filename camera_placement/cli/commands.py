@@ -9,14 +9,25 @@ from contextlib import contextmanager
 
 from camera_placement import api
 from camera_placement.cli import terminal
+from camera_placement.errors import WARNING
 from camera_placement.report.files import prepare_folder
 from camera_placement.report.result_file import result_json
-from camera_placement.report.summary import summarise
+from camera_placement.report.starter import write_starter
+from camera_placement.report.summary import assumptions, summarise
+
+
+def init(arguments: Namespace) -> None:
+    """Write a first cell file for a URDF, and check it."""
+    xacro_args = dict(arguments.xacro_arg)
+    write_starter(arguments.urdf, arguments.output, xacro_args, arguments.package_path, overwrite=arguments.force)
+    arguments.cell = arguments.output
+    check(arguments)
+    terminal.say(f"Saved {arguments.output}")
 
 
 def check(arguments: Namespace) -> None:
     """Read a cell, and show what was understood."""
-    summary = summarise(_load(arguments))
+    summary = summarise(*_load(arguments))
     if arguments.json:
         print(json.dumps(summary, indent=2))
     else:
@@ -25,14 +36,14 @@ def check(arguments: Namespace) -> None:
 
 def evaluate(arguments: Namespace) -> None:
     """Score fixed cameras."""
-    cell = _load(arguments)
+    cell, _ = _load(arguments)
     cameras = api.load_cameras(arguments.result, cell) if arguments.result else None
     _show(api.evaluate(cell, cameras, threads=arguments.threads), arguments)
 
 
 def optimize(arguments: Namespace) -> None:
     """Place cameras, and save the result."""
-    cell = _load(arguments)
+    cell, _ = _load(arguments)
     prepare_folder(arguments.output)
     with _ctrl_c_as_event() as interrupted:
         with terminal.progress_bar(cell.setup.objective.kind) as on_progress:
@@ -59,11 +70,12 @@ def demo(arguments: Namespace) -> None:
     optimize(arguments)
 
 
-def _load(arguments: Namespace) -> api.Cell:
+def _load(arguments: Namespace) -> tuple[api.Cell, list[str]]:
     cell = api.load_cell(arguments.cell)
-    for note in cell.notes:
-        terminal.say(f"note: {note}")
-    return cell
+    warnings = api.find_warnings(cell)
+    for line in [*(f"note: {note}" for note in assumptions(cell)), *(WARNING + warning for warning in warnings)]:
+        terminal.say(line)
+    return cell, warnings
 
 
 def _show(result: api.Result, arguments: Namespace) -> None:

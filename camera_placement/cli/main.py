@@ -1,6 +1,7 @@
 """The `camera-placement` command: its arguments and exit status."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -16,6 +17,8 @@ EXIT_PIPE_CLOSED = 141
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     arguments = _parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A name must not fail on a terminal that cannot show it.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         # Imported late, so that --help is quick and Ctrl-C during the import is handled.
         from camera_placement.cli import commands
@@ -25,6 +28,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except CameraPlacementError as error:
         print(f"error: {printable(str(error))}", file=sys.stderr)
         return EXIT_BAD_INPUT
+    except MemoryError:
+        print("error: out of memory; make the volume, time_steps, cameras or meshes coarser or fewer", file=sys.stderr)
+        return EXIT_BAD_INPUT
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return EXIT_INTERRUPTED
@@ -32,6 +38,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes again at exit.
         return EXIT_PIPE_CLOSED
     return 0
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"'{text}' is not NAME:=VALUE")
+    return name.removesuffix(":"), value
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -51,6 +64,12 @@ def _parser() -> argparse.ArgumentParser:
         return subparser
 
     demo = command("demo", "optimise the bundled cell", takes_cell=False)
+    init = command("init", "write a commented cell file for a URDF", takes_cell=False)
+    init.add_argument("urdf", metavar="URDF", help="a URDF or xacro file")
+    init.add_argument("--output", type=Path, default="cell.yaml", metavar="FILE", help="default: %(default)s")
+    init.add_argument("--force", action="store_true", help="replace the file if it exists")
+    for flag, kind, metavar in (("--xacro-arg", _assignment, "NAME:=VALUE"), ("--package-path", Path, "DIR")):
+        init.add_argument(flag, type=kind, action="append", default=[], metavar=metavar, help="may be repeated")
     command("check", "read a cell, and show what was understood")
     evaluate = command("evaluate", "score the cell's fixed cameras, or those of a result")
     evaluate.add_argument("--result", type=Path, metavar="FILE", help="take the cameras from this result.json")

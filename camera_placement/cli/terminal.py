@@ -42,6 +42,12 @@ def show_summary(summary: dict[str, Any]) -> None:
         [[p["name"], p["role"], f"{p['faces']:,}", _times(p["size_m"])] for p in summary["parts"]],
         text_columns=2,
     )
+    if summary["moving_joints"]:
+        _table(
+            ["moving joint", "from (rad or m)", "to (rad or m)"],
+            [[j["name"], _fixed(j["min"], 3), _fixed(j["max"], 3)] for j in summary["moving_joints"]],
+            text_columns=1,
+        )
     lines = [
         f"Frame: {summary['frame']}",
         f"Faces: {summary['static_faces']:,} static, {summary['dynamic_faces']:,} dynamic",
@@ -53,6 +59,7 @@ def show_summary(summary: dict[str, Any]) -> None:
     if volume := summary.get("volume"):
         shape = " x ".join(map(str, volume["shape"]))
         lines.append(f"Volume: {volume['volume_m3']:.2f} m3 in {shape} voxels of {_times(volume['voxel_size_m'])} m")
+        lines.append(f"Memory: up to {summary['search_memory_bytes'] / 1e9:.1f} GB more for a search")
     if summary["cameras"]:
         lines.append(f"Cameras: {', '.join(summary['cameras'])}")
     for line in lines:

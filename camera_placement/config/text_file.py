@@ -1,12 +1,16 @@
 """The one place where users' files become bytes and text."""
 
 import codecs
+import re
 from pathlib import Path
 
 from camera_placement.config.limits import MAX_TEXT_FILE_BYTES
 from camera_placement.config.memory import require_memory
 from camera_placement.errors import InputError
 
+NOT_UTF8 = "is not UTF-8 and was read as Windows-1252: check any accented names"
+
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 # UTF-32 comes first because its little-endian mark starts with UTF-16's.
 _MARKED_ENCODINGS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -46,11 +50,15 @@ def decode_text(data: bytes, path: Path, notes: list[str]) -> str:
         if encoding:
             raise InputError(f"{path}: is not valid {encoding} text (byte {error.start})") from error
         # Digits and keys read the same in every Windows code page; only names can differ.
-        text = data.decode("cp1252", errors="replace")
-        notes.append(f"{path.name} is not UTF-8 and was read as Windows-1252: check any accented names")
+        text = _STRAY_BYTE.sub(_windows_letter, data.decode("utf-8", errors="surrogateescape"))
+        notes.append(f"{path.name} {NOT_UTF8}")
     if "\0" in text:
         raise InputError(f"{path}: is not a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a").lstrip("\ufeff")
+
+
+def _windows_letter(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
 
 
 def _declared_encoding(data: bytes) -> str | None:

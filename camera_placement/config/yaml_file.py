@@ -4,6 +4,7 @@ YAML 1.1 reads `010` as 8, `1:30` as 90, `no` as false and `1e-2` as text. Leavi
 schema avoids all four.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from camera_placement.errors import InputError
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = {"", "~", "null", "Null", "NULL"}
+_SPACE_IN_SYNTAX = re.compile(r"(?:^|[:,-])[ \xa0]+", re.M)
 _MAX_DEPTH = 50
 _MAX_ALIASED_VALUES = 1_000_000
 
@@ -41,15 +43,18 @@ def only_document(documents: list[Any], path: Path) -> Any:
 
 def read_yaml_documents(path: Path, notes: list[str]) -> list[Any]:
     """Return the file's documents, of which there is at least one."""
+    text = read_text(path, notes)
+    if "\xa0" in text:  # Pasted from a web page or a manual, where it stood for a plain space.
+        text = _SPACE_IN_SYNTAX.sub(lambda match: match[0].replace("\xa0", " "), text)
     try:
-        documents = _Builder(path, yaml.parse(read_text(path, notes), Loader=_LOADER)).documents()
+        documents = _Builder(path, yaml.parse(text, Loader=_LOADER)).documents()
     except yaml.MarkedYAMLError as error:
         line = f":{error.problem_mark.line + 1}" if error.problem_mark else ""
         reason = " ".join(filter(None, [error.context, error.problem]))
         if "escape" in reason or "hexdecimal" in reason:
             reason += " (put a path with backslashes in single quotes)"
-        elif "cannot start any token" in reason:
-            reason += " (indent with spaces, not tabs)"
+        elif error.problem_mark and (shown := "".join(text.split("\n")[error.problem_mark.line :][:1])):
+            reason += " (indent with spaces, not tabs)" if "\t" in shown else f" (in: {shown.strip()[:60]})"
         raise InputError(f"{path}{line}: not valid YAML: {reason}") from error
     except yaml.YAMLError as error:
         raise InputError(f"{path}: not valid YAML: {' '.join(str(error).split())}") from error

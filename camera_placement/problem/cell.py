@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from camera_placement.config.cell_file import read_cell_file
+from camera_placement.config.cell_file import CellFile, read_cell_file
 from camera_placement.config.setup import Setup
+from camera_placement.config.text_file import NOT_UTF8
 from camera_placement.config.validation import KeyProblem, dotted, validate
-from camera_placement.errors import InputError, blame, unknown
+from camera_placement.errors import InputError, blame, blame_memory, unknown
 from camera_placement.scene.assembly import assemble_scene
 from camera_placement.scene.locator import Locator
 from camera_placement.scene.scene import Scene
@@ -66,13 +67,31 @@ class Cell:
 def read_cell(path: Path, urdf_text: str | None = None, trajectories: Sequence[Trajectory] | None = None) -> Cell:
     """Read a cell file, and every file that it names but for the URDF and trajectories that are given."""
     notes: list[str] = []
-    config, folder = read_cell_file(path, notes), path.absolute().parent
-    with blame(path):
-        with blame("cell.package_paths"):
-            locator = Locator([Locator().find(entry, folder) for entry in config.cell.package_paths], notes)
-        scene = assemble_scene(config, folder, locator, notes, urdf_text, trajectories)
-        lenses = {}
-        for name, model in config.camera_models.items():
-            with blame(f"camera_models.{name}"):
-                lenses[name] = lens_of_model(model, folder, locator, notes)
+    try:
+        with blame_memory(path):
+            config = read_cell_file(path, notes)
+        with blame(path):
+            return cell_of_config(config, path.absolute().parent, notes, urdf_text, trajectories)
+    except InputError as error:
+        # A name that matches nothing may have been decoded with the wrong code page.
+        if not str(error).isascii() and (guess := next((note for note in notes if NOT_UTF8 in note), None)):
+            raise InputError(f"{error} ({guess}, or save it as UTF-8)") from error
+        raise
+
+
+def cell_of_config(
+    config: CellFile,
+    folder: Path,
+    notes: list[str],
+    urdf_text: str | None = None,
+    trajectories: Sequence[Trajectory] | None = None,
+) -> Cell:
+    """Read every file that `config` names, relative to `folder`."""
+    with blame("cell.package_paths"):
+        locator = Locator([Locator().find(entry, folder) for entry in config.cell.package_paths], notes)
+    scene = assemble_scene(config, folder, locator, notes, urdf_text, trajectories)
+    lenses = {}
+    for name, model in config.camera_models.items():
+        with blame(f"camera_models.{name}"):
+            lenses[name] = lens_of_model(model, folder, locator, notes)
     return Cell(scene, lenses, config.setup, tuple(dict.fromkeys(notes)))

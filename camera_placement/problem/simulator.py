@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from camera_placement.errors import InputError, blame
 from camera_placement.problem.cell import Cell
+from camera_placement.problem.memory import check_memory
 from camera_placement.problem.result import Metrics, ObjectiveValue, PlacedCamera, Score
 from camera_placement.vision.overlap import count_bits, count_identical, shared_bits
 from camera_placement.vision.renderer import Camera, Observation, Renderer
@@ -48,6 +49,7 @@ class Simulator:
 
     def __init__(self, cell: Cell, threads: int | None = None) -> None:
         self.cell, self.grid = cell, cell.grid
+        check_memory(cell, threads)
         self.renderer = Renderer(cell.scene, threads)
 
     def observe(self, camera: PlacedCamera, step: int = 0) -> Observation:

@@ -1,5 +1,6 @@
 """Write files so that an interrupt or a full disk never damages an earlier one."""
 
+import contextlib
 import os
 import secrets
 import tempfile
@@ -29,4 +30,5 @@ def write_atomically(path: Path, content: bytes) -> None:
     except OSError as error:
         raise OutputError(f"{path}: cannot be written: {error.strerror}") from error
     finally:
-        draft.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            draft.unlink()

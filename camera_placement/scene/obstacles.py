@@ -11,6 +11,7 @@ from camera_placement.scene.scene import Part
 # Keeps a vertical ray off the edges and diagonals that round coordinates would hit.
 _NUDGE_M = np.array([1.3e-7, 0.7e-7, 0])
 _SURFACE_M = 1e-5
+_SMALLEST_ROOM_M = 3, 3, 2
 
 
 class Obstacle:
@@ -20,6 +21,11 @@ class Obstacle:
         self.name, self._part = part.name, part
         corners_m = part.box_corners_m()[0]
         self.low_m, self.high_m = corners_m.min(axis=0), corners_m.max(axis=0)
+
+    @property
+    def is_room_sized(self) -> bool:
+        """Whether this may be a room drawn as one closed mesh, whose inside is air."""
+        return bool(np.all(self.high_m - self.low_m > _SMALLEST_ROOM_M))
 
     @cached_property
     def _faces(self) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:

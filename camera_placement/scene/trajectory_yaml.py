@@ -34,6 +34,14 @@ class _Duration(Section):
     secs: Number = 0
     nsecs: Number = 0
 
+    @model_validator(mode="before")
+    @classmethod
+    def _no_blanks(cls, data: Any) -> Any:
+        for key, value in data.items() if isinstance(data, dict) else ():
+            if value is None:  # As where a file was cut off.
+                raise KeyProblem((key,), "has no value")
+        return data
+
     @property
     def seconds(self) -> float:
         return self.sec + self.secs + (self.nanosec + self.nsecs) * 1e-9

@@ -94,7 +94,11 @@ def _expand_here(request: dict[str, Any]) -> dict[str, Any]:
             raise InputError(f"expands to more than the limit of {MAX_TEXT_FILE_BYTES / 1e6:.0f} MB")
         return {"urdf": text, "includes": xacro.all_includes, "unused": sorted(unused)}
     except Exception as error:  # The file's own expressions can raise anything.
-        reason = " ".join(str(error).replace(f"{InputError}:", "").split())[:600]
+        ours: BaseException = error
+        cause: Any = error
+        while cause := getattr(cause, "exc", None) or cause.__cause__:  # xacro repeats each cause in its own message.
+            ours = cause if isinstance(cause, InputError) else ours
+        reason = " ".join(str(ours).split())[:600]
         if "recursion" in reason:
             reason = "a macro or an include calls itself without end"
         elif isinstance(error, MemoryError) or isinstance(getattr(error, "exc", None), MemoryError):

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 
@@ -60,3 +61,13 @@ def write_trajectory(folder, names, points, name="motion.yaml"):
     content = {"joint_names": names, "points": [dict(zip(keys, point, strict=False)) for point in points]}
     (folder / name).write_text(yaml.safe_dump(content))
     return [{"file": name}]
+
+
+def path_of(scene, name):
+    """Where the first part of that name is at each time step."""
+    return next(part for part in scene.parts if part.name == name).world_from_mesh[:, :3, 3]
+
+
+def triangles_of(scene, name=None, step=0):
+    parts = [part for part in scene.parts if name in (None, part.name)]
+    return np.concatenate([part.vertices_in_world_m(step)[part.mesh.faces] for part in parts])

@@ -35,10 +35,11 @@ def read_obj(data: bytes, path: Path, notes: list[str]) -> Triangles:
             raise InputError(f"line {number}: free-form surfaces are not supported; export them as polygons")
     # The format has no counts and no end mark. These are the only signs of a cut.
     unused, open_ended = len(coordinates) // 3 - 1 - last_drawn, kind != ""
-    if unused > 0 and open_ended:
+    if unused >= 3 and open_ended:
         raise InputError(f"is cut off: it ends within a line, and no face uses its last {unused:,} vertices")
     if unused > 0:
-        notes.append(f"{WARNING}{path.name} may be cut off: no face uses its last {unused:,} vertices")
+        severity = WARNING if unused >= 3 or open_ended else ""  # CAD exports leave a stray vertex or two.
+        notes.append(f"{severity}{path.name} may be cut off: no face uses its last {unused:,} vertices")
     elif open_ended:
         notes.append(f"{path.name} has no line end after its last line: check that it is not cut off")
     return triangulate(coordinates, corners, counts)

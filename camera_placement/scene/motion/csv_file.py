@@ -43,7 +43,7 @@ def read_csv(path: Path, entry: TrajectoryConfig, known: Collection[str], notes:
     clock = _time_columns(table, names, entry, known)
     joints = _joint_columns(table, names, clock, entry, known, notes)
     if not joints:
-        raise InputError(f"{path}: has no columns of joint positions")
+        raise InputError(f"{path}: has no columns of joint positions under the headings {table.headings[:8]}")
     lines, values = table.read([*clock, *joints.values()])
     if clock:
         if len(clock) == 2:
@@ -150,7 +150,7 @@ def _times_s(
     path: Path, lines: NDArray[np.int64], times: NDArray[np.float64], unit: str, notes: list[str]
 ) -> NDArray[np.float64]:
     for line in lines[~np.isfinite(times)][:1]:
-        raise InputError(f"{path}:{line}: has no time")
+        raise InputError(f"{path}:{line}: its time is blank, or not finite")
     for line in lines[1:][np.diff(times) < 0][:1]:
         raise InputError(f"{path}:{line}: its time is before that of the row above")
     if len(times) > 1 and not np.ptp(times):

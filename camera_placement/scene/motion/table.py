@@ -20,6 +20,8 @@ _DELIMITERS = ("\t", ";", ",", "|", " ")
 _LINES_EXAMINED = 60
 _BLANKS = {"", "nan", ".nan", "na", "n/a", "#n/a", "null", "none"}
 _CLOCK = re.compile(r"(?:(\d{4})-(\d\d)-(\d\d)[T ])?(\d+):(\d\d):(\d\d(?:[.,]\d+)?)(Z|[+-]\d\d:?\d\d)?")
+_COMMENT = re.compile(r"sep=|#(?![A-Z/0]+[!?]|N/A|#+[,;\t])")  # A spreadsheet's #REF! is a broken row, not a comment.
+_UNIT = re.compile(r"|-|[\[(].*[\])]|([mµun]?s|sec|rad|deg|°|[cm]?m|N\.?m?|A|V|°C|%)(/s.{0,2})?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -32,12 +34,17 @@ class Table:
         if len(lines) > MAX_TRAJECTORY_POINTS + _LINES_EXAMINED:
             raise InputError(f"{path}: has {len(lines):,} lines, more than the limit of {MAX_TRAJECTORY_POINTS:,}")
         self._lines = lines
-        # The right delimiter splits the most numbers out of rows that all have one length.
+        # The right delimiter leaves clean numbers, and the most columns.
         self._delimiter = max(_DELIMITERS, key=self._numbers_found)
         start = list(islice(self._rows(self._delimiter), _LINES_EXAMINED))
         first = next((index for index, (_, cells) in enumerate(start) if _is_data(cells)), None)
         if first is None:
             raise InputError(f"{path}: has no rows of numbers")
+        # A first row that is partly words is still data: it must be refused, not taken for the heading.
+        while (
+            first and len(start[first - 1][1]) == len(start[first][1]) and _number(start[first - 1][1][0]) is not None
+        ):
+            first -= 1
         self._first_line, self._first_cells = start[first]
         self.headings = self._headings([cells for _, cells in start[:first]])
 
@@ -49,26 +56,30 @@ class Table:
     def read(self, columns: Sequence[int]) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
         """Each row's line number, and its (rows, columns) values with NaN for blanks. Clock times become seconds."""
         numbers, values = array("q"), array("d")
-        marks: dict[str, tuple[int, str]] = {}  # The first use of each decimal mark.
+        # The first number with each mark that can only be a decimal, and the first that may be thousands.
+        marks: dict[tuple[str, bool], tuple[int, str]] = {}
         for line, cells in self._data():
             numbers.append(line)
             for column in columns:
                 cell = cells[column]
                 if (value := _number(cell)) is None:
                     if cell.lower() not in _BLANKS:
-                        heading = self.headings[column] or column + 1
-                        raise InputError(f"{self.path}:{line}: '{cell[:40]}' in column '{heading}' is not a number")
+                        raise InputError(
+                            f"{self.path}:{line}: '{cell[:40]}' in column '{self.headings[column] or column + 1}' "
+                            "is not a number (with a leading sign, and no unit or thousands separator)"
+                        )
                     value = math.nan
                 elif "," in cell or "." in cell:
-                    mark = "," if "," in cell else "."
-                    if mark not in marks or (_GROUPED.fullmatch(cell) and not _GROUPED.fullmatch(marks[mark][1])):
-                        marks[mark] = line, cell
+                    marks.setdefault(("," if "," in cell else ".", bool(_GROUPED.fullmatch(cell))), (line, cell))
                 values.append(value)
-        for line, cell in marks.values():
-            if len(marks) > 1 and _GROUPED.fullmatch(cell):
+        for mark, other, foreign_to in ((",", ".", ","), (".", ",", ";")):
+            unproven = self._delimiter == foreign_to and (mark, False) not in marks
+            contested = (other, False) in marks or ((other, True) in marks and (mark, False) not in marks)
+            if (mark, True) in marks and (unproven or contested):
+                line, cell = marks[mark, True]
                 raise InputError(
-                    f"{self.path}:{line}: '{cell}' may hold a thousands separator, since the file has both points and "
-                    "commas in its numbers; save it with one decimal mark and no separators"
+                    f"{self.path}:{line}: '{cell}' may hold a thousands separator; save the file with decimal points, "
+                    "commas between columns, and no separators"
                 )
         return np.array(numbers), np.array(values).reshape(len(numbers), len(columns))
 
@@ -79,8 +90,8 @@ class Table:
         if not rows:
             commented = [line for line in self._lines[: self._first_line - 1] if line.startswith("#")][-1:]
             rows = [cells for line in commented if len(cells := self._split(line[1:], self._delimiter)) == width]
-        if len(rows) > 1 and all(re.fullmatch(r"[\[(]?(|[mun]?s|sec|rad|deg|°|[cm]?m)[\])]?", c) for c in rows[-1]):
-            units = [unit.strip("[]()") for unit in rows.pop()] + [""] * len(rows[-1])
+        if len(rows) > 1 and len(rows[-1]) == len(rows[-2]) and all(map(_UNIT.fullmatch, rows[-1])):
+            units = [unit.strip("[]()-") for unit in rows.pop()] + [""] * len(rows[-1])
             return [f"{name} [{unit}]" if unit else name for name, unit in zip(rows[-1], units, strict=False)]
         return rows[-1] if rows else [""] * width
 
@@ -96,7 +107,7 @@ class Table:
 
     def _rows(self, delimiter: str, first_line: int = 1) -> Iterator[tuple[int, list[str]]]:
         for number, line in enumerate(islice(self._lines, first_line - 1, None), start=first_line):
-            if not line.startswith(("#", "sep=")) and any(cells := self._split(line, delimiter)):
+            if not _COMMENT.match(line) and any(cells := self._split(line, delimiter)):
                 yield number, cells
 
     def _split(self, line: str, delimiter: str) -> list[str]:
@@ -108,15 +119,15 @@ class Table:
         except csv.Error as error:
             raise InputError(f"{self.path}: is not a table: {error}") from None
 
-    def _numbers_found(self, delimiter: str) -> tuple[float, int]:
+    def _numbers_found(self, delimiter: str) -> tuple[bool, int]:
         rows = [cells for _, cells in islice(self._rows(delimiter), _LINES_EXAMINED) if _is_data(cells)]
         filled = [cell for cells in rows for cell in cells if cell.lower() not in _BLANKS]
         if not filled:
-            return 0, 0
+            return False, 0
         share = sum(_number(cell) is not None for cell in filled) / len(filled)
         # Commas also split "0,5;1,5" and "0,5 1,5", but leave other delimiters inside the cells.
         leftovers = any(re.fullmatch(r"[-+.\d]+(?:[eE][-+]?\d+)?[\t;| ]+[-+.\d\t;| eE]*", cell) for cell in filled)
-        return (share > 0.5) * (not leftovers) + 0.0, max(len(cells) for cells in rows)
+        return share > 0.5 and not leftovers, max(len(cells) for cells in rows)
 
 
 def _is_data(cells: list[str]) -> bool:

@@ -1,6 +1,7 @@
 """Places for a person, spread over a floor zone and clear of the structure."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,42 +14,47 @@ from camera_placement.scene.scene import Part, rigid_poses
 # The floor itself, mats and sills are no obstacle.
 _STEP_OVER_M = 0.08
 _MOST_TRIES = 2000
-# The R3 sequence: any run of its points fills the unit cube evenly.
-_STRIDES = 1.2207440846057595 ** -np.arange(1.0, 4.0)
+_CANDIDATES_AT_ONCE = 16
 
 
 def places_in_zone(
     zone: ZoneConfig, body: Sequence[Part], obstacles: Sequence[Obstacle], person: int
 ) -> NDArray[np.float64]:
     """One (4, 4) pose in the world for each time step of `body`, which stands at the origin."""
-    low, high = np.array([*zone.min, -180]), np.array([*zone.max, 180])
+    random = np.random.default_rng([zone.seed, person])
     corners_m = np.concatenate([part.box_corners_m() for part in body], axis=1)
     middle_m = zone.floor_z + corners_m[..., 2].max(axis=1) / 2
     # A mesh that is around the whole zone, or most of it, is the room.
-    probes = low + (np.arange(32)[:, None] * _STRIDES + 0.5) % 1 * (high - low)
-    solids = [o for o in obstacles if not _is_room(o, probes[:, :2], middle_m.max())]
-    shares, poses = np.random.default_rng([zone.seed, person]).random(3), []
-    for step in range(len(corners_m)):
-        for _ in range(_MOST_TRIES):
-            shares = (shares + _STRIDES) % 1
-            x, y, yaw_deg = low + shares * (high - low)
-            pose = rigid_poses([x, y, zone.floor_z], [0, 0, yaw_deg])[0]
-            blocker = next((solid for solid in solids if solid.encloses([x, y, middle_m[step]])), None)
-            blocker = blocker or _touched(zone, body, step, pose, corners_m[step], obstacles)
-            if blocker is None:
-                poses.append(pose)
+    probes_m = random.uniform(zone.min, zone.max, (32, 2))
+    solids = [obstacle for obstacle in obstacles if not _is_room(obstacle, probes_m, middle_m.max())]
+    poses = np.empty((len(corners_m), 4, 4))
+    for step in range(len(poses)):
+        for pose in islice(_candidates(zone, poses[:step, :2, 3], random), _MOST_TRIES):
+            blocker = next((solid for solid in solids if solid.encloses([*pose[:2, 3], middle_m[step]])), None)
+            if (blocker := blocker or _touched(zone, body, step, pose, corners_m[step], obstacles)) is None:
+                poses[step] = pose
                 break
         else:
             raise InputError(
                 f"zone: none of {_MOST_TRIES:,} places tried is clear of the structure (the last met "
                 f"'{blocker and blocker.name}'); check `min`, `max`, `floor_z` and `clearance`"
             )
-    return np.array(poses)
+    return poses
+
+
+def _candidates(
+    zone: ZoneConfig, taken_m: NDArray[np.float64], random: np.random.Generator
+) -> Iterator[NDArray[np.float64]]:
+    """Random poses without end, those first that are far from the places taken (Mitchell's best candidate)."""
+    while True:
+        draws = random.uniform([*zone.min, -180], [*zone.max, 180], (_CANDIDATES_AT_ONCE, 3))
+        gaps_m = np.linalg.norm(draws[:, None, :2] - taken_m, axis=2).min(axis=1, initial=np.inf)
+        positions_m = np.column_stack([draws[:, :2], np.full(len(draws), zone.floor_z)])
+        yield from rigid_poses(positions_m, draws * [0, 0, 1])[np.argsort(-gaps_m, kind="stable")]
 
 
 def _is_room(obstacle: Obstacle, probes_m: NDArray[np.float64], height_m: float) -> bool:
-    size_m = obstacle.high_m - obstacle.low_m
-    return bool(np.all(size_m > [3, 3, 2]) and np.mean([obstacle.encloses([*xy, height_m]) for xy in probes_m]) > 0.5)
+    return obstacle.is_room_sized and 2 * sum(obstacle.encloses([*xy, height_m]) for xy in probes_m) > len(probes_m)
 
 
 def _touched(

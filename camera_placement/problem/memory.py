@@ -1,0 +1,75 @@
+"""Estimate the memory that a run needs, before any of it is taken."""
+
+import math
+import os
+from collections.abc import Sequence
+
+from camera_placement.config.memory import require_memory
+from camera_placement.problem.cell import Cell
+from camera_placement.vision.lens import Lens
+from camera_placement.vision.view import BLOCK_WORDS, Layout
+
+_COMPILER_BYTES = 300e6
+_BLOCK_BYTES = 8 * BLOCK_WORDS
+_KEPT_BLOCK_BYTES = _BLOCK_BYTES + 4  # With its index.
+_PIXEL_BYTES, _PIXEL_BYTES_PER_LAYER = 12, 2
+# At the peak of packing, which is several times what is kept.
+_STATIC_FACE_BYTES, _DYNAMIC_FACE_BYTES = 200, 600
+_POSE_BYTES = 3 * 128
+# The view cache keeps three placements while a fourth is rendered.
+_PLACEMENTS_IN_A_SEARCH = 4
+# Blocks stick out of a frustum, and distortion widens it.
+_FRUSTUM_MARGIN = 2
+
+
+def estimate_bytes(
+    cell: Cell, threads: int | None = None, *, searching: bool = False, models: Sequence[str] | None = None
+) -> dict[str, float]:
+    """The most that rendering should add to the loaded cell, by the keys that govern it.
+
+    `models` has one entry per camera, in place of the cell's own cameras.
+    """
+    scene, layout = cell.scene, Layout(cell.grid, cell.scene.time_steps, coverage=True)
+    if models is None:
+        models = [entry.model for entry in cell.setup.cameras for _ in entry.names]
+    lenses = [cell.lenses[model] for model in models if model in cell.lenses]
+    at_once = min(max(1, threads or os.cpu_count() or 1), max(1, len(lenses)))
+    views = sum(_share_in_view(lens, cell.grid.volume_m3) for lens in lenses)
+    views = views * (_PLACEMENTS_IN_A_SEARCH if searching else 1) + at_once
+    counters = cell.setup.objective.overlap * (2 if searching else 1)
+    pixels = max((lens.width_px * lens.height_px for lens in lenses), default=0)
+    moving = {part.mesh for part in scene.parts if part.dynamic}
+    face_bytes = sum(
+        len(mesh.faces) * (_DYNAMIC_FACE_BYTES if mesh in moving else _STATIC_FACE_BYTES)
+        for mesh in {part.mesh for part in scene.parts}
+    )
+    volume = cell.setup.volume
+    return {
+        f"volume.{'shape' if volume and volume.shape else 'voxel_size'}, time_steps and cameras": (
+            layout.blocks * (views * _KEPT_BLOCK_BYTES + counters * _BLOCK_BYTES)
+        ),
+        "camera_models (width) and time_steps": (
+            2 * at_once * pixels * (_PIXEL_BYTES + _PIXEL_BYTES_PER_LAYER * layout.layers)
+        ),
+        "cell (the faces of its meshes)": (
+            _COMPILER_BYTES + face_bytes + _POSE_BYTES * sum(len(part.world_from_mesh) for part in scene.parts)
+        ),
+    }
+
+
+def check_memory(
+    cell: Cell, threads: int | None = None, *, searching: bool = False, models: Sequence[str] | None = None
+) -> None:
+    """Refuse a run that would not fit, naming the keys that weigh most."""
+    needs = estimate_bytes(cell, threads, searching=searching, models=models)
+    keys = max(needs, key=needs.__getitem__)
+    work = "a search" if searching else "an evaluation"
+    require_memory(sum(needs.values()), f"{keys}: {work}", "make these coarser or fewer")
+
+
+def _share_in_view(lens: Lens, volume_m3: float) -> float:
+    """A view keeps only what its frustum reaches."""
+    if not math.isfinite(lens.far_m) or lens.far_m > 1e6:
+        return 1
+    frustum_m3 = lens.far_m**3 / 3 * lens.width_px / lens.fx_px * lens.height_px / lens.fy_px
+    return min(1, _FRUSTUM_MARGIN * frustum_m3 / volume_m3) if volume_m3 else 1

@@ -1,0 +1,135 @@
+"""Likely mistakes in a cell that is valid."""
+
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from camera_placement.errors import WARNING, InputError
+from camera_placement.problem.cell import Cell
+from camera_placement.problem.memory import check_memory
+from camera_placement.scene.obstacles import Obstacle, obstacles_of
+from camera_placement.scene.scene import Part, Role, Scene
+
+_LIKELY_UNITS = (("millimetres", 0.001, "mm"), ("centimetres", 0.01, "cm"), ("inches", 0.0254, "in"))
+_LARGEST_MOVING_PART_M = 15
+_LARGEST_STRUCTURE_M = 150
+# A plain box may be a floor of any size. A detailed mesh this large, and this much larger than all else, is suspect.
+_LARGE_MESH_M, _TIMES_LARGER = 20, 20
+_SMALLEST_MESH_M = 0.002
+_PERSON_M = 0.5, 3
+_PROBES_PER_AXIS = 7
+_MOST_NAMES = 4
+
+
+def find_warnings(cell: Cell) -> list[str]:
+    """What the readers warned of, then what the geometry suggests."""
+    read = [note.removeprefix(WARNING) for note in cell.notes if note.startswith(WARNING)]
+    return list(dict.fromkeys([*read, *_sizes(cell.scene), *_volume(cell), *_cameras(cell), *_memory(cell)]))
+
+
+def _sizes(scene: Scene) -> Iterator[str]:
+    if not scene.parts:
+        yield "the cell has no geometry"
+    sizes_m = {part: float(np.ptp(part.mesh.bounds_m, axis=0).max()) for part in scene.parts}
+    usual_m = max((size_m for size_m in sizes_m.values() if size_m < _LARGE_MESH_M), default=0)
+    for part, size_m in sizes_m.items():
+        if part.role is Role.PERSON:
+            continue
+        is_box = len(part.mesh.faces) <= 12
+        is_slab = is_box and np.ptp(part.mesh.bounds_m, axis=0)[2] <= 1
+        out_of_place = not is_box and size_m > max(_LARGE_MESH_M, _TIMES_LARGER * usual_m)
+        if size_m > (_LARGEST_MOVING_PART_M if part.dynamic else _LARGEST_STRUCTURE_M) or out_of_place:
+            if not is_slab:
+                yield f"'{part.name}' is implausibly large, {size_m:.4g} m across; {_likely_unit(size_m, 0.02)}"
+        elif 0 < size_m < _SMALLEST_MESH_M and len(part.mesh.faces) > 1280:  # More than any primitive has.
+            yield f"'{part.name}' is only {size_m * 1000:.2g} mm across; was a mesh in metres scaled as millimetres?"
+    for name, corners_m in _corners_m(scene, Role.PERSON).items():
+        height_m = float(np.ptp(corners_m[0, :, 2]))
+        if not _PERSON_M[0] <= height_m <= _PERSON_M[1]:
+            hint = _likely_unit(height_m, 1) if height_m > _PERSON_M[1] else "is it in metres, with z up?"
+            yield f"{name} is {height_m:.4g} m tall; {hint}"
+
+
+def _likely_unit(size: float, least_m: float) -> str:
+    name, scale, unit = next((entry for entry in _LIKELY_UNITS if size * entry[1] >= least_m), _LIKELY_UNITS[0])
+    return f'if it is in {name}, it needs scale="{scale} {scale} {scale}" in a URDF, or `unit: {unit}` in the cell file'
+
+
+def _volume(cell: Cell) -> Iterator[str]:
+    if (volume := cell.setup.volume) is None:
+        return
+    if not any(part.dynamic for part in cell.scene.parts) and cell.setup.objective.kind == "hull":
+        yield "nothing moves, so the hull is only the space that the cameras cannot see; add trajectories or people"
+
+    def within(corners_m: NDArray[np.float64]) -> NDArray[np.bool_]:
+        return np.all((corners_m.max(axis=1) > volume.min) & (corners_m.min(axis=1) < volume.max), axis=1)
+
+    links = {name: within(corners_m).any() for name, corners_m in _corners_m(cell.scene, Role.ROBOT).items()}
+    if links and not any(links.values()):
+        yield "the volume misses the robot: none of its moving links is ever inside"
+    elif missed := [name for name, inside in links.items() if not inside]:
+        yield f"the volume misses part of the robot: {_listed(missed)} never inside"
+    elif not links and cell.scene.parts:
+        low_m, high_m = cell.scene.bounds_m()
+        if np.any(low_m > volume.max) or np.any(high_m < volume.min):
+            yield "the volume misses the robot and the structure: it is outside the bounds of all geometry"
+    for name, corners_m in _corners_m(cell.scene, Role.PERSON).items():
+        if not within(corners_m).any():
+            yield f"the volume misses {name}, who is never inside"
+
+
+def _cameras(cell: Cell) -> Iterator[str]:
+    setup = cell.setup
+    watched_m = None if setup.volume is None else cell.grid.centre_m
+    # A mesh around the middle of the volume is the room itself.
+    solids = [solid for solid in obstacles_of(cell.scene.parts) if not _is_room(solid, watched_m)]
+    for name, mount in setup.mounts.items():
+        axes = [
+            np.unique(np.linspace(*ends, _PROBES_PER_AXIS)) for ends in zip(mount.box.min, mount.box.max, strict=True)
+        ]
+        probes_m = np.array(list(product(*axes)))
+        around = [_solid_at(solids, probe_m) for probe_m in probes_m]
+        if (share := 1 - around.count(None) / len(around)) >= 0.08:
+            names = ", ".join(f"'{name}'" for name in list(dict.fromkeys(filter(None, around)))[:_MOST_NAMES])
+            yield f"about {share:.0%} of the mount '{name}' is inside {names}, where a camera sees nothing"
+    for camera in setup.cameras:
+        if camera.position is not None and (solid := _solid_at(solids, np.array(camera.position))):
+            yield f"the camera '{camera.name}' is inside '{solid}', and sees nothing"
+        if setup.volume is not None:
+            box = None if camera.mount is None else setup.mounts[camera.mount].box
+            low_m, high_m = (camera.position, camera.position) if box is None else (box.min, box.max)
+            gap_m = np.maximum(np.subtract(setup.volume.min, np.array(high_m)), np.array(low_m) - setup.volume.max)
+            if (distance_m := np.linalg.norm(gap_m.clip(0))) > (far_m := cell.lenses[camera.model].far_m):
+                yield f"the camera '{camera.name}' is {distance_m:.3g} m from the volume, and its range is {far_m:g} m"
+
+
+def _memory(cell: Cell) -> Iterator[str]:
+    if cell.setup.volume is not None and cell.setup.cameras:
+        try:
+            check_memory(cell, searching=any(camera.mount for camera in cell.setup.cameras))
+        except InputError as error:
+            yield str(error)
+
+
+def _is_room(solid: Obstacle, watched_m: NDArray[np.float64] | None) -> bool:
+    return watched_m is not None and solid.is_room_sized and solid.encloses(watched_m)
+
+
+def _solid_at(solids: list[Obstacle], point_m: NDArray[np.float64]) -> str | None:
+    return next((solid.name for solid in solids if solid.encloses(point_m)), None)
+
+
+def _corners_m(scene: Scene, role: Role) -> dict[str, NDArray[np.float64]]:
+    """The (time steps, corners, 3) corners of the boxes around each link's or person's parts."""
+    groups: dict[str, list[Part]] = {}
+    for part in scene.parts:
+        if part.role is role:
+            groups.setdefault(part.name, []).append(part)
+    return {name: np.concatenate([part.box_corners_m() for part in parts], axis=1) for name, parts in groups.items()}
+
+
+def _listed(names: list[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
+    return ", ".join(f"'{name}'" for name in names[:_MOST_NAMES]) + more + (" are" if len(names) > 1 else " is")

@@ -1,0 +1,73 @@
+"""What `check` warns of, and the file that `init` writes."""
+
+import json
+
+import pytest
+import trimesh
+from support.files import SLIDER, TASK, joint, link, robot, write_cell, write_trajectory
+
+from camera_placement import api
+from camera_placement.cli.main import main
+
+WALLED = SLIDER.replace(
+    "</robot>",
+    link("wall", '<box size="0.2 6 3"/>', '<origin xyz="3 0 1.5"/>') + joint("w", "world", "wall") + "</robot>",
+).replace('<child link="cart"/>', '<child link="cart"/><limit lower="0" upper="1"/>')
+FIXED = {"name": "door", "model": "wide", "look_at": [0, 0, 1]}
+
+
+def wall_mount(x):
+    return {"mounts": {"ceiling": {"box": {"min": [x, -2, 2], "max": [x, 2, 2.8]}}}}
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        ({}, None),
+        (wall_mount(2.9), None),
+        (wall_mount(3), "100% of the mount 'ceiling' is inside 'wall'"),
+        ({"cameras": [FIXED | {"position": [3, 0, 2]}]}, "camera 'door' is inside 'wall'"),
+        ({"volume": {"min": [0, 0.5, 0], "max": [2, 2, 2], "voxel_size": 0.2}}, "the volume misses the robot"),
+        ({"people": [{"path": [{"time": 0, "position": [1000, 0, 0]}]}]}, "the volume misses person_1"),
+        ({"camera_models": {"wide": TASK["camera_models"]["wide"] | {"range": [0, 0.5]}}}, "0.6 m from the volume"),
+        ({"reach": 1.5}, "motion.yaml takes joint 'slide' to 1.5 m, past its limits of 0 to 1"),
+    ],
+)
+def test_check_warns_of_a_likely_mistake_and_of_nothing_else(tmp_path, capsys, changes, warning):
+    sections = TASK | changes
+    reach = sections.pop("reach", 1)
+    motion = write_trajectory(tmp_path, ["slide"], [(0, [0]), (2, [reach])])
+    assert main(["check", str(write_cell(tmp_path, WALLED, trajectories=motion, **sections)), "--json"]) == 0
+    out, err = capsys.readouterr()
+    summary = json.loads(out)
+    assert [warning in text for text in summary["warnings"]] == [True] * bool(warning)
+    assert err.splitlines() == [f"warning: {text}" for text in summary["warnings"]]
+    assert summary["moving_joints"] == [{"name": "slide", "min": 0, "max": reach}]
+
+
+@pytest.mark.parametrize("urdf", [WALLED, SLIDER, robot(link("a\n#: {b}", None))], ids=["limits", "none", "bare"])
+def test_init_writes_a_cell_that_runs_as_it_is(tmp_path, monkeypatch, urdf):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "my #1 {cellule}: é.urdf").write_text(urdf)
+    assert main(["init", "my #1 {cellule}: é.urdf"]) == 0
+    cell = api.load_cell("cell.yaml")
+    metrics = api.optimize(cell, solver="manual").metrics
+    assert metrics.covered_m3 > 0.8 * metrics.volume_m3
+    assert (api.find_warnings(cell), bool(cell.scene.moving_joints)) == ([], urdf == WALLED)
+
+
+def test_init_finds_sibling_packages_and_keeps_an_existing_file(tmp_path, capsys):
+    for package in ("cell", "parts"):
+        (tmp_path / "src" / package).mkdir(parents=True)
+        (tmp_path / "src" / package / "package.xml").write_text(f"<package><name>{package}</name></package>")
+    trimesh.creation.box().export(tmp_path / "src/parts/a.stl")
+    urdf, output = tmp_path / "src/cell/a.xacro", tmp_path / "new/first.yaml"
+    urdf.write_text(robot(link("a", '<mesh filename="package://parts/a.stl" scale="$(arg size)"/>')))
+    command = ["init", str(urdf), "--output", str(output)]
+    assert main(command) == 2
+    assert "--xacro-arg" in capsys.readouterr().err
+    assert main([*command, "--xacro-arg", "size:=0.4"]) == 0
+    assert main([*command, "--xacro-arg", "size:=0.2"]) == 2
+    assert api.load_cell(output).scene.parts[0].mesh.bounds_m[1] == pytest.approx([0.2] * 3)
+    assert main([*command, "--xacro-arg", "size=0.2", "--force"]) == 0
+    assert api.load_cell(output).scene.parts[0].mesh.bounds_m[1] == pytest.approx([0.1] * 3)
