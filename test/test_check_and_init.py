@@ -45,6 +45,12 @@ def test_check_warns_of_a_likely_mistake_and_of_nothing_else(tmp_path, capsys, c
     assert summary["moving_joints"] == [{"name": "slide", "min": 0, "max": reach}]
 
 
+def test_a_robot_with_no_trajectory_yet_can_be_missed_too(tmp_path):
+    volume = {"min": [0.5, -2, 0], "max": [2, 2, 2], "voxel_size": 0.2}
+    (warning,) = api.find_warnings(api.load_cell(write_cell(tmp_path, **TASK | {"volume": volume})))
+    assert "the volume misses the robot" in warning
+
+
 @pytest.mark.parametrize("urdf", [WALLED, SLIDER, robot(link("a\n#: {b}", None))], ids=["limits", "none", "bare"])
 def test_init_writes_a_cell_that_runs_as_it_is(tmp_path, monkeypatch, urdf):
     monkeypatch.chdir(tmp_path)

@@ -214,8 +214,9 @@ def test_one_file_at_two_scales(tmp_path):
     assert [np.ptp(triangles_of(scene, name)[..., 0]) for name in "ab"] == pytest.approx([1, 4])
 
 
-def test_millimetres_without_a_scale_are_flagged(tmp_path):
-    cell = load(tmp_path, "m.stl", trimesh.creation.icosphere(1, radius=40).export(file_type="stl"))
+@pytest.mark.parametrize("mesh", [trimesh.creation.icosphere(1, radius=40), trimesh.creation.box([100, 50, 20])])
+def test_millimetres_without_a_scale_are_flagged(tmp_path, mesh):
+    cell = load(tmp_path, "m.stl", mesh.export(file_type="stl"))
     assert ["'part' is implausibly large" in text and "0.001" in text for text in find_warnings(cell)] == [True]
 
 

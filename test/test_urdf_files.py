@@ -27,6 +27,7 @@ def test_what_ros_tolerates_is_tolerated(tmp_path):
     extras = "<!-- a ---- b --><gazebo><sensor:camera/></gazebo><ros2_control><joint name='x'/></ros2_control>"
     urdf = '<!-- licence -->\n<?xml version="1.0"?>' + robot(link("a"), extras, "<transmission/>")
     assert scene_of(tmp_path, urdf).static_faces == 12
+    assert scene_of(tmp_path, urdf.replace("<robot ", '<robot xmlns="http://www.ros.org" ')).static_faces == 12
 
 
 def test_yaml_that_xacro_loads_may_use_degrees(tmp_path):

@@ -49,7 +49,7 @@ def show_summary(summary: dict[str, Any]) -> None:
             text_columns=1,
         )
     lines = [
-        f"Frame: {summary['frame']}",
+        f"Frame: {summary['frame']}, in metres, as are meshes unless a scale, unit or note says otherwise",
         f"Faces: {summary['static_faces']:,} static, {summary['dynamic_faces']:,} dynamic",
         f"Time steps: {summary['time_steps']} over {summary['duration_s']:g} s",
         "Bounds: "

@@ -11,12 +11,14 @@ from typing import Any
 
 import yaml
 
+from camera_placement.config.memory import require_memory
 from camera_placement.config.text_file import read_text
 from camera_placement.errors import InputError
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = {"", "~", "null", "Null", "NULL"}
 _SPACE_IN_SYNTAX = re.compile(r"(?:^|[:,-])[ \xa0]+", re.M)
+_BYTES_PER_CHARACTER = 40
 _MAX_DEPTH = 50
 _MAX_ALIASED_VALUES = 1_000_000
 
@@ -44,6 +46,7 @@ def only_document(documents: list[Any], path: Path) -> Any:
 def read_yaml_documents(path: Path, notes: list[str]) -> list[Any]:
     """Return the file's documents, of which there is at least one."""
     text = read_text(path, notes)
+    require_memory(_BYTES_PER_CHARACTER * len(text), f"{path}: parsing it")
     if "\xa0" in text:  # Pasted from a web page or a manual, where it stood for a plain space.
         text = _SPACE_IN_SYNTAX.sub(lambda match: match[0].replace("\xa0", " "), text)
     try:

@@ -1,6 +1,5 @@
 """Estimate the memory that a run needs, before any of it is taken."""
 
-import math
 import os
 from collections.abc import Sequence
 
@@ -69,7 +68,7 @@ def check_memory(
 
 def _share_in_view(lens: Lens, volume_m3: float) -> float:
     """A view keeps only what its frustum reaches."""
-    if not math.isfinite(lens.far_m) or lens.far_m > 1e6:
+    if lens.far_m > 1e6 or lens.distortion_model == "equidistant":  # A fisheye reaches sideways without end.
         return 1
     frustum_m3 = lens.far_m**3 / 3 * lens.width_px / lens.fx_px * lens.height_px / lens.fy_px
     return min(1, _FRUSTUM_MARGIN * frustum_m3 / volume_m3) if volume_m3 else 1

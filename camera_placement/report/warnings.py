@@ -13,10 +13,11 @@ from camera_placement.scene.obstacles import Obstacle, obstacles_of
 from camera_placement.scene.scene import Part, Role, Scene
 
 _LIKELY_UNITS = (("millimetres", 0.001, "mm"), ("centimetres", 0.01, "cm"), ("inches", 0.0254, "in"))
-_LARGEST_MOVING_PART_M = 15
+_LARGEST_MOVING_M = 15
 _LARGEST_STRUCTURE_M = 150
 # A plain box may be a floor of any size. A detailed mesh this large, and this much larger than all else, is suspect.
 _LARGE_MESH_M, _TIMES_LARGER = 20, 20
+_THICKEST_BOX_M = 10
 _SMALLEST_MESH_M = 0.002
 _PERSON_M = 0.5, 3
 _PROBES_PER_AXIS = 7
@@ -37,15 +38,15 @@ def _sizes(scene: Scene) -> Iterator[str]:
     for part, size_m in sizes_m.items():
         if part.role is Role.PERSON:
             continue
-        is_box = len(part.mesh.faces) <= 12
-        is_slab = is_box and np.ptp(part.mesh.bounds_m, axis=0)[2] <= 1
-        out_of_place = not is_box and size_m > max(_LARGE_MESH_M, _TIMES_LARGER * usual_m)
-        if size_m > (_LARGEST_MOVING_PART_M if part.dynamic else _LARGEST_STRUCTURE_M) or out_of_place:
-            if not is_slab:
-                yield f"'{part.name}' is implausibly large, {size_m:.4g} m across; {_likely_unit(size_m, 0.02)}"
+        extents_m, is_box = np.ptp(part.mesh.bounds_m, axis=0), len(part.mesh.faces) <= 12
+        is_floor = is_box and not part.dynamic and extents_m[2] <= 1
+        could_be_wall = is_box and extents_m.min() < _THICKEST_BOX_M
+        out_of_place = not could_be_wall and size_m > max(_LARGE_MESH_M, _TIMES_LARGER * usual_m)
+        if not is_floor and (out_of_place or size_m > (_LARGEST_MOVING_M if part.dynamic else _LARGEST_STRUCTURE_M)):
+            yield f"'{part.name}' is implausibly large, {size_m:.4g} m across; {_likely_unit(size_m, 0.01)}"
         elif 0 < size_m < _SMALLEST_MESH_M and len(part.mesh.faces) > 1280:  # More than any primitive has.
             yield f"'{part.name}' is only {size_m * 1000:.2g} mm across; was a mesh in metres scaled as millimetres?"
-    for name, corners_m in _corners_m(scene, Role.PERSON).items():
+    for name, corners_m in _corners_m(_people(scene)).items():
         height_m = float(np.ptp(corners_m[0, :, 2]))
         if not _PERSON_M[0] <= height_m <= _PERSON_M[1]:
             hint = _likely_unit(height_m, 1) if height_m > _PERSON_M[1] else "is it in metres, with z up?"
@@ -53,6 +54,7 @@ def _sizes(scene: Scene) -> Iterator[str]:
 
 
 def _likely_unit(size: float, least_m: float) -> str:
+    """Name the smallest unit in which `size` is at least `least_m`."""
     name, scale, unit = next((entry for entry in _LIKELY_UNITS if size * entry[1] >= least_m), _LIKELY_UNITS[0])
     return f'if it is in {name}, it needs scale="{scale} {scale} {scale}" in a URDF, or `unit: {unit}` in the cell file'
 
@@ -66,7 +68,9 @@ def _volume(cell: Cell) -> Iterator[str]:
     def within(corners_m: NDArray[np.float64]) -> NDArray[np.bool_]:
         return np.all((corners_m.max(axis=1) > volume.min) & (corners_m.min(axis=1) < volume.max), axis=1)
 
-    links = {name: within(corners_m).any() for name, corners_m in _corners_m(cell.scene, Role.ROBOT).items()}
+    robot = [part for part in cell.scene.parts if part.role is Role.ROBOT]
+    robot = robot or [part for part in cell.scene.parts if part.name in cell.scene.articulated and not part.dynamic]
+    links = {name: within(corners_m).any() for name, corners_m in _corners_m(robot).items()}
     if links and not any(links.values()):
         yield "the volume misses the robot: none of its moving links is ever inside"
     elif missed := [name for name, inside in links.items() if not inside]:
@@ -75,7 +79,7 @@ def _volume(cell: Cell) -> Iterator[str]:
         low_m, high_m = cell.scene.bounds_m()
         if np.any(low_m > volume.max) or np.any(high_m < volume.min):
             yield "the volume misses the robot and the structure: it is outside the bounds of all geometry"
-    for name, corners_m in _corners_m(cell.scene, Role.PERSON).items():
+    for name, corners_m in _corners_m(_people(cell.scene)).items():
         if not within(corners_m).any():
             yield f"the volume misses {name}, who is never inside"
 
@@ -121,13 +125,16 @@ def _solid_at(solids: list[Obstacle], point_m: NDArray[np.float64]) -> str | Non
     return next((solid.name for solid in solids if solid.encloses(point_m)), None)
 
 
-def _corners_m(scene: Scene, role: Role) -> dict[str, NDArray[np.float64]]:
+def _people(scene: Scene) -> list[Part]:
+    return [part for part in scene.parts if part.role is Role.PERSON]
+
+
+def _corners_m(parts: list[Part]) -> dict[str, NDArray[np.float64]]:
     """The (time steps, corners, 3) corners of the boxes around each link's or person's parts."""
     groups: dict[str, list[Part]] = {}
-    for part in scene.parts:
-        if part.role is role:
-            groups.setdefault(part.name, []).append(part)
-    return {name: np.concatenate([part.box_corners_m() for part in parts], axis=1) for name, parts in groups.items()}
+    for part in parts:
+        groups.setdefault(part.name, []).append(part)
+    return {name: np.concatenate([part.box_corners_m() for part in group], axis=1) for name, group in groups.items()}
 
 
 def _listed(names: list[str]) -> str:

@@ -78,7 +78,9 @@ def assemble_scene(
     for index, body in enumerate(people):
         with blame(f"people[{index}]"):
             parts.extend(body.parts(times_s, obstacles))
-    return Scene(tree.root, times_s, tuple(parts), moved)
+    jointed = tree.links_moved_by(set(tree.movable))
+    articulated = frozenset(shape.name for shape in shapes if shape.link in jointed)
+    return Scene(tree.root, times_s, tuple(parts), moved, articulated)
 
 
 def _description(

@@ -82,6 +82,7 @@ class Scene:
     times_s: NDArray[np.float64]  # (time steps,)
     parts: tuple[Part, ...]
     moving_joints: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)  # (time steps,) each, if known
+    articulated: frozenset[str] = frozenset()  # names of parts on a movable joint, even if it is not moved
 
     @property
     def time_steps(self) -> int:

@@ -90,7 +90,12 @@ def _build_robot(root: etree._Element, source: str) -> yourdfpy.Robot:
         if len(_numbers(colour.get("rgba", ""))) != 4:
             colour.getparent().remove(colour)  # Looks only: not worth a refusal.
     etree.cleanup_namespaces(root)
-    return yourdfpy.URDF.load(io.BytesIO(etree.tostring(root)), build_scene_graph=False, load_meshes=False).robot
+    data = etree.tostring(root)
+    try:
+        etree.fromstring(data)  # yourdfpy would carry on with whatever part of it parses.
+    except etree.XMLSyntaxError as error:
+        raise InputError(f"{source}: not valid XML: {error.msg.partition(', line')[0]}") from None
+    return yourdfpy.URDF.load(io.BytesIO(data), build_scene_graph=False, load_meshes=False).robot
 
 
 def _refuse_near_misses(element: etree._Element, known: set[str], place: str) -> None:

@@ -124,6 +124,8 @@ def _factor(
     if unit := chosen or stated:
         if unit not in factors:
             raise InputError(f"{kind} joint '{joint}': {unknown('unit', unit, factors)}; set `{key}`")
+        if not chosen and factors[unit] != 1:
+            notes.append(f"'{joint}' was read in {unit}, as its heading says")
         return factors[unit]
     largest, limits = np.abs(positions).max(), tree.limits(joint)
     reach = max(map(abs, limits)) if limits else 0

@@ -19,7 +19,7 @@ from camera_placement.errors import InputError
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _LINES_EXAMINED = 60
 _BLANKS = {"", "nan", ".nan", "na", "n/a", "#n/a", "null", "none"}
-_CLOCK = re.compile(r"(?:(\d{4})-(\d\d)-(\d\d)[T ])?(\d+):(\d\d):(\d\d(?:[.,]\d+)?)(Z|[+-]\d\d:?\d\d)?")
+_CLOCK = re.compile(r"(?:(\d{4})-(\d\d)-(\d\d)[T ])?(\d{1,6}):(\d\d):(\d\d(?:[.,]\d+)?)(Z|[+-]\d\d:?\d\d)?")
 _COMMENT = re.compile(r"sep=|#(?![A-Z/0]+[!?]|N/A|#+[,;\t])")  # A spreadsheet's #REF! is a broken row, not a comment.
 _UNIT = re.compile(r"|-|[\[(].*[\])]|([mµun]?s|sec|rad|deg|°|[cm]?m|N\.?m?|A|V|°C|%)(/s.{0,2})?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
