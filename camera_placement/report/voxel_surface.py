@@ -84,7 +84,8 @@ def _grid_of_blocks(grid: VoxelGrid, block: int, shape: tuple[int, ...]) -> Voxe
 
 def _rectangles(faces: NDArray[np.bool_]) -> tuple[NDArray[np.int64], ...]:
     """Cover each layer's faces: runs along a row, joined with the same run in the rows that follow."""
-    layer, row, column = np.nonzero(np.diff(faces, axis=2, prepend=False, append=False))
+    edges = np.diff(faces, axis=2, prepend=False, append=False)
+    layer, row, column = np.unravel_index(np.flatnonzero(edges), edges.shape)  # Much faster than nonzero.
     runs = np.array([row[::2], column[1::2], column[::2], layer[::2]])
     row, end, start, layer = runs = runs[:, np.lexsort(runs)]
     follows = (np.diff(runs) == [[1], [0], [0], [0]]).all(axis=0)

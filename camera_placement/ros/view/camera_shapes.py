@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.api import Cell, PlacedCamera
+from camera_placement.ros.view.scene_shapes import top_m
 from camera_placement.ros.view.shapes import Shape, label, lines
 from camera_placement.vision.lens import Lens
 
-_FRUSTUM_COLOUR = (0.0, 0.42, 0.5, 1.0)
+FRUSTUM_COLOUR = (0.0, 0.66, 0.76, 1.0)
 _TEXT_COLOUR = (0.03, 0.05, 0.12, 1.0)
 _FRUSTUM_LENGTH_M = 0.7
 _POINTS_PER_SIDE = 6  # A lens that distorts has curved sides.
@@ -21,18 +22,17 @@ def camera_shapes(cell: Cell, cameras: Sequence[PlacedCamera]) -> list[Shape]:
     shapes = []
     for camera in cameras:
         ends_m = outlines_m[camera.model] @ camera.pose.world_from_optical.T + camera.position
-        shapes.append(lines("frusta", _FRUSTUM_COLOUR, ends_m, 0.018))
-        shapes.append(label("labels", _TEXT_COLOUR, camera.name, np.add(camera.position, [0, 0, 0.4]), 0.17))
+        shapes.append(lines("frusta", FRUSTUM_COLOUR, ends_m, 0.018))
+        shapes.append(label("labels", _TEXT_COLOUR, camera.name, np.add(camera.position, [0, 0, 0.42]), 0.2))
     return shapes
 
 
 def caption(cell: Cell, cameras: Sequence[PlacedCamera], rows: Sequence[str]) -> Shape:
     """Rows of text over the middle of the volume, above the mounts and the cameras."""
     grid = cell.grid
-    heights_m = [grid.max_m[2], *(mount.box.max[2] for mount in cell.setup.mounts.values())]
-    top_m = max([*heights_m, *(camera.position[2] for camera in cameras)])
-    height_m = max(0.1, 0.03 * float(np.subtract(grid.max_m, grid.min_m).max()))
-    position_m = np.array([*grid.centre_m[:2], top_m + height_m * (6 + len(rows) / 2)])
+    above_m = max([top_m(cell.setup), *(camera.position[2] for camera in cameras)])
+    height_m = max(0.1, 0.027 * float(np.subtract(grid.max_m, grid.min_m).max()))
+    position_m = np.array([*grid.centre_m[:2], above_m + height_m * (9 + len(rows) / 2)])
     return label("score", _TEXT_COLOUR, "\n".join(rows), position_m, height_m)
 
 

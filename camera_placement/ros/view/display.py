@@ -36,6 +36,7 @@ class Display:
         self._settled: Shown | None = None
         self._preview: Shown | None = None
         self._frame_id = "world"  # A marker that only clears needs a frame too.
+        self._detailed: object = None  # what `cell_markers` was last drawn from
         self._changes = self._drawn_changes = 0
         self._markers = node.create_publisher(MarkerArray, "placement_markers", LATCHED)
         self._structure = node.create_publisher(MarkerArray, "cell_markers", LATCHED)
@@ -157,12 +158,14 @@ class Display:
                 publisher.publish(serialise([], frame_id))
             self._score.publish(no_score())
             self._images.keep_only(())
+            self._detailed = None
             return
-        painter, earlier_scene = self._painter, self._painter.scene
+        painter, setup = self._painter, shown.cell.setup
         painter.prepare(shown)
         self._markers.publish(serialise(painter.shapes(step, coverage_height_m), frame_id))
-        if painter.scene is not None and painter.scene is not earlier_scene:
-            self._structure.publish(serialise(painter.scene.detailed_structure(), frame_id))
+        if painter.scene is not None and self._detailed != (painter.scene, setup.volume, setup.mounts):
+            self._structure.publish(serialise(painter.scene.structure(setup, detailed=True), frame_id))
+            self._detailed = painter.scene, setup.volume, setup.mounts
         if shown.progress is not None:
             return
         if changed:

@@ -19,6 +19,7 @@ from visualization_msgs.srv import GetInteractiveMarkers
 
 from camera_placement.api import PlacedCamera
 from camera_placement.ros.result_messages import pose_to_message
+from camera_placement.ros.view.camera_shapes import FRUSTUM_COLOUR
 
 _NAMESPACE = "camera_handles"
 _QUEUE = 100  # as in the interactive_markers library
@@ -75,7 +76,8 @@ class Handles:
 def _handle(camera: PlacedCamera, frame_id: str) -> InteractiveMarker:
     """The body slides level, arrows move along the cell's axes, and rings pan and tilt. RViz draws the last two."""
     control = InteractiveMarkerControl
-    body = Marker(type=Marker.CUBE, scale=Vector3(x=0.14, y=0.1, z=0.1), color=ColorRGBA(g=0.42, b=0.5, a=1.0))
+    colour = ColorRGBA(**dict(zip("rgba", FRUSTUM_COLOUR, strict=True)))
+    body = Marker(type=Marker.CUBE, scale=Vector3(x=0.14, y=0.1, z=0.1), color=colour)
 
     def make(name: str, mode: int, axis: str, orientation_mode: int = control.FIXED) -> InteractiveMarkerControl:
         return control(name=name, interaction_mode=mode, orientation=_AXES[axis], orientation_mode=orientation_mode)

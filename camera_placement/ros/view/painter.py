@@ -46,7 +46,11 @@ class Painter:
             self.scene = SceneShapes(cell.scene)
         if self.simulator is not None and self.simulator.cell is not cell:
             self.simulator, self._scores = None, {}
-        self._still = [*setup_shapes(cell.setup), *camera_shapes(cell, shown.cameras)]
+        self._still = [
+            *self.scene.structure(cell.setup),
+            *setup_shapes(cell.setup),
+            *camera_shapes(cell, shown.cameras),
+        ]
         if shown.cameras and shown.progress is None:
             simulator = self.simulator = self.simulator or api.Simulator(cell, self._threads)
             placements = filter(None, (shown.cameras, shown.undragged))
@@ -59,7 +63,7 @@ class Painter:
         """All that is shown of the prepared placement at a time step."""
         assert self._shown is not None
         assert self.scene is not None
-        shown, shapes, rows = self._shown, [*self.scene.at(step), *self._still], []
+        shown, shapes, rows = self._shown, [*self.scene.moving(step), *self._still], []
         if (progress := shown.progress) is not None:
             kind = shown.cell.setup.objective.kind
             rows = [f"searching: {progress.fraction:.0%}", f"best {kind} {progress.best_value:.2f} m3"]
@@ -67,7 +71,8 @@ class Painter:
             unseen, block = self._voxels.unseen(step)
             shapes += [*unseen, *self._voxels.coverage(coverage_height_m)]
             rows = self._figures(shown, self.score.metrics, step)
-            rows += [f"drawn in blocks of up to {block} voxels a side"] * (block > 1)
+            rows.append("blue: never seen, red: rest of the hull")
+            rows += [f"drawn larger, in blocks of up to {block} voxels a side"] * (block > 1)
         return [*shapes, caption(shown.cell, shown.cameras, rows)] if rows else shapes
 
     def _figures(self, shown: Shown, metrics: api.Metrics, step: int) -> list[str]:

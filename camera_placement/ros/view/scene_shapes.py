@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
@@ -21,6 +22,7 @@ _DEFAULT_COLOURS = {
 }
 _MOUNT_COLOUR = (0.85, 0.55, 0.0, 1.0)
 _VOLUME_COLOUR = (0.35, 0.38, 0.45, 1.0)
+_WALL_ALPHA = 0.1
 _STATIC_FACES, _DYNAMIC_FACES = 2_000, 5_000  # in each update
 _DETAILED_FACES = 200_000  # sent once for each cell
 _MOST_COLOURS = 40  # for each role, since each is a marker
@@ -34,15 +36,20 @@ class SceneShapes:
         self._detailed = within_budget([part for part in scene.parts if not part.dynamic], _DETAILED_FACES)
         self._static = _shapes(within_budget(self._detailed, _STATIC_FACES), 0)
         self._dynamic = within_budget([part for part in scene.parts if part.dynamic], _DYNAMIC_FACES)
-        self.faces = sum(shape.points_m.size // 9 for shape in self.at(0))
+        self.faces = sum(shape.points_m.size // 9 for shape in (*self._static, *self.moving(0)))
 
-    def at(self, step: int) -> list[Shape]:
-        """All geometry at a time step."""
-        return [*self._static, *_shapes(self._dynamic, step)]
+    def structure(self, setup: Setup, detailed: bool = False) -> list[Shape]:
+        """What never moves. Walls and ceilings would hide the volume, so they are drawn as if of glass."""
+        shapes = []
+        for shape in _shapes(self._detailed, 0) if detailed else self._static:
+            hides, (red, green, blue, alpha) = _around_volume(shape.points_m, setup), shape.rgba
+            shapes.append(replace(shape, points_m=shape.points_m[~hides]))
+            shapes.append(triangles("walls", (red, green, blue, min(alpha, _WALL_ALPHA)), shape.points_m[hides]))
+        return shapes
 
-    def detailed_structure(self) -> list[Shape]:
-        """What never moves, with many more faces."""
-        return _shapes(self._detailed, 0)
+    def moving(self, step: int) -> list[Shape]:
+        """Robots and people at a time step."""
+        return _shapes(self._dynamic, step)
 
 
 def setup_shapes(setup: Setup) -> list[Shape]:
@@ -63,6 +70,22 @@ def _shapes(parts: Sequence[Part], step: int) -> list[Shape]:
         if len(part.mesh.faces):
             groups[_NAMESPACES[part.role], rgba].append(part.vertices_in_world_m(step)[part.mesh.faces])
     return [triangles(namespace, rgba, np.concatenate(pieces)) for (namespace, rgba), pieces in groups.items()]
+
+
+def _around_volume(corners_m: NDArray[np.float64], setup: Setup) -> NDArray[np.bool_]:
+    """The triangles beside the volume that reach above its middle, and those over both it and the mounts."""
+    if (volume := setup.volume) is None:
+        return np.zeros(len(corners_m), bool)
+    low_m, high_m = corners_m.min(axis=1), corners_m.max(axis=1)
+    margin_m = 0.02 * np.subtract(volume.max, volume.min)
+    beside = ((high_m <= volume.min + margin_m) | (low_m >= volume.max - margin_m))[:, :2].any(axis=1)
+    return (beside & (high_m[:, 2] > (volume.min[2] + volume.max[2]) / 2)) | (low_m[:, 2] >= top_m(setup) - margin_m[2])
+
+
+def top_m(setup: Setup) -> float:
+    """The height of the volume or of the highest mount."""
+    boxes = [setup.volume, *(mount.box for mount in setup.mounts.values())]
+    return max((box.max[2] for box in boxes if box is not None), default=0.0)
 
 
 def _edges_m(box: BoxConfig) -> NDArray[np.float64]:
