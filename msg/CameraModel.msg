@@ -1,7 +1,11 @@
-# A kind of camera: an ideal lens (width, height and horizontal_fov_deg), or a calibration (camera_info).
+# A kind of camera: an ideal lens (width, height and horizontal_fov_deg), a calibration (camera_info) or a preset.
 string name
-int32 width                         # pixels simulated across the image; with camera_info, 0 keeps its own
+int32 width                         # pixels simulated across the image; 0 keeps a calibration's or a preset's own
 int32 height
 float64 horizontal_fov_deg
 sensor_msgs/CameraInfo camera_info  # of the raw image: its size, k, distortion, roi and binning are used
-float64[<=2] range                  # nearest and farthest depth of detection; empty for any
+string preset
+float64[<=2] range                  # nearest and farthest depth of detection; empty for the preset's, or any
+Segmentation[<=1] segmentation      # empty for ideal subtraction
+bool measures_depth                 # also clear the space in front of a foreground surface
+float64 smallest_object             # end the range where a ball of this diameter could be missed

@@ -30,6 +30,8 @@ def cell_to_message(cell: Cell, links: Sequence[str]) -> msg.Cell:
     # A key whose 0 means something needs an array of at most one, or it would arrive as its default.
     if _setup_of_message(message.setup) != cell.setup:
         raise InputError("a setting of this cell cannot be used through ROS: Setup.msg would change its value")
+    if lenses_of_messages(message.camera_models, []) != dict(cell.lenses):
+        raise InputError("a camera model of this cell cannot be used through ROS: CameraModel.msg would change it")
     return _with_id(message)
 
 
@@ -42,7 +44,7 @@ def cell_of_message(message: msg.Cell) -> Cell:
     """The cell in a message. Raises the error that it carries instead, if any."""
     if message.error:
         raise InputError(message.error)
-    lenses, setup = lenses_of_messages(message.camera_models), _setup_of_message(message.setup)
+    lenses, setup = lenses_of_messages(message.camera_models, []), _setup_of_message(message.setup)
     return Cell(_scene_of_message(message.scene), lenses, setup, tuple(message.notes))
 
 

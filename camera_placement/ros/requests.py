@@ -49,7 +49,9 @@ def _changed(cell: api.Cell, models: Sequence[msg.CameraModel], fields: dict[str
         voxel_keys = {"voxel_size", "shape"}
         kept = cell.setup.volume.model_dump(exclude=voxel_keys if voxel_keys & set(fields["volume"]) else None)
         fields["volume"] = kept | fields["volume"]
-    return replace(cell, lenses={**cell.lenses, **lenses_of_messages(models)}).changed(**fields)
+    notes = list(cell.notes)
+    lenses = {**cell.lenses, **lenses_of_messages(models, notes)}
+    return replace(cell, lenses=lenses, notes=tuple(notes)).changed(**fields)
 
 
 def _fixed_camera(entry: dict[str, Any], request: msg.CameraRequest) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """scene_node: reads the cell, samples its motion, and publishes it for optimizer_node."""
 
+import threading
 from dataclasses import replace
 
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
@@ -44,6 +45,7 @@ class SceneNode(StoppableNode):
         self._source = CellSource(self.get_parameter("cell_file").value, self._own_urdf)
         self._cell_id = ""
         self._recording: Recording | None = None
+        self._recording_lock = threading.Lock()
         self._publisher = self.create_publisher(msg.Cell, CELL_TOPIC, LATCHED)
         if not self._urdf_topic:
             self.create_guard_condition(lambda: self._load_or_publish_failure(self._source)).trigger()
@@ -67,8 +69,9 @@ class SceneNode(StoppableNode):
             self._load_or_publish_failure(replace(self._source, urdf_text=message.data))
 
     def _on_joints(self, state: JointState) -> None:
-        if (recording := self._recording) is not None:
-            recording.add(state, self.get_clock().now().to_msg())
+        with self._recording_lock:
+            if self._recording is not None:
+                self._recording.add(state, self.get_clock().now().to_msg())
 
     def _get_id(self, _request: Trigger.Request, _reply: Trigger.Response) -> Trigger.Response:
         if self._cell_id:
@@ -101,7 +104,8 @@ class SceneNode(StoppableNode):
         return Trigger.Response(success=True, message=f"recording {self.resolve_topic_name('joint_states')}")
 
     def _stop_recording(self, _request: Trigger.Request, _reply: Trigger.Response) -> Trigger.Response:
-        recording, self._recording = self._recording, None
+        with self._recording_lock:
+            recording, self._recording = self._recording, None
         if recording is None:
             return Trigger.Response(message="no recording is running")
         notes: list[str] = []

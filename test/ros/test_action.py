@@ -54,6 +54,7 @@ def test_an_empty_goal_gives_the_librarys_result_and_its_frames(running):
 
 def test_a_goal_sets_cameras_volume_objective_and_solver(running):
     info = CameraInfo(width=640, height=480, k=[400.0, 0.0, 300.0, 0.0, 420.0, 250.0, 0.0, 0.0, 1.0])
+    info.distortion_model, info.d = "plumb_bob", [-0.1, 0.02, 0.0, 0.0, 0.0]
     _, result = running.run(
         camera_models=[
             CameraModel(name="lab", camera_info=info, width=64, range=[0.5, 4.0]),
@@ -71,7 +72,7 @@ def test_a_goal_sets_cameras_volume_objective_and_solver(running):
         max_evaluations=9,
         seed=[7],
     )
-    lab = replace(Lens(640, 480, 400, 420, 300, 250).scaled_to(64), near_m=0.5, far_m=4)
+    lab = replace(Lens(640, 480, 400, 420, 300, 250, distortion=tuple(info.d)).scaled_to(64), near_m=0.5, far_m=4)
     cell = replace(running.cell, lenses={"lab": lab, "wide": Lens.ideal(40, 30, 100)}).changed(
         mounts=TASK["mounts"] | {"beam": {"box": {"min": [-2, 0, 2.5], "max": [2, 0, 2.5]}}},
         cameras=[

@@ -9,26 +9,29 @@ from builtin_interfaces.msg import Time
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import CameraInfo, JointState, RegionOfInterest
 from std_msgs.msg import Header
-from support.files import SHARED, needs_shared
+from support.files import SHARED, needs_shared, write_cell
 from visualization_msgs.msg import MarkerArray
 
 from camera_placement import api, msg
+from camera_placement.config.camera_models import CameraModelConfig
 from camera_placement.ros.cell_messages import cell_of_message, cell_to_message
 from camera_placement.ros.lens_messages import lens_to_message, lenses_of_messages
 from camera_placement.ros.motion import Recording
+from camera_placement.ros.view.camera_shapes import camera_shapes
 from camera_placement.ros.view.decimation import within_budget
 from camera_placement.ros.view.painter import Painter, Shown
+from camera_placement.ros.view.scene_shapes import SceneShapes
 from camera_placement.ros.view.shapes import label, lines, serialise, triangles
 from camera_placement.scene.scene import Mesh, Part, Role
 from camera_placement.vision.lens import Lens
+from camera_placement.vision.sensor import DepthSegmentation, Sensor
 
 K = [400.0, 0.0, 300.0, 0.0, 420.0, 250.0, 0.0, 0.0, 1.0]
 
 
 def lens_of(**info):
-    return lenses_of_messages(
-        [msg.CameraModel(name="m", camera_info=CameraInfo(**{"width": 640, "height": 480, "k": K} | info))]
-    )["m"]
+    model = msg.CameraModel(name="m", camera_info=CameraInfo(**{"width": 640, "height": 480, "k": K} | info))
+    return lenses_of_messages([model], [])["m"]
 
 
 def test_a_cell_crosses_unchanged_and_keeps_its_id():
@@ -39,9 +42,60 @@ def test_a_cell_crosses_unchanged_and_keeps_its_id():
     assert cell_to_message(cell, []).id != cell_to_message(cell.changed(solver={"seed": 1}), []).id
 
 
-def test_a_lens_crosses_unchanged():
-    lens = replace(Lens(64, 48, 40.1, 42.3, 0.1, 23.7), near_m=0.3)
-    assert lenses_of_messages([lens_to_message("m", lens)]) == {"m": lens}
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"near_m": 0.3},
+        {"distortion": (-0.1, 0.01, 0.001, 0.002, 0)},
+        {"distortion_model": "equidistant", "distortion": (0, 0, 0, 0), "far_m": 5},
+        {"sensor": Sensor(DepthSegmentation())},
+        {"sensor": Sensor(DepthSegmentation(0.02, 0.003, 4, 1), measures_depth=True, smallest_object_m=0.07)},
+    ],
+)
+def test_a_lens_crosses_unchanged(fields):
+    lens = replace(Lens(64, 48, 40.1, 42.3, 30.1, 23.7), **fields)
+    assert lenses_of_messages([lens_to_message("m", lens)], []) == {"m": lens}
+
+
+def test_a_cell_that_would_change_on_the_way_is_refused():
+    cell = api.load_cell(api.bundled_cell_file()).with_sensor("wide", Sensor(np.greater))
+    with pytest.raises(api.InputError, match="would change"):
+        cell_to_message(cell, [])
+
+
+def test_a_goals_camera_model_has_the_cell_files_keys(tmp_path):
+    assert set(msg.CameraModel.get_fields_and_field_types()) ^ set(CameraModelConfig.model_fields) == {
+        "name",
+        "camera_info",
+        "calibration",
+    }
+    keys = {"preset": "oak_d", "width": 64, "measures_depth": True, "smallest_object": 0.1}
+    cell = api.load_cell(write_cell(tmp_path, camera_models={"m": keys | {"segmentation": {"dilation_px": 2}}}))
+    notes, model = [], msg.CameraModel(name="m", segmentation=[msg.Segmentation(dilation_px=2)], **keys)
+    assert lenses_of_messages([model], notes) == cell.lenses
+    assert "has no range" in notes[0]
+
+
+def test_a_frustum_stays_finite_where_the_lens_has_no_rays():
+    lens = Lens(64, 48, 30, 30, 31.5, 23.5, distortion=(-0.4, 0, 0, 0, 0))
+    assert lens.blind_share > 0.1
+    cell = replace(api.load_cell(api.bundled_cell_file()), lenses={"wide": lens})
+    frustum, _ = camera_shapes(cell, [api.PlacedCamera.at("c", "wide", api.CameraPose.from_angles([0, 0, 0], 0, 0))])
+    rim_m = frustum.points_m[:, 1]
+    assert (rim_m[:, 0] > 0.3).all()
+    assert (np.hypot(rim_m[:, 1], rim_m[:, 2]) > 0.2).all()
+
+
+def test_walls_are_see_through_and_the_floor_is_not():
+    cell = api.load_cell(api.bundled_cell_file())
+    shapes = SceneShapes(cell.scene).structure(cell.setup)
+    assert sum(len(shape.points_m) for shape in shapes) == cell.scene.static_faces
+    walls, solid = (np.concatenate([s.points_m for s in shapes if s.namespace == name]) for name in ("walls", "cell"))
+    assert solid[..., 2].max() < 2.5 < walls[..., 2].max()
+    assert (walls[..., 2].max(axis=1) > 1).all()
+    assert {shape.rgba for shape in shapes if shape.namespace == "cell"} == {
+        p.rgba for p in cell.scene.parts if not p.dynamic
+    }
 
 
 def test_a_region_of_interest_and_binning_keep_the_rays():
