@@ -49,9 +49,10 @@ def test_a_result_keeps_its_constraints_and_its_figures(solver, kind):
 
 @pytest.mark.parametrize("solver", sorted(set(SEARCHING) - {"random"}))
 def test_solvers_improve_on_the_manual_placement(solver):
-    hull = optimize(room(), solver=solver, max_evaluations=150)
+    budget = 800 if solver == "ant_colony" else 80  # A colony needs many generations.
+    hull = optimize(room(), solver=solver, max_evaluations=budget)
     assert hull.metrics.hull_m3 < hull.baseline.metrics.hull_m3
-    coverage = optimize(room(objective={"kind": "coverage"}), solver=solver, max_evaluations=150)
+    coverage = optimize(room(objective={"kind": "coverage"}), solver=solver, max_evaluations=budget)
     assert coverage.metrics.covered_m3 > coverage.baseline.metrics.covered_m3
 
 

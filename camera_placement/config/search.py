@@ -9,7 +9,7 @@ from camera_placement.config.cameras import BoxConfig
 from camera_placement.config.limits import MAX_VOXELS
 from camera_placement.config.validation import KeyProblem, Positive, Section, choice, length
 
-SOLVER_NAMES = ("cors_rbf", "nelder_mead", "random", "manual")
+SOLVER_NAMES = ("auto", "cors_rbf", "nelder_mead", "newuoa", "bobyqa", "sqp", "ant_colony", "random", "manual")
 DEFAULT_MAX_EVALUATIONS = 300
 
 _Count = Annotated[int, Field(ge=1)]
@@ -61,7 +61,7 @@ class SolverConfig(Section):
     """How to search, and for how long."""
 
     name: Annotated[str, choice("solver", SOLVER_NAMES)] = Field(
-        "cors_rbf", description=f"One of {', '.join(f'`{name}`' for name in SOLVER_NAMES)}."
+        "auto", description=f"One of {', '.join(f'`{name}`' for name in SOLVER_NAMES)}."
     )
     max_evaluations: int | None = Field(
         None, ge=1, le=10**9, description=f"The budget of evaluations; {DEFAULT_MAX_EVALUATIONS} if neither is given."

@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
+import numpy as np
+
 from camera_placement.problem.mounts import Variables
 
 
@@ -20,3 +22,11 @@ class Problem(ABC):
     def price(self, x: Variables) -> float:
         """The evaluations that `cost(x)` would use up now."""
         return 1.0
+
+    def gradient(self, x: Variables) -> Variables | None:
+        """The exact gradient at a point whose cost was just taken, if the problem has one."""
+        return None
+
+    def difference_steps(self) -> Variables:
+        """For each variable, a step that is wide enough to see through the cost's quantisation."""
+        return np.full(self.dimension, 1e-6)

@@ -72,6 +72,12 @@ class Freedom:
         """The variables of the allowed pose that is nearest to `pose`."""
         return self.aimed(self.mount.nearest(pose.position_m), *pose.angles_deg[:2])
 
+    def per_unit(self, metres: float, degrees: float) -> Variables:
+        """How much each variable changes when the camera moves or turns by so much."""
+        lowest, highest = self._tilt_range_deg
+        turns = [degrees / 360] * self._free_pan + [degrees / (highest - lowest)] * self._free_tilt
+        return np.array([*(metres / self.mount.spans_m), *turns])
+
     @property
     def _free_pan(self) -> bool:
         return self.look_at_m is None and self.pan_deg is None

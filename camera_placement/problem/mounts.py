@@ -25,6 +25,11 @@ class BoxMount:
         """How many variables span it."""
         return len(self._axes)
 
+    @property
+    def spans_m(self) -> NDArray[np.float64]:
+        """The length that each variable spans."""
+        return np.subtract(self.max_m, self.min_m)[self._axes]
+
     def position_m(self, variables: Variables) -> NDArray[np.float64]:
         """The point that the variables stand for."""
         shares = np.zeros(3)

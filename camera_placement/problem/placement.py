@@ -1,42 +1,115 @@
 """Camera placement as a Problem."""
 
+import math
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from camera_placement.problem.aiming import good_aim_deg
 from camera_placement.problem.base import Problem
-from camera_placement.problem.freedom import Freedom
 from camera_placement.problem.mounts import Variables
 from camera_placement.problem.objective import Objective
+from camera_placement.problem.probes import Probes
 from camera_placement.problem.rig import Rig
 from camera_placement.problem.simulator import Simulator
 from camera_placement.problem.view_cache import ViewCache
 from camera_placement.vision.renderer import Camera
+from camera_placement.vision.sketch import Sketch
+
+Choice = tuple[int, Variables]  # a kind of free camera, and values for its variables
+
+_AIMING_POINTS = 256
 
 
 class PlacementProblem(Problem):
-    """The cell's objective over the free cameras' variables. Rendering one of M free cameras costs 1/M."""
+    """The cell's objective over the free cameras' variables. Rendering one of M free cameras costs 1/M.
+
+    Beyond `Problem`, it lets a solver treat the cameras one by one. A *slot* is a free camera, and slots of one
+    *kind* can take each other's views.
+    """
 
     def __init__(self, simulator: Simulator) -> None:
         self._cell = cell = simulator.cell
         self.rig = rig = Rig(cell)
         self.dimension, self.usual_start = rig.dimension, rig.manual()
-        groups: dict[Freedom, list[slice]] = {}
-        for index in rig.free:
-            groups.setdefault(rig.freedoms[index], []).append(rig.blocks[index])
-        self.alike = list(groups.values())
+        self._freedoms = list(dict.fromkeys(rig.freedoms[index] for index in rig.free))
+        self.slot_kinds = [self._freedoms.index(rig.freedoms[index]) for index in rig.free]
+        self.slot_blocks = [rig.blocks[index] for index in rig.free]
+        self.alike = [
+            [block for block, own in zip(self.slot_blocks, self.slot_kinds, strict=True) if own == kind]
+            for kind in range(len(self._freedoms))
+        ]
         self.objective = Objective(cell.setup.objective, simulator.grid, cell.scene.time_steps)
         self._cache = ViewCache(simulator.renderer, self.objective.layout, len(rig.names))
-        fixed = [self._optics(index, self.usual_start) for index in range(len(rig.names)) if index not in rig.free]
+        self._optics = lru_cache(maxsize=4096)(self._compute_optics)
+        fixed = [(cell.lens(f.model), f.pose(np.empty(0))) for f in rig.freedoms if not f.dimension]
         self._fixed_views = simulator.renderer.views(fixed, self.objective.layout)
 
     def cost(self, x: Variables) -> float:
         """The objective's cost in cubic metres."""
-        return self.objective.cost_m3([*self._fixed_views, *self._cache.views(self._free_optics(x))])
+        return self.objective.cost_m3([*self._fixed_views, *self._cache.views(self._cameras(self.choices(x)))])
 
     def price(self, x: Variables) -> float:
         """The share of the free cameras whose views are not cached."""
-        return len(self._cache.missing(self._free_optics(x))) / max(len(self.rig.free), 1)
+        return self.price_of(self.choices(x))
 
-    def _free_optics(self, x: Variables) -> list[Camera]:
-        return [self._optics(index, x) for index in self.rig.free]
+    def difference_steps(self) -> Variables:
+        """Steps that move a camera, or its frustum's side at the far end of the volume, by two voxels."""
+        grid = self._cell.grid
+        metres = 2 * float(grid.voxel_size_m.max())
+        degrees = math.degrees(metres / (math.dist(grid.min_m, grid.max_m) / 2))
+        return np.minimum(np.concatenate([f.per_unit(metres, degrees) for f in self.rig.freedoms]), 0.25)
 
-    def _optics(self, index: int, x: Variables) -> Camera:
-        freedom = self.rig.freedoms[index]
-        return self._cell.lens(freedom.model), freedom.pose(x[self.rig.blocks[index]])
+    def choices(self, x: Variables) -> list[Choice]:
+        """Each slot's part of a point."""
+        return [(kind, x[block]) for kind, block in zip(self.slot_kinds, self.slot_blocks, strict=True)]
+
+    def price_of(self, choices: Sequence[Choice]) -> float:
+        """The evaluations that rendering these would use up now."""
+        return len(self._cache.missing(self._cameras(choices))) / max(len(self.slot_kinds), 1)
+
+    def sketches(self, choices: Sequence[Choice]) -> list[Sketch]:
+        """Render views into the cache, and sketch them."""
+        return [self.probes.sketch(view) for view in self._cache.views(self._cameras(choices))]
+
+    @cached_property
+    def probes(self) -> Probes:
+        """The objective on sketches."""
+        return Probes(self.objective)
+
+    @cached_property
+    def fixed_sketches(self) -> list[Sketch]:
+        """Those of the cameras that are not free."""
+        return [self.probes.sketch(view) for view in self._fixed_views]
+
+    def scales(self, kind: int) -> Variables:
+        """Changes in a kind's variables that each give a wholly different view."""
+        freedom, grid = self._freedoms[kind], self._cell.grid
+        lens = self._cell.lens(freedom.model)
+        reach_m = min(math.dist(grid.min_m, grid.max_m) * 0.6, lens.far_m)
+        return np.minimum(freedom.per_unit(reach_m, math.degrees(2 * math.atan(lens.width_px / 2 / lens.fx_px))), 1)
+
+    def place_dimension(self, kind: int) -> int:
+        """How many of a kind's variables, from the first, say where it is."""
+        return self._freedoms[kind].mount.dimension
+
+    def aimed_at(self, kind: int, place: Variables, wanted: Sketch, rng: np.random.Generator) -> Variables:
+        """A kind's variables at a place, with whatever aim is free turned towards the `wanted` bits."""
+        freedom = self._freedoms[kind]
+        if freedom.dimension == len(place):
+            return place
+        offsets_m = self.probes.points_m(wanted, _AIMING_POINTS, rng) - freedom.mount.position_m(place)
+        lens = self._cell.lens(freedom.model)
+        offsets_m = offsets_m[np.linalg.norm(offsets_m, axis=1) < 1.3 * lens.far_m]
+        if not len(offsets_m):
+            return freedom.facing_centre(place)
+        locks_deg = freedom.pan_deg, freedom.tilt_deg
+        return freedom.aimed(place, *good_aim_deg(lens, freedom.roll_deg, offsets_m, locks_deg, rng))
+
+    def _cameras(self, choices: Sequence[Choice]) -> list[Camera]:
+        return [self._optics(kind, variables.tobytes()) for kind, variables in choices]
+
+    def _compute_optics(self, kind: int, variables: bytes) -> Camera:
+        freedom = self._freedoms[kind]
+        return self._cell.lens(freedom.model), freedom.pose(np.frombuffer(variables))

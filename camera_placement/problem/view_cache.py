@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from camera_placement.vision.renderer import Camera, Renderer
 from camera_placement.vision.view import Layout, View
 
-_CAPACITY_BYTES = 128 << 20
+_CAPACITY_BYTES = 256 << 20
 
 
 class ViewCache:

@@ -7,14 +7,19 @@ from threadpoolctl import threadpool_limits
 
 from camera_placement.problem.mounts import Variables
 from camera_placement.problem.search import Search, SearchOver
-from camera_placement.solvers import cors_rbf, manual, nelder_mead, random_search
+from camera_placement.solvers import ant_colony, auto, bobyqa, cors_rbf, manual, nelder_mead, newuoa, random_search, sqp
 
 # A solver gets the user's starts, if any. It returns when it has converged, unless the search ends it first.
 Solver = Callable[[Search, Sequence[Variables], np.random.Generator], None]
 
 SOLVERS: dict[str, Solver] = {
+    "auto": auto.solve,
     "cors_rbf": cors_rbf.solve,
     "nelder_mead": nelder_mead.solve,
+    "newuoa": newuoa.solve,
+    "bobyqa": bobyqa.solve,
+    "sqp": sqp.solve,
+    "ant_colony": ant_colony.solve,
     "random": random_search.solve,
     "manual": manual.solve,
 }

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.spatial.transform import Rotation
 
 # The link has x forward, y left, z up. The optical frame has z forward, x right, y down.
 LINK_FROM_OPTICAL = np.array([[0.0, 0, 1], [-1, 0, 0], [0, -1, 0]])
@@ -24,8 +23,12 @@ class CameraPose:
     def from_angles(cls, position_m: ArrayLike, pan_deg: float, tilt_deg: float, roll_deg: float = 0) -> "CameraPose":
         """The pose with the rotation Rz(pan) Ry(tilt) Rx(roll); positive tilt looks down."""
         x, y, z = np.asarray(position_m, dtype=float).tolist()
-        rotation = Rotation.from_euler("ZYX", [pan_deg, tilt_deg, roll_deg], degrees=True)
-        return cls((x, y, z), tuple(rotation.as_quat().tolist()))
+        # Written out, here and below, because SciPy's Rotation takes a tenth of a render's time.
+        halves = [math.radians(angle_deg) / 2 for angle_deg in (pan_deg, tilt_deg, roll_deg)]
+        (cp, ct, cr), (sp, st, sr) = map(math.cos, halves), map(math.sin, halves)
+        qx, qy = cp * ct * sr - sp * st * cr, cp * st * cr + sp * ct * sr
+        qz, qw = sp * ct * cr - cp * st * sr, cp * ct * cr + sp * st * sr
+        return cls((x, y, z), (qx, qy, qz, qw))
 
     @classmethod
     def looking_at(cls, position_m: ArrayLike, target_m: ArrayLike) -> "CameraPose":
@@ -35,7 +38,13 @@ class CameraPose:
     @property
     def world_from_link(self) -> NDArray[np.float64]:
         """The (3, 3) rotation of the link frame."""
-        return Rotation.from_quat(self.orientation_xyzw).as_matrix()
+        x, y, z, w = self.orientation_xyzw
+        products = [
+            [w * w + x * x - y * y - z * z, 2 * (x * y - z * w), 2 * (x * z + y * w)],
+            [2 * (x * y + z * w), w * w - x * x + y * y - z * z, 2 * (y * z - x * w)],
+            [2 * (x * z - y * w), 2 * (y * z + x * w), w * w - x * x - y * y + z * z],
+        ]
+        return np.array(products) / (x * x + y * y + z * z + w * w)
 
     @property
     def world_from_optical(self) -> NDArray[np.float64]:

@@ -23,7 +23,7 @@ STEPS_PER_WORD = 16
 
 _F = np.float32
 _SMALL_FACE_PX = _F(24)  # up to this many pixels in its bounding box, a face is drawn pixel by pixel
-_OVERLAP_PX_PER_SIDE_PX = 2e-6  # faces are grown by their rounding error, so that no seam leaks
+_OVERLAP_PX_PER_SIDE_PX = 4e-7  # faces are grown by their rounding error, so that no seam leaks
 
 # Rows of the scratch array, each LANES long: projected corners, then the box of pixels that they span.
 _U0, _V0, _W0, _U1, _V1, _W1, _U2, _V2, _W2, _LEFT, _RIGHT, _TOP, _BOTTOM, _PIXELS = range(0, 14 * LANES, LANES)

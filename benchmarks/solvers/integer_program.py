@@ -1,0 +1,76 @@
+"""Max Coverage by `auto`, beside the proven best choice from a grid of candidates (HiGHS, through SciPy).
+
+The cell's cameras must share one flat mount and a `look_at`. Both work on coarser voxels, for HiGHS's sake.
+"""
+
+import time
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.optimize import LinearConstraint, milp
+
+from benchmarks.solvers.common import cell_files, median_value, print_table
+from camera_placement import api
+from camera_placement.problem.rig import Rig
+
+_VOXEL_M = 0.2
+_GRID = (15, 20)
+
+
+def best_choice(sees: NDArray[np.bool_], count: int) -> NDArray[np.bool_]:
+    """The `count` columns of a (voxels, candidates) table that cover the most rows.
+
+    Rows join the program only once a choice misses them. A choice that misses no other row is optimal.
+    """
+    patterns, weights = np.unique(sees[sees.any(axis=1)], axis=0, return_counts=True)
+    included = patterns.sum(axis=1) <= np.quantile(patterns.sum(axis=1), 0.1)
+    while True:
+        rows, columns = int(included.sum()), sees.shape[1]
+        is_choice = np.append(np.ones(columns), np.zeros(rows))
+        seen_or_missed = sparse.hstack([sparse.csr_array(patterns[included] * 1.0), sparse.eye(rows)])
+        solution = milp(
+            np.append(np.zeros(columns), weights[included]),
+            constraints=[LinearConstraint(seen_or_missed, 1), LinearConstraint(is_choice, count, count)],
+            integrality=is_choice,
+            bounds=(0, 1),
+            options={"mip_rel_gap": 0},
+        )
+        chosen = solution.x[:columns] > 0.5
+        missed = ~patterns[:, chosen].any(axis=1)
+        if not (missed & ~included).any():
+            return chosen
+        included |= missed
+
+
+def main() -> None:
+    """Compare the two at the same number of renders."""
+    cell = api.load_cell(cell_files(__doc__)[0])
+    volume = {"min": cell.grid.min_m, "max": cell.grid.max_m, "voxel_size": _VOXEL_M}
+    cell = cell.changed(volume=volume, objective={"kind": "coverage", "overlap": 1})
+    simulator, rig, started_s = api.Simulator(cell), Rig(cell), time.process_time()
+    freedom, places = rig.freedoms[0], product(*(np.linspace(0, 1, count) for count in _GRID))
+    poses = [freedom.pose(freedom.facing_centre(np.array(place))) for place in places]
+    cameras = [api.PlacedCamera.at(f"c{index}", freedom.model, pose) for index, pose in enumerate(poses)]
+    sees = np.array([simulator.reconstruct([camera]).covered().ravel() for camera in cameras]).T
+    chosen = [cameras[index] for index in np.flatnonzero(best_choice(sees, len(rig.names)))]
+    budget = len(cameras) // len(rig.names)
+    rows = [
+        ["Integer program", budget, simulator.score(chosen).objective.value, f"{time.process_time() - started_s:.1f}"]
+    ]
+    for evaluations in (budget, 300):
+        started_s = time.process_time()
+        rows.append(
+            [
+                "`auto`",
+                evaluations,
+                median_value(cell, "auto", evaluations),
+                f"{(time.process_time() - started_s) / 5:.1f}",
+            ]
+        )
+    print_table(["Method", "Evaluations", "Covered (m³)", "Processor seconds"], rows)
+
+
+if __name__ == "__main__":
+    main()

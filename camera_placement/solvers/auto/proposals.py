@@ -1,0 +1,75 @@
+"""Three ways to propose a new view for one slot of a team: far, near and very near."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial.distance import cdist
+
+from camera_placement.problem.placement import Choice
+from camera_placement.solvers.auto.archive import Archive, Team
+
+_ON_EDGE = 0.6  # of the mount, from where a camera takes in the most
+_IN_CORNER = 0.15  # of those on an edge
+_PLACES = 4  # of which the one farthest from all tried so far is taken
+_TRIALS = 40
+_SMOOTHNESS = 1.5  # the surrogate's length scale, in steps
+_NUDGES = np.log([5e-4, 4e-2])
+
+
+def jump(archive: Archive, team: Team, slot: int, rng: np.random.Generator) -> Choice:
+    """At a fresh place on the mount, aimed at what the team would miss without this camera and up to two others."""
+    problem, kind = archive.problem, archive.problem.slot_kinds[slot]
+    dimension = problem.place_dimension(kind)
+    places = rng.random((_PLACES, dimension))
+    if dimension and rng.random() < _ON_EDGE:
+        places[np.arange(_PLACES), rng.integers(dimension, size=_PLACES)] = rng.integers(2, size=_PLACES)
+        places = places.round() if dimension > 1 and rng.random() < _IN_CORNER else places
+    taken = archive.variables_of(kind, archive.rows(slot))[:, :dimension]
+    place = places[cdist(places, taken).min(axis=1).argmax()]
+    missed = archive.vacancy(team, slot, *rng.permutation(len(team))[: rng.integers(3)]).wanted
+    # Most of what no view has seen is solid, but some is space that no camera has faced yet.
+    return kind, problem.aimed_at(kind, place, missed if rng.random() < 0.1 else missed & archive.ever_seen, rng)
+
+
+def step(archive: Archive, team: Team, slot: int, size: float, rng: np.random.Generator) -> Choice:
+    """The most promising of some random steps, by a surrogate of this camera alone.
+
+    The archive's nearby views are scored afresh beside the present team, so no sample ever goes stale.
+    """
+    kind, origin = archive.problem.slot_kinds[slot], archive.variables(team[slot])
+    unit = size * archive.scales[kind]
+    trials = np.clip(origin + _sparse_normal(_TRIALS, len(origin), 0.5, rng) * unit, 0, 1)
+    rows = archive.neighbours(team, slot)
+    known, tried = archive.variables_of(kind, rows) / unit, trials / unit
+    gaps = cdist(tried, known).min(axis=1)
+    if len(rows) <= len(origin) + 2:
+        return kind, trials[gaps.argmax()]
+    bounds = _lower_bounds(known, archive.estimates(archive.vacancy(team, slot), rows), tried)
+    return kind, trials[(bounds + 10 * (gaps < 0.15)).argmin()]
+
+
+def nudge(archive: Archive, team: Team, slot: int, rng: np.random.Generator) -> Choice:
+    """A blind step, of any size from millimetres up, since at this scale the cost is too rough to model."""
+    kind, origin = archive.problem.slot_kinds[slot], archive.variables(team[slot])
+    change = _sparse_normal(1, len(origin), 0.3, rng)[0] * np.exp(rng.uniform(*_NUDGES)) * archive.scales[kind]
+    moved = np.clip(origin + change, 0, 1)
+    return kind, moved if (moved != origin).any() else np.clip(origin - change, 0, 1)
+
+
+def _sparse_normal(count: int, dimension: int, share: float, rng: np.random.Generator) -> NDArray[np.float64]:
+    """Steps in only some variables, so that they can follow a mount's edge or a wall."""
+    moved = rng.random((count, dimension)) < share
+    moved[np.arange(count), rng.integers(dimension, size=count)] = True
+    return moved * rng.normal(size=(count, dimension))
+
+
+def _lower_bounds(
+    known: NDArray[np.float64], costs: NDArray[np.float64], tried: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """A Gaussian process's mean less its deviation, with the costs cut to their upper quartile and scaled to 1."""
+    costs = np.minimum(costs, np.sort(costs)[len(costs) * 3 // 4])
+    costs = (costs - costs.mean()) / (np.ptp(costs) or 1)
+    distances = cdist(np.vstack([known, tried]), known) / _SMOOTHNESS
+    among, between = np.split((1 + distances) * np.exp(-distances), [len(known)])
+    precision = np.linalg.inv(among + 1e-3 * np.eye(len(known)))
+    weights, unexplained = precision @ costs, 1 - np.sum(between @ precision * between, axis=1)
+    return between @ weights - np.sqrt(np.maximum(unexplained * (costs @ weights) / len(known), 0))

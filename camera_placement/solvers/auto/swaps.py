@@ -1,0 +1,43 @@
+"""Choose teams from the archive. Nothing here renders."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from camera_placement.solvers.auto.archive import Archive, Rows, Team
+
+_MOST_SWEEPS = 6
+_ELSEWHERE = 0.25  # the distance at which a view counts as another choice, not a refinement
+_SHAKEN = 0.3  # the share of the other cameras that a challenger starts afresh
+
+
+def best_responses(archive: Archive, start: Sequence[int], allowed: Sequence[Rows], rng: np.random.Generator) -> Team:
+    """Give each slot in turn its best view beside the others, until none changes."""
+    team, settled = list(start), 0
+    for slot in np.tile(rng.permutation(len(team)), _MOST_SWEEPS):
+        rows = np.append(team[slot], allowed[slot])
+        best = int(archive.estimates(archive.vacancy(team, slot), rows).argmin())
+        team[slot], settled = int(rows[best]), 1 if best else settled + 1
+        if settled == len(team):
+            break
+    return tuple(team)
+
+
+def random_team(allowed: Sequence[Rows], rng: np.random.Generator) -> Team:
+    """One of the allowed views for each slot."""
+    return tuple(int(rng.choice(rows)) for rows in allowed)
+
+
+def team_elsewhere(archive: Archive, team: Team, allowed: Sequence[Rows], rng: np.random.Generator) -> Team:
+    """A good team that keeps away from one or two of `team`'s views. Refined views would otherwise always win."""
+    kinds, banned = archive.problem.slot_kinds, rng.permutation(len(team))[: rng.integers(1, 3)]
+    narrowed = []
+    for kind, rows in zip(kinds, allowed, strict=True):
+        away = rows
+        for slot in banned:
+            if kinds[slot] == kind:
+                away = away[archive.distances(away, team[slot]) > _ELSEWHERE]
+        narrowed.append(away if len(away) else rows)
+    afresh = rng.random(len(team)) < _SHAKEN
+    afresh[banned] = True
+    return best_responses(archive, np.where(afresh, random_team(narrowed, rng), team).tolist(), narrowed, rng)
