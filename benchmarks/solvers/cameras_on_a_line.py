@@ -9,8 +9,7 @@ from scipy.optimize import minimize
 from benchmarks.solvers.common import SEEDS, evaluations_to_reach, print_table, save
 from benchmarks.solvers.rooms import Box, cell_of_boxes
 from camera_placement import api
-from camera_placement.problem.base import Problem
-from camera_placement.problem.mounts import Variables
+from camera_placement.problem.base import Problem, Variables
 from camera_placement.problem.placement import PlacementProblem
 from camera_placement.solvers.thin_plate import ThinPlateSpline
 from camera_placement.vision.lens import Lens

@@ -9,8 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from camera_placement import api
-from camera_placement.problem.base import Problem
-from camera_placement.problem.mounts import Variables
+from camera_placement.problem.base import Problem, Variables
 from camera_placement.problem.search import Search
 from camera_placement.solvers.registry import run_solver
 

@@ -4,8 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from camera_placement.problem.base import Problem
-from camera_placement.problem.mounts import Variables
+from camera_placement.problem.base import Problem, Variables
 
 
 class KnownProblem(Problem):

@@ -4,8 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
-from camera_placement.problem.mounts import Variables
+Variables = NDArray[np.float64]
 
 
 class Problem(ABC):

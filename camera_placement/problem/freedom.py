@@ -6,7 +6,8 @@ import numpy as np
 
 from camera_placement.config.cameras import CameraConfig
 from camera_placement.config.setup import Setup
-from camera_placement.problem.mounts import BoxMount, Variables
+from camera_placement.problem.base import Variables
+from camera_placement.problem.mounts import BoxMount
 from camera_placement.vision.grid import VoxelGrid
 from camera_placement.vision.pose import CameraPose, aim_deg
 

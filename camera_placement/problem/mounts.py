@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Variables = NDArray[np.float64]
+from camera_placement.problem.base import Variables
 
 # Of a point, a line and a rectangle. The second is opposite the first, and a wall's first is at the top.
 _CORNERS: list[list[list[int]]] = [[[]], [[0], [1]], [[0, 1], [1, 0], [1, 1], [0, 0]]]

@@ -7,8 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from camera_placement.problem.aiming import good_aim_deg
-from camera_placement.problem.base import Problem
-from camera_placement.problem.mounts import Variables
+from camera_placement.problem.base import Problem, Variables
 from camera_placement.problem.objective import Objective
 from camera_placement.problem.probes import Probes
 from camera_placement.problem.rig import Rig

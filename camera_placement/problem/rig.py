@@ -6,9 +6,9 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from camera_placement.errors import InputError
+from camera_placement.problem.base import Variables
 from camera_placement.problem.cell import Cell
 from camera_placement.problem.freedom import Freedom
-from camera_placement.problem.mounts import Variables
 from camera_placement.problem.result import PlacedCamera
 
 

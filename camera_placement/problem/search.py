@@ -7,8 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from camera_placement.problem.base import Problem
-from camera_placement.problem.mounts import Variables
+from camera_placement.problem.base import Problem, Variables
 
 _ROUNDING = 1e-7  # in sums of prices such as 1/3
 _MAX_FREE_IN_A_ROW = 500  # a solver that only revisits cached points has converged

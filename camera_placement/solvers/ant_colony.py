@@ -9,7 +9,7 @@ from itertools import count
 
 import numpy as np
 
-from camera_placement.problem.mounts import Variables
+from camera_placement.problem.base import Variables
 from camera_placement.problem.search import Search
 
 _ANTS = 20

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import nlopt
 import numpy as np
 
-from camera_placement.problem.mounts import Variables
+from camera_placement.problem.base import Variables
 from camera_placement.problem.search import Search
 from camera_placement.solvers.nlopt_driver import best_first, descend
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from camera_placement.problem.mounts import Variables
+from camera_placement.problem.base import Variables
 from camera_placement.problem.search import Search
 
 

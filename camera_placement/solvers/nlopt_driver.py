@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import nlopt
 import numpy as np
 
-from camera_placement.problem.mounts import Variables
+from camera_placement.problem.base import Variables
 from camera_placement.problem.search import Search
 
 _FIRST_STEP = 0.2

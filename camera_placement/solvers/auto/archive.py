@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from camera_placement.problem.mounts import Variables
+from camera_placement.problem.base import Variables
 from camera_placement.problem.placement import Choice, PlacementProblem
 from camera_placement.problem.probes import Vacancy
 from camera_placement.problem.search import Search
