@@ -4,5 +4,6 @@ string error    # why the cell could not be loaded; the fields below are then em
 string[] notes  # what the readers assumed or found odd
 string[] links  # all of the URDF's, so that no camera's frame takes the name of one
 Scene scene
+Scene[<=1] denser_motion  # the dynamic parts alone, at more time steps
 CameraModel[] camera_models
 Setup setup

@@ -156,3 +156,12 @@ def test_a_program_can_supply_the_urdf_and_the_motion(tmp_path):
         load_cell(path, urdf_text=robot('<xacro:property name="a" value="1"/>', link("a")))
     with pytest.raises(InputError, match="urdf: is required"):
         load_cell(path)
+
+
+def test_denser_steps_lie_between_the_solvers(tmp_path):
+    motion = write_trajectory(tmp_path, ["slide"], [(0, [0]), (3, [6])])
+    scene = scene_of(tmp_path, trajectories=motion, time_steps=16)
+    denser = scene.denser()
+    assert denser.times_s[::4] == pytest.approx(scene.times_s)
+    assert path_of(denser, "cart")[:, 0] == pytest.approx(np.linspace(0, 6, 61))
+    assert denser.static_faces == scene.static_faces

@@ -4,6 +4,7 @@ import hashlib
 import pickle
 from array import array
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ def cell_to_message(cell: Cell, links: Sequence[str]) -> msg.Cell:
         notes=list(cell.notes),
         links=list(links),
         scene=_scene_to_message(cell.scene),
+        denser_motion=[_scene_to_message(motion) for motion in [cell.scene.denser_motion] if motion],
         camera_models=[lens_to_message(name, lens) for name, lens in cell.lenses.items()],
         setup=settings_to_message(cell.setup.model_dump(exclude_none=True), msg.Setup),
     )
@@ -45,7 +47,10 @@ def cell_of_message(message: msg.Cell) -> Cell:
     if message.error:
         raise InputError(message.error)
     lenses, setup = lenses_of_messages(message.camera_models, []), _setup_of_message(message.setup)
-    return Cell(_scene_of_message(message.scene), lenses, setup, tuple(message.notes))
+    denser_motion = next(map(_scene_of_message, message.denser_motion), None)
+    return Cell(
+        replace(_scene_of_message(message.scene), denser_motion=denser_motion), lenses, setup, tuple(message.notes)
+    )
 
 
 def _with_id(message: msg.Cell) -> msg.Cell:

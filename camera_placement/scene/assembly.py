@@ -1,6 +1,7 @@
 """Put a cell file's URDF, meshes, motion and people together into a Scene."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +27,7 @@ from camera_placement.scene.trajectory import Trajectory
 from camera_placement.scene.urdf import Description, parse_urdf, read_urdf
 
 _BYTES_PER_POSE = 128
+_FEWEST_DENSER_GAPS, _MANY_STEPS = 32, 64
 
 
 def assemble_scene(
@@ -62,25 +64,40 @@ def assemble_scene(
         with blame(f"people[{index}]"):
             people.append(Person(index, person, folder, locator, store, notes))
 
-    times_s = _times_s(config, cell, shapes, people)
-    steps, moved = len(times_s), cell.positions(times_s)
-    require_memory((len(tree.links) + len(shapes)) * steps * _BYTES_PER_POSE, "time_steps: posing every link")
-    if config.random_poses is not None:
-        with blame("random_poses"):
-            drawn = random_positions(config.random_poses, tree, [*moved, *cell.held], steps)
-        for joint, positions in drawn.items():
-            cell.warn_past_limits(joint, positions, "random_poses")
-        moved |= drawn
-    parts, obstacles = cell.parts(shapes, moved, steps), []
-    if any(person.zone for person in config.people):
-        glass = cell.parts(_see_through_shapes(description, config.cell, store, notes), moved, steps)
-        obstacles = obstacles_of([*parts, *glass])
-    for index, body in enumerate(people):
-        with blame(f"people[{index}]"):
-            parts.extend(body.parts(times_s, obstacles))
-    jointed = tree.links_moved_by(set(tree.movable))
-    articulated = frozenset(shape.name for shape in shapes if shape.link in jointed)
-    return Scene(tree.root, times_s, tuple(parts), moved, articulated)
+    def sample(steps: int | None) -> Scene:
+        times_s = _times_s(config, steps, cell, shapes, people)
+        steps, moved = len(times_s), cell.positions(times_s)
+        require_memory((len(tree.links) + len(shapes)) * steps * _BYTES_PER_POSE, "time_steps: posing every link")
+        if config.random_poses is not None:
+            with blame("random_poses"):
+                drawn = random_positions(config.random_poses, tree, [*moved, *cell.held], steps)
+            for joint, positions in drawn.items():
+                cell.warn_past_limits(joint, positions, "random_poses")
+            moved |= drawn
+        parts, obstacles = cell.parts(shapes, moved, steps), []
+        if any(person.zone for person in config.people):
+            glass = cell.parts(_see_through_shapes(description, config.cell, store, notes), moved, steps)
+            obstacles = obstacles_of([*parts, *glass])
+        for index, body in enumerate(people):
+            with blame(f"people[{index}]"):
+                parts.extend(body.parts(times_s, obstacles))
+        return Scene(tree.root, times_s, tuple(parts), moved)
+
+    scene, jointed = sample(config.time_steps), tree.links_moved_by(set(tree.movable))
+    scene = replace(scene, articulated=frozenset(shape.name for shape in shapes if shape.link in jointed))
+    if not scene.dynamic_faces:
+        return scene
+    # Of what the readers note, nothing is new the second time.
+    noted, denser = len(notes), sample(_denser_steps(scene.time_steps))
+    del notes[noted:]
+    moving = tuple(part for part in denser.parts if part.dynamic)
+    return replace(scene, denser_motion=Scene(tree.root, denser.times_s, moving))
+
+
+def _denser_steps(steps: int) -> int:
+    """Three more in every gap, or one if there are many; and never so few that a sweep goes unnoticed."""
+    gaps = max(steps - 1, 1)
+    return 1 + gaps * (max(4, -(-_FEWEST_DENSER_GAPS // gaps)) if steps <= _MANY_STEPS else 2)
 
 
 def _description(
@@ -116,13 +133,15 @@ def _see_through_shapes(
             notes.append(f"{WARNING}people in a zone may stand inside the ignored link '{link}': {error}")
 
 
-def _times_s(config: CellFile, cell: Mechanism, shapes: list[LinkShape], people: list[Person]) -> NDArray[np.float64]:
+def _times_s(
+    config: CellFile, steps: int | None, cell: Mechanism, shapes: list[LinkShape], people: list[Person]
+) -> NDArray[np.float64]:
     waypoints_s = [playback.waypoint_times_s for playback in cell.playbacks]
     waypoints_s += [person.waypoint_times_s for person in people]
     end_s = max((float(times_s.max()) for times_s in waypoints_s), default=0.0)
     if not end_s and (config.random_poses is not None or any(person.zone for person in config.people)):
-        return np.arange(config.time_steps or DEFAULT_TIME_STEPS, dtype=np.float64)
-    steps = config.time_steps or (DEFAULT_TIME_STEPS if end_s else 1)
+        return np.arange(steps or DEFAULT_TIME_STEPS, dtype=np.float64)
+    steps = steps or (DEFAULT_TIME_STEPS if end_s else 1)
     if config.step_spacing == "time" or not end_s:
         return np.linspace(0, end_s, steps)
 

@@ -83,6 +83,13 @@ class Scene:
     parts: tuple[Part, ...]
     moving_joints: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)  # (time steps,) each, if known
     articulated: frozenset[str] = frozenset()  # names of parts on a movable joint, even if it is not moved
+    denser_motion: "Scene | None" = None  # the dynamic parts alone, at more time steps than a solver sees
+
+    def denser(self) -> "Scene":
+        """The same scene at as many time steps as are known."""
+        if (motion := self.denser_motion) is None:
+            return self
+        return Scene(self.frame, motion.times_s, (*(part for part in self.parts if not part.dynamic), *motion.parts))
 
     @property
     def time_steps(self) -> int:
