@@ -7,15 +7,17 @@ save_result(result, "results")
 
 import os
 import threading
+import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
 
+from camera_placement.analysis.analyst import Analyst
 from camera_placement.errors import CameraPlacementError, InputError, OutputError, blame_memory
 from camera_placement.problem.cell import Cell, read_cell
 from camera_placement.problem.memory import check_memory
-from camera_placement.problem.result import Metrics, PlacedCamera, Result, Score
+from camera_placement.problem.result import Analysis, Metrics, PlacedCamera, Result, Score
 from camera_placement.problem.rig import Rig
 from camera_placement.problem.simulator import Reconstruction, Simulator
 from camera_placement.report.files import prepare_folder
@@ -31,6 +33,7 @@ from camera_placement.vision.renderer import Observation
 from camera_placement.vision.sensor import DepthSegmentation, Sensor
 
 __all__ = [
+    "Analysis",
     "CameraPlacementError",
     "CameraPose",
     "Cell",
@@ -87,8 +90,10 @@ def load_cell(
 
 
 @blame_memory(_RUN_SIZE)
-def evaluate(cell: Cell, cameras: Sequence[PlacedCamera] | None = None, *, threads: int | None = None) -> Result:
-    """Score `cameras`, or else the cell's own, which must then all be fixed."""
+def evaluate(
+    cell: Cell, cameras: Sequence[PlacedCamera] | None = None, *, threads: int | None = None, analyse: bool = True
+) -> Result:
+    """Score `cameras`, or else the cell's own, which must then all be fixed. Without `analyse`, only the metrics."""
     if cameras is None:
         rig = Rig(cell)
         if rig.free:
@@ -96,7 +101,13 @@ def evaluate(cell: Cell, cameras: Sequence[PlacedCamera] | None = None, *, threa
             raise InputError(f"cameras: {free} have no fixed pose; optimise the cell, or give a result to evaluate")
         cameras = rig.cameras(np.empty(0))
     check_memory(cell, threads, models=[camera.model for camera in cameras])
-    return Result(**dict(Simulator(cell, threads).score(cameras)), frame=cell.scene.frame)
+    simulator = Simulator(cell, threads)
+    result = Result(**dict(simulator.score(cameras)), frame=cell.scene.frame)
+    if not analyse:
+        return result
+    if cell.setup.cameras and (rig := Rig(cell)).free:
+        result = result.model_copy(update={"baseline": simulator.score(rig.cameras(rig.manual()))})
+    return Analyst(simulator).with_analysis(result)
 
 
 @blame_memory(_RUN_SIZE)
@@ -111,16 +122,25 @@ def optimize(
     threads: int | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     cancel: threading.Event | None = None,
+    analyse: bool = True,
 ) -> Result:
     """Place the cell's free cameras. Settings that are None come from the cell.
 
     The search begins at `starts`, moved onto the mounts, or else at the manual placement. `on_progress` is called
-    after each evaluation. Setting `cancel`, from any thread, ends the search with the best placement so far.
+    after each evaluation. Setting `cancel`, from any thread, ends the search with the best placement so far,
+    which like a run without `analyse` has no analysis.
     """
     settings = {"name": solver, "max_evaluations": max_evaluations, "max_seconds": max_seconds, "seed": seed}
     cell = cell.changed(solver={key: value for key, value in settings.items() if value is not None})
     check_memory(cell, threads, searching=True)
-    return optimise(Simulator(cell, threads), starts, on_progress, cancel)
+    simulator = Simulator(cell, threads)
+    result = optimise(simulator, starts, on_progress, cancel)
+    if not analyse or result.solver is None or (cancel and cancel.is_set()):
+        return result
+    started_s = time.monotonic()
+    result = Analyst(simulator).with_analysis(result)
+    run = result.solver and result.solver.model_copy(update={"analysis_seconds": time.monotonic() - started_s})
+    return result.model_copy(update={"solver": run})
 
 
 def save_result(result: Result, folder: _PathLike) -> Path:

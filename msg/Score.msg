@@ -3,3 +3,4 @@ string frame_id  # the frame of the poses
 PlacedCamera[] cameras
 ObjectiveValue objective
 Metrics metrics
+Analysis[<=1] analysis

@@ -4,3 +4,4 @@ Mount[] mounts
 CameraRequest[] cameras
 Objective objective
 SolverSettings solver
+AnalysisSettings analysis

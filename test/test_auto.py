@@ -18,12 +18,14 @@ from camera_placement.solvers.auto import archive
 def test_sketches_estimate_the_cost(kind, overlap, steps):
     cell, cameras = random_cell(3, steps, overlap)
     cell = cell.changed(objective={"kind": kind})
-    objective = Objective(cell.setup.objective, cell.grid, steps)
+    objective = Objective(cell)
     views = Simulator(cell).renderer.views([(cell.lens("lens"), camera.pose) for camera in cameras], objective.layout)
     probes = Probes(objective)
     sketches = np.array([probes.sketch(view) for view in views])
     estimates = probes.vacancy(sketches[:2]).estimates_m3(sketches, np.array([2]))
-    assert cell.grid.volume_m3 + estimates[0] == pytest.approx(objective.cost_m3(views), abs=0.01 * cell.grid.volume_m3)
+    assert cell.grid.volume_m3 + estimates[0] == pytest.approx(
+        objective.cost_m3(views, []), abs=0.01 * cell.grid.volume_m3
+    )
 
 
 @pytest.mark.parametrize("overlap", [1, 2])

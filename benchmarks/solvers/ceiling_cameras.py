@@ -25,7 +25,9 @@ def main() -> None:
     for solver in (*PAPERS_SOLVERS, "auto"):
         curves, seconds = [], []
         for seed in seeds_for(solver):
-            run = api.optimize(cell, solver=solver, max_evaluations=_BUDGET, seed=seed, starts=[start]).solver
+            run = api.optimize(
+                cell, solver=solver, max_evaluations=_BUDGET, seed=seed, starts=[start], analyse=False
+            ).solver
             assert run is not None
             evaluations, values = np.transpose(run.history)
             curves.append(values[np.searchsorted(evaluations, marks, side="right") - 1])

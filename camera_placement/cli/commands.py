@@ -38,7 +38,7 @@ def evaluate(arguments: Namespace) -> None:
     """Score fixed cameras."""
     cell, _ = _load(arguments)
     cameras = api.load_cameras(arguments.result, cell) if arguments.result else None
-    _show(api.evaluate(cell, cameras, threads=arguments.threads), arguments)
+    _show(api.evaluate(cell, cameras, threads=arguments.threads, analyse=not arguments.skip_analysis), arguments)
 
 
 def optimize(arguments: Namespace) -> None:
@@ -56,6 +56,7 @@ def optimize(arguments: Namespace) -> None:
                 threads=arguments.threads,
                 on_progress=on_progress,
                 cancel=interrupted,
+                analyse=not arguments.skip_analysis,
             )
         path = api.save_result(result, arguments.output)
     _show(result, arguments)

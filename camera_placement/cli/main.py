@@ -86,4 +86,5 @@ def _parser() -> argparse.ArgumentParser:
         search.add_argument("--seed", type=int, metavar="N", help="instead of the cell file's")
     for rendering in (demo, evaluate, optimize):
         rendering.add_argument("--threads", type=int, metavar="N", help="default: all cores")
+        rendering.add_argument("--skip-analysis", action="store_true", help="give only the metrics, which is quicker")
     return parser

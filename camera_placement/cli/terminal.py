@@ -12,6 +12,9 @@ from rich.table import Table
 
 from camera_placement.api import Progress, Result
 from camera_placement.errors import printable
+from camera_placement.report.figures import key_figures
+
+_MOST_POCKETS = 5
 
 
 def say(text: str) -> None:
@@ -76,15 +79,14 @@ def show_result(result: Result) -> None:
         ],
         text_columns=2,
     )
-    scores = {"this placement": result} | ({"manual placement": result.baseline} if result.baseline else {})
-    _table(
-        [f"overlap {result.objective.overlap}", "hull (m3)", "covered (m3)", "unseen (m3)", "volume (m3)"],
-        [
-            [name, *(f"{v:.3f}" for v in (m.hull_m3, m.covered_m3, m.volume_m3 - m.covered_m3, m.volume_m3))]
-            for name, m in ((name, score.metrics) for name, score in scores.items())
-        ],
-        text_columns=1,
-    )
+    scores = {"this placement": result} | ({"manual": result.baseline} if result.baseline else {})
+    columns = [key_figures(score) for score in scores.values()]
+    heading = f"overlap {result.objective.overlap}, volume {result.metrics.volume_m3:.4g} m3"
+    rows = [[label, *(column.get(label, "") for column in columns)] for label in columns[0]]
+    _table([heading, *scores], rows, text_columns=1)
+    for pocket in result.analysis.blind_pockets[:_MOST_POCKETS] if result.analysis else ():
+        place = ", ".join(_fixed(value, 2) for value in pocket.centre)
+        _console().print(f"Blind pocket of {pocket.volume_m3:.2f} m3 around ({place})")
     if run := result.solver:
         _console().print(f"{run.name}: {run.evaluations:g} evaluations in {run.seconds:.1f} s ({run.stopped_by})")
 

@@ -1,4 +1,4 @@
-"""The cell file's sections on what to optimise, and how."""
+"""The cell file's sections on where to search, and how."""
 
 import math
 from typing import Annotated
@@ -46,15 +46,6 @@ class VolumeConfig(BoxConfig):
             key = "shape" if self.shape else "voxel_size"
             raise KeyProblem((key,), f"gives {voxels:,} voxels, more than the limit of {MAX_VOXELS:,}")
         return self
-
-
-class ObjectiveConfig(Section):
-    """What makes a placement good."""
-
-    kind: Annotated[str, choice("objective", ["hull", "coverage"])] = Field(
-        "hull", description="`hull` shrinks the visual hull (Min Error); `coverage` grows what is seen (Max Coverage)."
-    )
-    overlap: _Count = Field(1, description="How many cameras must see a voxel.")
 
 
 class SolverConfig(Section):

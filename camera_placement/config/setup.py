@@ -6,7 +6,8 @@ from pydantic import Field, field_validator, model_validator
 
 from camera_placement.config.cameras import CameraConfig, MountConfig
 from camera_placement.config.limits import MAX_CAMERAS
-from camera_placement.config.search import ObjectiveConfig, SolverConfig, VolumeConfig
+from camera_placement.config.objective import AnalysisConfig, ObjectiveConfig
+from camera_placement.config.search import SolverConfig, VolumeConfig
 from camera_placement.config.validation import KeyProblem, Name, Section
 from camera_placement.errors import unknown
 
@@ -19,12 +20,18 @@ class Setup(Section):
     cameras: list[CameraConfig] = Field([], description="The cameras to place, and those already fixed.")
     objective: ObjectiveConfig = Field(ObjectiveConfig(), description="What makes a placement good.")
     solver: SolverConfig = Field(SolverConfig(), description="How to search, and for how long.")
+    analysis: AnalysisConfig = Field(AnalysisConfig(), description="What the analysis of a result assumes.")
 
     def check_models(self, models: Collection[str]) -> None:
         """Refuse a camera whose model is not one of `models`."""
         for index, camera in enumerate(self.cameras):
             if camera.model not in models:
                 raise KeyProblem(("cameras", index, "model"), unknown("camera model", camera.model, models))
+        for index, rates in enumerate(self.objective.error_rates):
+            if rates.model is not None and rates.model not in models:
+                raise KeyProblem(
+                    ("objective", "error_rates", index, "model"), unknown("camera model", rates.model, models)
+                )
 
     @field_validator("cameras")
     @classmethod
@@ -44,6 +51,7 @@ class Setup(Section):
             if camera.mount is not None and camera.mount not in self.mounts:
                 raise KeyProblem(("cameras", index, "mount"), unknown("mount", camera.mount, self.mounts))
         count = sum(len(camera.names) for camera in self.cameras)
-        if 0 < count < self.objective.overlap:
-            raise KeyProblem(("objective", "overlap"), f"is {self.objective.overlap}, more than the {count} camera(s)")
+        for key, overlap in self.objective.overlaps():
+            if overlap > (count or MAX_CAMERAS):
+                raise KeyProblem(("objective", *key), f"is {overlap}, more than the {count or MAX_CAMERAS} camera(s)")
         return self

@@ -10,6 +10,7 @@ from camera_placement.config.setup import Setup
 from camera_placement.config.text_file import NOT_UTF8
 from camera_placement.config.validation import KeyProblem, dotted, validate
 from camera_placement.errors import InputError, blame, blame_memory, unknown
+from camera_placement.problem.importance import with_grids_read
 from camera_placement.scene.assembly import assemble_scene
 from camera_placement.scene.locator import Locator
 from camera_placement.scene.scene import Scene
@@ -55,11 +56,13 @@ class Cell:
     def changed(self, **sections: Any) -> "Cell":
         """The same cell with other settings, written and checked as in a cell file.
 
-        `volume`, `mounts` and `cameras` are replaced whole; `objective` and `solver` keep the keys not given.
+        `volume`, `mounts` and `cameras` are replaced whole; the other sections keep the keys not given.
         """
         data = dict(self.setup) | sections
-        for key in ("objective", "solver"):
+        for key in ("objective", "solver", "analysis"):
             if isinstance(data[key], dict):
+                if key == "objective" and data[key].get("kind") not in (None, self.setup.objective.kind):
+                    data[key] = {"terms": [], "error_rates": []} | data[key]  # They belong to the old kind.
                 data[key] = dict(getattr(self.setup, key)) | data[key]
         return replace(self, setup=validate(Setup, data))
 
@@ -94,4 +97,5 @@ def cell_of_config(
     for name, model in config.camera_models.items():
         with blame(f"camera_models.{name}"):
             lenses[name] = lens_of_model(model, folder, locator, notes)
-    return Cell(scene, lenses, config.setup, tuple(dict.fromkeys(notes)))
+    setup = config.setup.model_copy(update={"objective": with_grids_read(config.objective, folder, locator)})
+    return Cell(scene, lenses, setup, tuple(dict.fromkeys(notes)))

@@ -14,6 +14,7 @@ _KEPT_BLOCK_BYTES = _BLOCK_BYTES + 4  # With its index.
 _PIXEL_BYTES, _PIXEL_BYTES_PER_LAYER = 12, 2
 # At the peak of packing, which is several times what is kept.
 _STATIC_FACE_BYTES, _DYNAMIC_FACE_BYTES = 200, 600
+_VOXEL_BYTES = 20  # weights, overlaps and the masks of the analysis
 _POSE_BYTES = 3 * 128
 # The view cache keeps three placements while a fourth is rendered.
 _PLACEMENTS_IN_A_SEARCH = 4
@@ -35,7 +36,7 @@ def estimate_bytes(
     at_once = min(max(1, threads or os.cpu_count() or 1), max(1, len(lenses)))
     views = sum(_share_in_view(lens, cell.grid.volume_m3) for lens in lenses)
     views = views * (_PLACEMENTS_IN_A_SEARCH if searching else 1) + at_once
-    counters = cell.setup.objective.overlap * (2 if searching else 1)
+    counters = max(overlap for _, overlap in cell.setup.objective.overlaps()) * (2 if searching else 1)
     pixels = max((lens.width_px * lens.height_px for lens in lenses), default=0)
     moving = {part.mesh for part in scene.parts if part.dynamic}
     face_bytes = sum(
@@ -45,7 +46,7 @@ def estimate_bytes(
     volume = cell.setup.volume
     return {
         f"volume.{'shape' if volume and volume.shape else 'voxel_size'}, time_steps and cameras": (
-            layout.blocks * (views * _KEPT_BLOCK_BYTES + counters * _BLOCK_BYTES)
+            layout.blocks * (views * _KEPT_BLOCK_BYTES + counters * _BLOCK_BYTES) + cell.grid.count * _VOXEL_BYTES
         ),
         "camera_models (width) and time_steps": (
             2 * at_once * pixels * (_PIXEL_BYTES + _PIXEL_BYTES_PER_LAYER * layout.layers)

@@ -1,26 +1,108 @@
 """The objectives (section IV-D): from the cameras' views to one number."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
-from camera_placement.config.search import ObjectiveConfig
-from camera_placement.vision.grid import VoxelGrid
-from camera_placement.vision.overlap import count_bits, shared_bits
+import numpy as np
+from numpy.typing import NDArray
+
+from camera_placement.config.objective import ErrorRatesConfig, TermConfig
+from camera_placement.errors import InputError
+from camera_placement.problem.cell import Cell
+from camera_placement.problem.importance import Importance, importance_of
+from camera_placement.vision.overlap import count_bits, count_levels
 from camera_placement.vision.view import Layout, View
+from camera_placement.vision.weighing import (
+    Overlaps,
+    Weights,
+    expected_missing_weights,
+    in_layer_order,
+    missing_weights,
+)
+
+
+@dataclass(frozen=True)
+class Term:
+    """A weighted volume that too few cameras see: free at a time step (the hull), or at all."""
+
+    hull: bool
+    overlap: int | None  # None for each voxel's own
+    factor: float
 
 
 class Objective:
-    """Min Error or Max Coverage, both as a *cost* to minimise: the hull, or the volume not covered."""
+    """Every objective as a *cost* to minimise, in weighted cubic metres. `layout` has the layers that it needs."""
 
-    def __init__(self, config: ObjectiveConfig, grid: VoxelGrid, time_steps: int) -> None:
-        self.overlap, self._hull = config.overlap, config.kind == "hull"
-        self.layout = Layout(grid, time_steps if self._hull else 0, coverage=not self._hull)
-        self._bits = grid.count * (time_steps if self._hull else 1)
+    def __init__(self, cell: Cell) -> None:
+        self._cell, self.config = cell, (config := cell.setup.objective)
+        terms = config.terms or [TermConfig(kind="coverage" if config.kind == "coverage" else "hull")]
+        self.terms = [Term(term.kind == "hull", term.overlap, term.weight) for term in terms]
+        self.layout = Layout(
+            cell.grid,
+            cell.scene.time_steps if any(term.hull for term in self.terms) else 0,
+            coverage=bool(config.error_rates) or not all(term.hull for term in self.terms),
+            conservative=config.sampling == "conservative",
+        )
+        self.depth = max(overlap for _, overlap in config.overlaps())
+        self.uniform = not config.regions and config.weight_elsewhere in (None, 1)
+        self._overlaps: dict[int | None, Overlaps] = {}
+        self.total_m3 = (
+            cell.grid.volume_m3 if self.uniform else cell.grid.voxel_m3 * float(self.weights.sum(dtype=float))
+        )
 
-    def cost_m3(self, views: Sequence[View]) -> float:
-        """The cost of a placement's views."""
-        missing = self._bits - count_bits(shared_bits(views, self.layout, self.overlap))
-        return self.layout.grid.volume_m3 * missing / self._bits
+    @cached_property
+    def importance(self) -> Importance:
+        """Each voxel's weight and overlap."""
+        return importance_of(self.config, self.layout.grid, self._cell.scene)
+
+    @cached_property
+    def weights(self) -> Weights:
+        """The voxels' weights, in a layer's order."""
+        return in_layer_order(self.importance.weights, self.layout)
+
+    def overlaps(self, term: Term) -> Overlaps:
+        """What a term asks of each voxel, in a layer's order."""
+        if term.overlap not in self._overlaps:
+            own = in_layer_order(self.importance.overlaps, self.layout)
+            self._overlaps[term.overlap] = own if term.overlap is None else np.full_like(own, term.overlap)
+        return self._overlaps[term.overlap]
+
+    def rates(self, models: Sequence[str]) -> NDArray[np.float64]:
+        """The (cameras, 2) rates of misses and of false alarms."""
+        entries: dict[str | None, ErrorRatesConfig] = {entry.model: entry for entry in self.config.error_rates}
+        if None not in entries and (lacking := [model for model in models if model not in entries]):
+            raise InputError(f"objective.error_rates: has no entry for the camera model '{lacking[0]}'")
+        chosen = [entries.get(model) or entries[None] for model in models]
+        return np.array([[entry.miss_rate, entry.false_alarm_rate] for entry in chosen], float).reshape(-1, 2)
+
+    def full_layout(self) -> Layout:
+        """The layout with every layer, which the metrics need."""
+        return replace(self.layout, time_steps=self._cell.scene.time_steps, coverage=True)
+
+    def cost_m3(self, views: Sequence[View], models: Sequence[str], layout: Layout | None = None) -> float:
+        """The cost of the views of cameras of some models. `layout` is theirs, if it has more layers than needed."""
+        layout = layout or self.layout
+        if self.config.error_rates and views:
+            overlaps = self.overlaps(self.terms[0])
+            return self._over_time(expected_missing_weights(views, self.rates(models), layout, self.weights, overlaps))
+        levels = count_levels(views, layout, self.depth)
+        return sum(term.factor * self._missing_m3(term, levels, layout) for term in self.terms)
 
     def value_m3(self, cost_m3: float) -> float:
-        """The figure that users see for a cost."""
-        return cost_m3 if self._hull else self.layout.grid.volume_m3 - cost_m3
+        """The figure that users see for a cost: for coverage, what is covered."""
+        return self.total_m3 - cost_m3 if self.config.kind == "coverage" else cost_m3
+
+    def _missing_m3(self, term: Term, levels: NDArray[np.uint64], layout: Layout) -> float:
+        layers = range(layout.step_layers) if term.hull else range(layout.step_layers, layout.layers)
+        if self.uniform and not (term.hull and self.config.over_time == "worst"):
+            bits = layout.grid.count * (layout.time_steps if term.hull else 1)
+            shared = levels[(term.overlap or self.config.overlap) - 1]
+            return layout.grid.volume_m3 * (bits - sum(count_bits(layout.layer(shared, n)) for n in layers)) / bits
+        overlaps = self.overlaps(term)
+        return self._over_time(
+            np.concatenate([missing_weights(levels, layout, n, self.weights, overlaps) for n in layers])
+        )
+
+    def _over_time(self, weights: NDArray[np.float64]) -> float:
+        return self.layout.grid.voxel_m3 * float(weights.max() if self.config.over_time == "worst" else weights.mean())

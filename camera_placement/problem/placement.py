@@ -8,7 +8,6 @@ import numpy as np
 
 from camera_placement.problem.aiming import good_aim_deg
 from camera_placement.problem.base import Problem, Variables
-from camera_placement.problem.objective import Objective
 from camera_placement.problem.probes import Probes
 from camera_placement.problem.rig import Rig
 from camera_placement.problem.simulator import Simulator
@@ -39,15 +38,18 @@ class PlacementProblem(Problem):
             [block for block, own in zip(self.slot_blocks, self.slot_kinds, strict=True) if own == kind]
             for kind in range(len(self._freedoms))
         ]
-        self.objective = Objective(cell.setup.objective, simulator.grid, cell.scene.time_steps)
+        self.objective = simulator.objective
         self._cache = ViewCache(simulator.renderer, self.objective.layout, len(rig.names))
         self._optics = lru_cache(maxsize=4096)(self._compute_optics)
         fixed = [(cell.lens(f.model), f.pose(np.empty(0))) for f in rig.freedoms if not f.dimension]
+        self._models = [freedom.model for freedom in sorted(rig.freedoms, key=lambda f: f.dimension > 0)]
         self._fixed_views = simulator.renderer.views(fixed, self.objective.layout)
 
     def cost(self, x: Variables) -> float:
         """The objective's cost in cubic metres."""
-        return self.objective.cost_m3([*self._fixed_views, *self._cache.views(self._cameras(self.choices(x)))])
+        return self.objective.cost_m3(
+            [*self._fixed_views, *self._cache.views(self._cameras(self.choices(x)))], self._models
+        )
 
     def price(self, x: Variables) -> float:
         """The share of the free cameras whose views are not cached."""

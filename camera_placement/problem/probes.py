@@ -1,10 +1,12 @@
 """The objective on sketches: a close and very quick estimate, by which `auto` ranks many teams of views."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import bdtrc
 
 from camera_placement.problem.objective import Objective
 from camera_placement.vision.sketch import (
@@ -20,7 +22,7 @@ from camera_placement.vision.view import BLOCK_WORDS, View
 from camera_placement.vision.zbuffer import STEPS_PER_WORD
 
 _MOST_PROBES = 1 << 16
-_ONE_SHORT = 1e-3  # the worth of a voxel that one camera too few sees, so that a plateau still has a slope
+_FIRST_OF_SEVERAL = 1e-3  # the worth of one camera where more are needed, so that a plateau still has a slope
 
 
 @dataclass(frozen=True)
@@ -33,26 +35,40 @@ class _Term:
 
 
 class Probes:
-    """Probes spread evenly over the volume, each at one time step."""
+    """Probes drawn in proportion to the objective's weights, each at one time step.
+
+    Each term of the objective, and each overlap within it, has its own run of words. A worst step is estimated by
+    the mean.
+    """
 
     def __init__(self, objective: Objective) -> None:
         self._layout = layout = objective.layout
-        rng = np.random.default_rng(0)
-        per_row, rows = -(-layout.grid.shape[0] // PROBE_VOXELS), layout.grid.shape[1] * layout.grid.shape[2]
-        count = -(-min(_MOST_PROBES, per_row * rows * max(layout.time_steps, 1)) // PROBES_PER_WORD) * PROBES_PER_WORD
-        row, column = np.divmod(((np.arange(count) + rng.random(count)) * per_row * rows / count).astype(int), per_row)
-        layer, bit = np.divmod(rng.integers(max(layout.time_steps, 1), size=count), STEPS_PER_WORD)
-        self._words = (((layer * rows + row) * layout.blocks_per_row) * BLOCK_WORDS + column).astype(np.uint32)
-        self._bits = bit.astype(np.uint8)
+        rng, groups = np.random.default_rng(0), list(_groups(objective))
+        total_m3 = sum(masses_m3.sum() for _, _, masses_m3 in groups)
+        self._terms: list[_Term] = []
+        words, bits, self.words = [], [], 0
+        for hull, overlap, masses_m3 in groups:
+            steps, ends_m3 = layout.time_steps if hull else 1, np.cumsum(masses_m3)
+            most = min(_MOST_PROBES * max(ends_m3[-1] / total_m3, 0.05), steps * np.count_nonzero(masses_m3))
+            count = math.ceil(most / PROBES_PER_WORD) * PROBES_PER_WORD
+            places = np.searchsorted(
+                ends_m3[:-1], (np.arange(count) + rng.random(count)) * ends_m3[-1] / count, "right"
+            )
+            layer, bit = np.divmod(rng.integers(steps, size=count), STEPS_PER_WORD)
+            words.append(places + (layer if hull else layout.step_layers) * len(masses_m3))
+            bits.append(bit)
+            own = slice(self.words, self.words + count // PROBES_PER_WORD)
+            bit_m3, self.words = ends_m3[-1] / count / PROBE_VOXELS, own.stop
+            self._terms += [
+                _Term(own, cameras, bit_m3 * share) for cameras, share in _shares(objective, overlap).items()
+            ]
+        self._words, self._bits = np.concatenate(words).astype(np.uint32), np.concatenate(bits).astype(np.uint8)
+        row, column = np.divmod(
+            self._words % (layout.blocks_per_layer * BLOCK_WORDS), layout.blocks_per_row * BLOCK_WORDS
+        )
         z, y = np.divmod(row, layout.grid.shape[1])
         x = np.minimum((column + 0.5) * PROBE_VOXELS, layout.grid.shape[0]) - 0.5
-        self._points_m = np.column_stack([x, y, z, np.ones(count)]) @ layout.grid.world_from_index[:3].T
-        self.words = count // PROBES_PER_WORD
-        bit_m3 = layout.grid.voxel_m3 * per_row * rows / count
-        self._terms = [_Term(slice(0, self.words), objective.overlap, bit_m3)]
-        self._terms += [
-            _Term(slice(0, self.words), fewer, bit_m3 * _ONE_SHORT) for fewer in range(1, objective.overlap)
-        ][:1]
+        self._points_m = np.column_stack([x, y, z, np.ones(len(x))]) @ layout.grid.world_from_index[:3].T
 
     def sketch(self, view: View) -> Sketch:
         """A view's bits at the probes."""
@@ -102,3 +118,27 @@ def _counts(sketches: NDArray[np.uint64], rows: NDArray[np.int64], bits: Sketch,
     counts = np.empty(len(rows), np.int64)
     count_shared(sketches, rows, bits, term.words.start, counts)
     return counts
+
+
+def _groups(objective: Objective) -> Iterator[tuple[bool, int, NDArray[np.float64]]]:
+    """For each term and each overlap in it: whether it is a hull, the overlap, and each word's weighted volume."""
+    grid = objective.layout.grid
+    # A probe reads a whole word, but the last of a row may have spare places, which are never seen.
+    voxels = np.clip(
+        grid.shape[0] - np.arange(objective.layout.blocks_per_row * BLOCK_WORDS) * PROBE_VOXELS, 1, PROBE_VOXELS
+    )
+    for term in objective.terms:
+        overlaps = objective.overlaps(term)
+        for overlap in np.flatnonzero(np.bincount(overlaps[objective.weights > 0])).tolist():
+            weights = np.where(overlaps == overlap, objective.weights, 0).reshape(-1, len(voxels), PROBE_VOXELS)
+            means = weights.sum(axis=2, dtype=float) / voxels
+            yield term.hull, overlap, means.ravel() * (PROBE_VOXELS * grid.voxel_m3 * term.factor)
+
+
+def _shares(objective: Objective, overlap: int) -> dict[int, float]:
+    """The share of a voxel that the n-th camera to see it wins."""
+    shares = {overlap: 1.0} | ({1: _FIRST_OF_SEVERAL} if overlap > 1 else {})
+    if false_alarms := np.mean([rates.false_alarm_rate for rates in objective.config.error_rates] or [0]):
+        carved = [0, *(bdtrc(overlap - 1, overlap + spare, 1 - false_alarms) for spare in range(3))]
+        shares |= dict(zip(range(overlap, overlap + 3), np.diff(carved).tolist(), strict=True))
+    return shares

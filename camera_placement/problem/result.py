@@ -56,6 +56,67 @@ class ObjectiveValue(_Record):
     value: float
 
 
+class Volumes(_Record):
+    """The two main metrics."""
+
+    covered_m3: float
+    hull_m3: float
+
+
+class HullSplit(_Record):
+    """What the mean hull is made of. The four add up to it."""
+
+    structure_m3: float  # inside static solids
+    moving_m3: float  # inside robots and people
+    blind_m3: float  # free space that too few cameras can ever see
+    excess_m3: float  # free space that robots and people hide
+
+
+class BlindPocket(_Record):
+    """Connected blind space that can hide a person: its centre of mass, and the box around it."""
+
+    volume_m3: float
+    centre: Vector
+    min: Vector
+    max: Vector
+
+
+class LostCamera(Volumes):
+    """The volumes without one camera."""
+
+    name: str
+
+
+class MountingError(_Record):
+    """The volumes with every camera off its pose, over some trials."""
+
+    position_error: float
+    angle_error_deg: float
+    trials: int
+    mean: Volumes
+    worst: Volumes
+
+
+class DenserSteps(_Record):
+    """The hull at more time steps than the solver saw."""
+
+    time_steps: int
+    hull_m3: float
+    worst_hull_m3: float
+
+
+class Analysis(_Record):
+    """What someone who signs off a cell asks about a placement."""
+
+    covered_share: float  # of the weighted free space, each voxel at its own overlap
+    hull_split: HullSplit
+    blind_pockets: tuple[BlindPocket, ...]
+    camera_lost: tuple[LostCamera, ...]
+    mounting_error: MountingError
+    conservative: Volumes
+    denser_steps: DenserSteps
+
+
 class SolverRun(_Record):
     """How a search went. `history` has the evaluations spent and the objective's value at each improvement."""
 
@@ -64,6 +125,7 @@ class SolverRun(_Record):
     evaluations: float
     seconds: float
     stopped_by: str
+    analysis_seconds: float | None = None  # beyond `seconds`
     history: tuple[tuple[float, float], ...] = ()
 
 
@@ -73,10 +135,11 @@ class Score(_Record):
     cameras: tuple[PlacedCamera, ...]
     objective: ObjectiveValue
     metrics: Metrics
+    analysis: Analysis | None = None
 
 
 class Result(Score):
-    """A scored placement. After a search it also has the manual placement's score, and the solver's record."""
+    """A scored placement, with the manual placement's score if any camera is free, and the record of any search."""
 
     version: Literal[1] = 1
     frame: str

@@ -2,18 +2,21 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from camera_placement.config.validation import dotted
 from camera_placement.errors import InputError, blame
 from camera_placement.problem.cell import Cell
 from camera_placement.problem.memory import check_memory
+from camera_placement.problem.objective import Objective
 from camera_placement.problem.result import Metrics, ObjectiveValue, PlacedCamera, Score
 from camera_placement.vision.overlap import count_bits, count_identical, shared_bits
 from camera_placement.vision.renderer import Camera, Observation, Renderer
-from camera_placement.vision.view import Bits, Layout
+from camera_placement.vision.view import BLOCK_WORDS, Bits, Layout, View
+from camera_placement.vision.zbuffer import STEPS_PER_WORD
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,11 @@ class Reconstruction:
         _check_step(step, self._layout.time_steps)
         return ~self._layout.identical(self._bits, step)
 
+    def hull_at(self, step: int, indices: tuple[NDArray[np.int64], ...]) -> NDArray[np.bool_]:
+        """The same as `hull(step)[indices]`, without the whole array."""
+        _check_step(step, self._layout.time_steps)
+        return self._layout.voxel_words(self._bits)[step // STEPS_PER_WORD][indices] >> step % STEPS_PER_WORD & 1 == 0
+
     def metrics(self) -> Metrics:
         """The volumes of these sets."""
         layout, grid = self._layout, self._layout.grid
@@ -48,46 +56,61 @@ class Simulator:
     """A cell made ready for rendering. Keep one to try many placements."""
 
     def __init__(self, cell: Cell, threads: int | None = None) -> None:
-        self.cell, self.grid = cell, cell.grid
+        self.cell, self.grid, self.threads = cell, cell.grid, threads
         check_memory(cell, threads)
-        self.renderer = Renderer(cell.scene, threads)
+        self.objective, self.renderer = Objective(cell), Renderer(cell.scene, threads)
+        self.layout = self.objective.full_layout()
 
     def observe(self, camera: PlacedCamera, step: int = 0) -> Observation:
         """One camera's depth images, foreground mask and coloured voxels at one time step."""
         _check_step(step, self.cell.scene.time_steps)
-        return self.renderer.observe(self._optics(camera), self.grid, step)
+        return self.renderer.observe(self.optics([camera])[0], self.grid, step, self.layout.conservative)
 
     def reconstruct(self, cameras: Sequence[PlacedCamera]) -> Reconstruction:
         """The covered space and the visual hull of a placement."""
-        overlap = self.cell.setup.objective.overlap
-        if len(cameras) < overlap:
-            raise InputError(f"objective.overlap: is {overlap}, more than the {len(cameras)} camera(s)")
-        if repeated := [name for name, count in Counter(camera.name for camera in cameras).items() if count > 1]:
-            raise InputError(f"cameras: two cameras are named '{repeated[0]}'")
-        layout = Layout(self.grid, self.cell.scene.time_steps, coverage=True)
-        views = self.renderer.views([self._optics(camera) for camera in cameras], layout)
-        return Reconstruction(layout, shared_bits(views, layout, overlap))
+        return self.combine(self.views(cameras))
 
     def camera_counts(self, cameras: Sequence[PlacedCamera]) -> NDArray[np.uint8]:
         """How many cameras can detect each voxel, indexed [x, y, z]."""
-        layout, counts = Layout(self.grid, 0, coverage=True), np.zeros(self.grid.shape, np.uint8)
-        for view in self.renderer.views([self._optics(camera) for camera in cameras], layout):
-            counts += layout.detectable(shared_bits([view], layout, 1))
-        return counts
+        layout = replace(self.layout, time_steps=0)
+        counts = np.zeros((layout.blocks, BLOCK_WORDS), np.uint64)
+        for view in self.renderer.views(self.optics(cameras), layout):
+            counts[view.blocks] += view.words  # Each voxel's word is 0 or 1, and far from carrying into the next.
+        return layout.voxel_words(counts)[0].astype(np.uint8)
 
     def score(self, cameras: Sequence[PlacedCamera]) -> Score:
         """The metrics of a placement, and its value on the cell's objective."""
-        metrics, objective = self.reconstruct(cameras).metrics(), self.cell.setup.objective
-        value = metrics.hull_m3 if objective.kind == "hull" else metrics.covered_m3
+        views, config = self.views(cameras), self.objective.config
+        metrics = self.combine(views).metrics()
+        value = self.objective.value_m3(self.objective.cost_m3(views, [each.model for each in cameras], self.layout))
+        if config.kind == "coverage" and self.objective.uniform:
+            value = metrics.covered_m3  # The same but for rounding.
         return Score(
             cameras=tuple(cameras),
-            objective=ObjectiveValue(kind=objective.kind, overlap=objective.overlap, value=value),
+            objective=ObjectiveValue(kind=config.kind, overlap=config.overlap, value=value),
             metrics=metrics,
         )
 
-    def _optics(self, camera: PlacedCamera) -> Camera:
-        with blame(f"camera '{camera.name}'"):
-            return self.cell.lens(camera.model), camera.pose
+    def views(self, cameras: Sequence[PlacedCamera]) -> list[View]:
+        """The views of a whole placement, in `layout`."""
+        for key, overlap in self.objective.config.overlaps():
+            if len(cameras) < overlap:
+                raise InputError(f"objective.{dotted(key)}: is {overlap}, more than the {len(cameras)} camera(s)")
+        if repeated := [name for name, count in Counter(camera.name for camera in cameras).items() if count > 1]:
+            raise InputError(f"cameras: two cameras are named '{repeated[0]}'")
+        return self.renderer.views(self.optics(cameras), self.layout)
+
+    def combine(self, views: Sequence[View]) -> Reconstruction:
+        """What some of a placement's views know together."""
+        return Reconstruction(self.layout, shared_bits(views, self.layout, self.objective.config.overlap))
+
+    def optics(self, cameras: Sequence[PlacedCamera]) -> list[Camera]:
+        """Each camera's lens and pose."""
+        found = []
+        for camera in cameras:
+            with blame(f"camera '{camera.name}'"):
+                found.append((self.cell.lens(camera.model), camera.pose))
+        return found
 
 
 def _check_step(step: int, time_steps: int) -> None:

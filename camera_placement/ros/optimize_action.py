@@ -146,6 +146,7 @@ def _reply(score: msg.Score, message: str) -> OptimizePlacement.Result:
         covered_m3=score.metrics.covered_m3,
         objective=score.objective,
         metrics=score.metrics,
+        analysis=score.analysis,
         baseline=no_score(),
     )
 

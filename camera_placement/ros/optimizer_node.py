@@ -60,7 +60,9 @@ class OptimizerNode(StoppableNode):
             frame_id = self._frames.root(cell)
             if request.frame_id not in ("", frame_id):
                 raise api.InputError(f"frame_id: is '{request.frame_id}', but poses must be in '{frame_id}'")
-            result = api.evaluate(cell, cameras, threads=self.get_parameter("threads").value or None)
+            result = api.evaluate(
+                cell, cameras, threads=self.get_parameter("threads").value or None, analyse=not request.skip_analysis
+            )
             if request.show:
                 self._frames.refuse_collisions([camera.name for camera in result.cameras], loaded.links)
                 self._display.show(replace(loaded, cell=cell), result.cameras)

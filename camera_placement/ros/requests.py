@@ -30,7 +30,7 @@ def cell_of_goal(cell: api.Cell, goal: Any) -> api.Cell:
 
 def placement_of_request(cell: api.Cell, request: Any) -> tuple[api.Cell, list[api.PlacedCamera] | None]:
     """The cell and the cameras to score; None for the cell's own."""
-    fields = settings_of_message(request, without=_NOT_SETTINGS | {"cameras", "frame_id", "show"})
+    fields = settings_of_message(request, without=_NOT_SETTINGS | {"cameras", "frame_id", "show", "skip_analysis"})
     if len(request.cameras) > MAX_CAMERAS:
         raise api.InputError(f"cameras: {len(request.cameras)} cameras are more than the limit of {MAX_CAMERAS}")
     cameras = []

@@ -37,6 +37,7 @@ def score_to_message(score: api.Score, frame_id: str) -> msg.Score:
         cameras=cameras_to_messages(score.cameras),
         objective=figures_to_message(score.objective.model_dump(exclude_none=True), msg.ObjectiveValue),
         metrics=figures_to_message(score.metrics.model_dump(exclude_none=True), msg.Metrics),
+        analysis=[figures_to_message(each.model_dump(), msg.Analysis) for each in [score.analysis] if each],
     )
 
 

@@ -1,5 +1,6 @@
 """A scene in the form that the image kernels take."""
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,15 @@ class PackedScene:
         self._static_meshes, self._world_from_static = self._uses(static, 1)
         self._dynamic_meshes, self._world_from_dynamic = self._uses(dynamic, scene.time_steps)
         self._dynamic_from_world = np.linalg.inv(self._world_from_dynamic)[:, :, :3]
+
+    def at_steps(self, steps: slice) -> "PackedScene":
+        """The same meshes at only some of the time steps."""
+        part = copy(self)
+        part._world_from_dynamic, part._dynamic_from_world = (
+            self._world_from_dynamic[steps],
+            self._dynamic_from_world[steps],
+        )
+        return part
 
     def draw_static(self, raster: Raster, image: Image) -> None:
         """Draw the structure into an inverse depth image."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import partial
 
@@ -41,7 +42,13 @@ class Renderer:
 
     def __init__(self, scene: Scene, threads: int | None = None) -> None:
         self._workers = Workers(threads)
-        self._scene, self._time_steps = PackedScene(scene), scene.time_steps
+        self._scene, self.time_steps = PackedScene(scene), scene.time_steps
+
+    def at_steps(self, steps: slice) -> "Renderer":
+        """A renderer for only some of the time steps."""
+        part = copy(self)
+        part._scene, part.time_steps = self._scene.at_steps(steps), len(range(self.time_steps)[steps])
+        return part
 
     def views(self, cameras: Sequence[Camera], layout: Layout) -> list[View]:
         """Each camera's view."""
@@ -63,7 +70,7 @@ class Renderer:
 
     def observe(self, camera: Camera, grid: VoxelGrid, step: int, conservative: bool = False) -> Observation:
         """One camera's images and coloured voxels at one time step."""
-        layout = Layout(grid, self._time_steps, coverage=True, conservative=conservative)
+        layout = Layout(grid, self.time_steps, coverage=True, conservative=conservative)
         shot, unblocked = (Shot(self._scene, layout, *camera, np.array([step])) for _ in range(2))
         seen = shared_bits([shot.run()], layout, 1)
         unblocked.colouring_tasks(1)[0]()

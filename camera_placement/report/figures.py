@@ -1,0 +1,28 @@
+"""A placement's key figures in words, for any table that sets placements side by side."""
+
+from camera_placement.problem.result import Score
+
+
+def key_figures(score: Score) -> dict[str, str]:
+    """Each figure by its label, in the order in which to show them."""
+    metrics, objective = score.metrics, score.objective
+    figures = {"hull (m3)": metrics.hull_m3, "covered (m3)": metrics.covered_m3}
+    if abs(objective.value - (metrics.covered_m3 if objective.kind == "coverage" else metrics.hull_m3)) > 1e-6:
+        figures = {f"objective: {objective.kind} (weighted m3)": objective.value} | figures
+    if (analysis := score.analysis) is None:
+        return {label: f"{value:.3f}" for label, value in figures.items()}
+    split, error = analysis.hull_split, analysis.mounting_error
+    figures |= {
+        "hull in solid structure (m3)": split.structure_m3,
+        "hull in robots and people (m3)": split.moving_m3,
+        "hull in blind space (m3)": split.blind_m3,
+        "hull in excess around them (m3)": split.excess_m3,
+        "hull, conservative (m3)": analysis.conservative.hull_m3,
+        f"hull at {analysis.denser_steps.time_steps} time steps (m3)": analysis.denser_steps.hull_m3,
+        f"hull, mounted {1000 * error.position_error:g} mm and {error.angle_error_deg:g} deg off (m3)": error.worst.hull_m3,
+        "hull, worst camera lost (m3)": max(lost.hull_m3 for lost in analysis.camera_lost),
+    }
+    # Rounded down, so that 100% means all of it.
+    seen = {"free space seen": f"{int(analysis.covered_share * 1e4) / 100:.2f}%"}
+    pockets = {"blind pockets that can hide a person": str(len(analysis.blind_pockets))}
+    return seen | pockets | {label: f"{value:.3f}" for label, value in figures.items()}

@@ -1,0 +1,5 @@
+# Connected blind space that can hide a person.
+float64 volume_m3
+float64[3] centre
+float64[3] min
+float64[3] max

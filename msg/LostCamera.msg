@@ -1,0 +1,4 @@
+# The metrics without one camera.
+string name
+float64 covered_m3
+float64 hull_m3
