@@ -12,6 +12,7 @@ def key_figures(score: Score) -> dict[str, str]:
     if (analysis := score.analysis) is None:
         return {label: f"{value:.3f}" for label, value in figures.items()}
     split, error = analysis.hull_split, analysis.mounting_error
+    off = f"{1000 * error.position_error:g} mm and {error.angle_error_deg:g} deg"
     figures |= {
         "hull in solid structure (m3)": split.structure_m3,
         "hull in robots and people (m3)": split.moving_m3,
@@ -19,7 +20,7 @@ def key_figures(score: Score) -> dict[str, str]:
         "hull in excess around them (m3)": split.excess_m3,
         "hull, conservative (m3)": analysis.conservative.hull_m3,
         f"hull at {analysis.denser_steps.time_steps} time steps (m3)": analysis.denser_steps.hull_m3,
-        f"hull, mounted {1000 * error.position_error:g} mm and {error.angle_error_deg:g} deg off (m3)": error.worst.hull_m3,
+        f"hull, mounted {off} off (m3)": error.worst.hull_m3,
         "hull, worst camera lost (m3)": max(lost.hull_m3 for lost in analysis.camera_lost),
     }
     # Rounded down, so that 100% means all of it.
