@@ -17,15 +17,17 @@ from camera_placement.analysis.analyst import Analyst
 from camera_placement.errors import CameraPlacementError, InputError, OutputError, blame_memory
 from camera_placement.problem.cell import Cell, read_cell
 from camera_placement.problem.memory import check_memory
-from camera_placement.problem.result import Analysis, Metrics, PlacedCamera, Result, Score
+from camera_placement.problem.provenance import differences
+from camera_placement.problem.result import Analysis, Input, Metrics, PlacedCamera, Result, Score
 from camera_placement.problem.rig import Rig
 from camera_placement.problem.simulator import Reconstruction, Simulator
 from camera_placement.report.files import prepare_folder
-from camera_placement.report.result_file import read_placement, read_result, write_result
+from camera_placement.report.result_file import read_origin, read_placement, read_result, write_result
 from camera_placement.report.warnings import find_warnings
 from camera_placement.scene.locator import Locator
 from camera_placement.scene.trajectory import Trajectory
 from camera_placement.solvers.optimisation import Progress, optimise
+from camera_placement.version import software_version
 from camera_placement.vision.colouring import VoxelColour
 from camera_placement.vision.lens import Lens
 from camera_placement.vision.pose import CameraPose
@@ -38,6 +40,7 @@ __all__ = [
     "CameraPose",
     "Cell",
     "DepthSegmentation",
+    "Input",
     "InputError",
     "Lens",
     "Metrics",
@@ -53,6 +56,7 @@ __all__ = [
     "Trajectory",
     "VoxelColour",
     "bundled_cell_file",
+    "changed_inputs",
     "evaluate",
     "find_warnings",
     "load_cameras",
@@ -60,6 +64,7 @@ __all__ = [
     "load_result",
     "optimize",
     "save_result",
+    "software_version",
 ]
 
 _PathLike = str | os.PathLike[str]
@@ -103,6 +108,7 @@ def evaluate(
     check_memory(cell, threads, models=[camera.model for camera in cameras])
     simulator = Simulator(cell, threads)
     result = Result(**dict(simulator.score(cameras)), frame=cell.scene.frame)
+    result = _with_origin(result, cell)
     if not analyse:
         return result
     if cell.setup.cameras and (rig := Rig(cell)).free:
@@ -134,7 +140,7 @@ def optimize(
     cell = cell.changed(solver={key: value for key, value in settings.items() if value is not None})
     check_memory(cell, threads, searching=True)
     simulator = Simulator(cell, threads)
-    result = optimise(simulator, starts, on_progress, cancel)
+    result = _with_origin(optimise(simulator, starts, on_progress, cancel), cell)
     if not analyse or result.solver is None or (cancel and cancel.is_set()):
         return result
     started_s = time.monotonic()
@@ -158,3 +164,13 @@ def load_result(path: _PathLike) -> Result:
 def load_cameras(path: _PathLike, cell: Cell) -> tuple[PlacedCamera, ...]:
     """Read the cameras of a `result.json`, to be used in `cell`. The file needs no other key."""
     return read_placement(Path(path), cell.scene.frame)
+
+
+def changed_inputs(path: _PathLike, cell: Cell) -> dict[str, str] | None:
+    """Each of a cell's files that is `changed`, `added` or `removed` since a `result.json`; None if it records none."""
+    earlier = read_origin(Path(path)).inputs
+    return differences(earlier, cell.inputs) if earlier else None
+
+
+def _with_origin(result: Result, cell: Cell) -> Result:
+    return result.model_copy(update={"software_version": software_version(), "inputs": cell.inputs})

@@ -3,6 +3,7 @@ string id       # a digest of the other fields
 string error    # why the cell could not be loaded; the fields below are then empty
 string[] notes  # what the readers assumed or found odd
 string[] links  # all of the URDF's, so that no camera's frame takes the name of one
+Input[] inputs  # the files that were read
 Scene scene
 Scene[<=1] denser_motion  # the dynamic parts alone, at more time steps
 CameraModel[] camera_models

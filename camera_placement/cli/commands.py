@@ -6,12 +6,13 @@ import threading
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from camera_placement import api
 from camera_placement.cli import terminal
 from camera_placement.errors import WARNING
 from camera_placement.report.files import prepare_folder
-from camera_placement.report.result_file import result_json
+from camera_placement.report.result_file import read_origin, result_json
 from camera_placement.report.starter import write_starter
 from camera_placement.report.summary import assumptions, summarise
 
@@ -38,6 +39,8 @@ def evaluate(arguments: Namespace) -> None:
     """Score fixed cameras."""
     cell, _ = _load(arguments)
     cameras = api.load_cameras(arguments.result, cell) if arguments.result else None
+    if arguments.result:
+        _say_what_changed(arguments.result, cell)
     _show(api.evaluate(cell, cameras, threads=arguments.threads, analyse=not arguments.skip_analysis), arguments)
 
 
@@ -77,6 +80,18 @@ def _load(arguments: Namespace) -> tuple[api.Cell, list[str]]:
     for line in [*(f"note: {note}" for note in assumptions(cell)), *(WARNING + warning for warning in warnings)]:
         terminal.say(line)
     return cell, warnings
+
+
+def _say_what_changed(result_file: Path, cell: api.Cell) -> None:
+    changes, version = api.changed_inputs(result_file, cell), read_origin(result_file).software_version
+    if changes is None:
+        terminal.say(f"note: {result_file} records no inputs, so whether the cell has changed is unknown")
+    elif not changes:
+        terminal.say(f"note: no input has changed since {result_file}")
+    for name, change in (changes or {}).items():
+        terminal.say(f"{WARNING}input {change} since {result_file}: {name}")
+    if version not in (None, api.software_version()):
+        terminal.say(f"note: {result_file} was made by version {version}, and this is {api.software_version()}")
 
 
 def _show(result: api.Result, arguments: Namespace) -> None:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from camera_placement.errors import CameraPlacementError, printable
+from camera_placement.version import software_version
 
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
@@ -57,6 +58,7 @@ def _parser() -> argparse.ArgumentParser:
         description="Find where to mount cameras in a robot work cell, and what stays unseen.",
         epilog="Exit status: 0 done, 2 bad input, 130 interrupted (the best placement so far is saved).",
     )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {software_version()}")
     subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, summary: str, *, takes_cell: bool = True) -> argparse.ArgumentParser:

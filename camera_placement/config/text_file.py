@@ -4,6 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
+from camera_placement.config.digests import record_digest, sha256_of
 from camera_placement.config.limits import MAX_TEXT_FILE_BYTES
 from camera_placement.config.memory import require_memory
 from camera_placement.errors import InputError
@@ -29,7 +30,9 @@ def read_bytes(path: Path, limit_bytes: int = MAX_TEXT_FILE_BYTES) -> bytes:
         if (size_bytes := path.stat().st_size) > limit_bytes:
             raise InputError(f"{path}: has {size_bytes / 1e6:,.0f} MB, more than the limit of {limit_bytes / 1e6:,.0f}")
         require_memory(4 * size_bytes, f"{path}: reading it")
-        return path.read_bytes()
+        content = path.read_bytes()
+        record_digest(path, sha256_of(content))
+        return content
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from error
     except ValueError as error:

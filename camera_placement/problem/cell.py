@@ -6,11 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from camera_placement.config.cell_file import CellFile, read_cell_file
+from camera_placement.config.digests import recording_digests
 from camera_placement.config.setup import Setup
 from camera_placement.config.text_file import NOT_UTF8
 from camera_placement.config.validation import KeyProblem, dotted, validate
 from camera_placement.errors import InputError, blame, blame_memory, unknown
 from camera_placement.problem.importance import with_grids_read
+from camera_placement.problem.provenance import inputs_of
+from camera_placement.problem.result import Input
 from camera_placement.scene.assembly import assemble_scene
 from camera_placement.scene.locator import Locator
 from camera_placement.scene.scene import Scene
@@ -29,6 +32,7 @@ class Cell:
     lenses: Mapping[str, Lens]
     setup: Setup
     notes: tuple[str, ...] = ()  # what the readers assumed or found odd, for the user
+    inputs: tuple[Input, ...] = ()  # the cell file first
 
     def __post_init__(self) -> None:
         try:
@@ -71,10 +75,12 @@ def read_cell(path: Path, urdf_text: str | None = None, trajectories: Sequence[T
     """Read a cell file, and every file that it names but for the URDF and trajectories that are given."""
     notes: list[str] = []
     try:
-        with blame_memory(path):
-            config = read_cell_file(path, notes)
-        with blame(path):
-            return cell_of_config(config, path.absolute().parent, notes, urdf_text, trajectories)
+        with recording_digests() as digests:
+            with blame_memory(path):
+                config = read_cell_file(path, notes)
+            with blame(path):
+                cell = cell_of_config(config, path.absolute().parent, notes, urdf_text, trajectories)
+        return replace(cell, inputs=inputs_of(path, digests, urdf_text, trajectories))
     except InputError as error:
         # A name that matches nothing may have been decoded with the wrong code page.
         if not str(error).isascii() and (guess := next((note for note in notes if NOT_UTF8 in note), None)):

@@ -138,6 +138,13 @@ class Score(_Record):
     analysis: Analysis | None = None
 
 
+class Input(_Record):
+    """A file that a cell was read from. `name` is its path from the cell file's folder."""
+
+    name: str
+    sha256: str
+
+
 class Result(Score):
     """A scored placement, with the manual placement's score if any camera is free, and the record of any search."""
 
@@ -145,3 +152,5 @@ class Result(Score):
     frame: str
     baseline: Score | None = None
     solver: SolverRun | None = None
+    software_version: str | None = None
+    inputs: tuple[Input, ...] = ()

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from camera_placement.config.text_file import read_text
 from camera_placement.config.validation import validate
 from camera_placement.errors import InputError
-from camera_placement.problem.result import PlacedCamera, Result
+from camera_placement.problem.result import Input, PlacedCamera, Result
 from camera_placement.report.files import write_atomically
 
 
@@ -17,6 +17,13 @@ class _Placement(BaseModel):
     version: Literal[1] = 1
     frame: str | None = None
     cameras: tuple[PlacedCamera, ...]
+
+
+class Origin(BaseModel):
+    """What a result file says that it was made from."""
+
+    software_version: str | None = None
+    inputs: tuple[Input, ...] = ()
 
 
 def result_json(result: Result) -> str:
@@ -41,6 +48,11 @@ def read_placement(path: Path, frame: str) -> tuple[PlacedCamera, ...]:
     if placement.frame not in (None, frame):
         raise InputError(f"{path}: frame: its poses are in '{placement.frame}', but the cell's root link is '{frame}'")
     return placement.cameras
+
+
+def read_origin(path: Path) -> Origin:
+    """Read only the version and the inputs of a result file."""
+    return validate(Origin, _read_json(path), path)
 
 
 def _read_json(path: Path) -> Any:

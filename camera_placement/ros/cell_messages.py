@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import camera_placement.msg as msg
-from camera_placement.api import Cell, InputError
+from camera_placement.api import Cell, Input, InputError
 from camera_placement.config.setup import Setup
 from camera_placement.config.validation import validate
 from camera_placement.ros.lens_messages import lens_to_message, lenses_of_messages
@@ -24,6 +24,7 @@ def cell_to_message(cell: Cell, links: Sequence[str]) -> msg.Cell:
     message = msg.Cell(
         notes=list(cell.notes),
         links=list(links),
+        inputs=[msg.Input(name=each.name, sha256=each.sha256) for each in cell.inputs],
         scene=_scene_to_message(cell.scene),
         denser_motion=[_scene_to_message(motion) for motion in [cell.scene.denser_motion] if motion],
         camera_models=[lens_to_message(name, lens) for name, lens in cell.lenses.items()],
@@ -48,9 +49,9 @@ def cell_of_message(message: msg.Cell) -> Cell:
         raise InputError(message.error)
     lenses, setup = lenses_of_messages(message.camera_models, []), _setup_of_message(message.setup)
     denser_motion = next(map(_scene_of_message, message.denser_motion), None)
-    return Cell(
-        replace(_scene_of_message(message.scene), denser_motion=denser_motion), lenses, setup, tuple(message.notes)
-    )
+    scene = replace(_scene_of_message(message.scene), denser_motion=denser_motion)
+    inputs = tuple(Input(name=each.name, sha256=each.sha256) for each in message.inputs)
+    return Cell(scene, lenses, setup, tuple(message.notes), inputs)
 
 
 def _with_id(message: msg.Cell) -> msg.Cell:

@@ -29,7 +29,7 @@ def camera_info(lens: Lens) -> CameraInfo:
         width=lens.width_px,
         height=lens.height_px,
         distortion_model=lens.distortion_model,
-        d=array("d", lens.distortion or [0.0] * _coefficients(lens.distortion_model)),
+        d=array("d", lens.coefficients),
         k=lens.matrix.ravel(),
         r=np.eye(3).ravel(),
         p=np.column_stack([lens.matrix, np.zeros(3)]).ravel(),
@@ -62,10 +62,6 @@ def lenses_of_messages(models: Sequence[msg.CameraModel], notes: list[str]) -> d
         if max(abs(lens.cx_px / lens.width_px - 0.5), abs(lens.cy_px / lens.height_px - 0.5)) > _MOST_OFF_CENTRE:
             notes.append(f"camera_models.{name}: the principal point is far off centre: is k for this image size?")
     return lenses
-
-
-def _coefficients(distortion_model: str) -> int:
-    return {"equidistant": 4, "rational_polynomial": 8}.get(distortion_model, 5)
 
 
 def _lens(settings: dict[str, Any], info: CameraInfo, notes: list[str]) -> Lens:

@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from urllib.parse import unquote
 
+from camera_placement.config.digests import recording_digests
 from camera_placement.errors import InputError
 from camera_placement.scene.xml_text import read_xml
 
@@ -111,6 +112,7 @@ def _folders_below(root: Path) -> Iterator[Path]:
 
 def _manifest_name(folder: Path) -> str | None:
     try:
-        return (read_xml(folder / "package.xml").findtext("name") or "").strip()
+        with recording_digests():  # A manifest that is looked at in passing is no input.
+            return (read_xml(folder / "package.xml").findtext("name") or "").strip()
     except InputError:
         return None

@@ -17,6 +17,7 @@ from xml.dom import minidom
 
 from lxml import etree
 
+from camera_placement.config.digests import record_digest, recording_digests
 from camera_placement.config.limits import MAX_TEXT_FILE_BYTES, MAX_XACRO_MACRO_CALLS, MAX_XACRO_SECONDS
 from camera_placement.config.text_file import read_text
 from camera_placement.errors import InputError
@@ -53,6 +54,8 @@ def expand_xacro(
     if "error" in reply:
         raise InputError(f"{path}: xacro: {reply['error']}")
     notes.extend(f"cell.xacro_args.{name} is not used by {path.name}" for name in reply["unused"])
+    for name, sha256 in reply["digests"].items():
+        record_digest(name, sha256)
     return reply["urdf"], [Path(name) for name in reply["includes"]]
 
 
@@ -114,6 +117,6 @@ if __name__ == "__main__":
         import resource
 
         resource.setrlimit(resource.RLIMIT_AS, (_MEMORY_LIMIT_BYTES, _MEMORY_LIMIT_BYTES))
-    with contextlib.redirect_stdout(sys.stderr):
+    with contextlib.redirect_stdout(sys.stderr), recording_digests() as digests:
         answer = _expand_here(json.load(sys.stdin))
-    json.dump(answer, sys.stdout)
+    json.dump(answer | {"digests": digests}, sys.stdout)

@@ -79,6 +79,11 @@ class Lens:
         return self.distortion_model == "equidistant" or any(self.distortion)
 
     @property
+    def coefficients(self) -> tuple[float, ...]:
+        """`distortion` as CameraInfo's readers expect it: if there is none, as many zeros as the model has."""
+        return self.distortion or (0.0,) * {"equidistant": 4, "rational_polynomial": 8}.get(self.distortion_model, 5)
+
+    @property
     def warp(self) -> Warp:
         """The formula from a ray to its image point."""
         pinhole = self.fx_px, self.fy_px, self.cx_px, self.cy_px

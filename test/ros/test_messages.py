@@ -14,11 +14,11 @@ from visualization_msgs.msg import MarkerArray
 
 from camera_placement import api, msg
 from camera_placement.config.camera_models import CameraModelConfig
+from camera_placement.report.decimation import within_budget
 from camera_placement.ros.cell_messages import cell_of_message, cell_to_message
 from camera_placement.ros.lens_messages import lens_to_message, lenses_of_messages
 from camera_placement.ros.motion import Recording
 from camera_placement.ros.view.camera_shapes import camera_shapes
-from camera_placement.ros.view.decimation import within_budget
 from camera_placement.ros.view.painter import Painter, Shown
 from camera_placement.ros.view.scene_shapes import SceneShapes
 from camera_placement.ros.view.shapes import label, lines, serialise, triangles

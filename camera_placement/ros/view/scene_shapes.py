@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from camera_placement.config.cameras import BoxConfig
 from camera_placement.config.setup import Setup
-from camera_placement.ros.view.decimation import within_budget
+from camera_placement.report.decimation import within_budget
 from camera_placement.ros.view.shapes import Shape, lines, triangles
 from camera_placement.scene.scene import Part, Role, Scene
 

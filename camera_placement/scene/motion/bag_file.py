@@ -1,11 +1,13 @@
 """Read joint motion from a rosbag2 recording, MCAP or SQLite."""
 
+import hashlib
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from camera_placement.config.digests import record_digest
 from camera_placement.errors import InputError, unknown
 from camera_placement.scene.motion.recording import JointStateLog, Recording
 from camera_placement.scene.trajectory import Trajectory
@@ -29,17 +31,20 @@ def read_bag(path: Path, topic: str | None, notes: list[str]) -> Recording:
     try:
         with Reader(path) as bag:
             connections = _connections(bag.connections, topic, path)
-            messages = [0]
+            # Only the messages that are used are hashed: the bag may hold gigabytes of images too.
+            messages, digest = [0], hashlib.sha256()
 
             def decoded() -> Iterable[tuple[float, Any]]:
                 for connection, arrival_ns, data in bag.messages(connections):
                     messages[0] += 1
+                    digest.update(b"%d %b" % (arrival_ns, data))
                     yield arrival_ns * 1e-9, types.deserialize_cdr(data, connection.msgtype)
 
             recording = (_states if connections[0].msgtype == _STATE else _plans)(decoded(), path, notes)
             if messages[0] < (declared := sum(connection.msgcount for connection in connections)):
                 raise InputError(f"{path}: is cut off: it declares {declared:,} messages and holds {messages[0]:,}")
             notes.append(f"{path.name}: {messages[0]:,} messages were read from {connections[0].topic}")
+            record_digest(path, digest.hexdigest())
             return recording
     except (InputError, MemoryError):
         raise
