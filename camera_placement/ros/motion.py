@@ -16,6 +16,7 @@ from camera_placement.scene.trajectory_yaml import trajectory_of_points
 
 _SOURCE = "joint_states"
 _CLOCK_SLACK_S = 1.0  # Messages may be out of order by this much.
+_LONGEST_GAP_S = 1.0  # Over a longer silence, real motion may have gone unrecorded.
 
 
 def trajectories_of_messages(messages: Sequence[JointTrajectory], notes: list[str]) -> list[Trajectory]:
@@ -40,15 +41,15 @@ class Recording:
         self._samples: dict[str, array[float]] = defaultdict(lambda: array("d"))  # time, position, time, ...
         self._malformed = 0
 
-    def add(self, state: JointState, received: Time) -> None:
-        """Note a message. One with no stamp counts from when it was received."""
+    def add(self, state: JointState, sent: Time) -> None:
+        """Note a message. One with no stamp counts from when it was sent."""
         self._messages += 1
         if self._messages > self._max_messages or not state.position:
             return
         if len(state.position) != len(state.name):
             self._malformed += 1
             return
-        time_s = _seconds(state.header.stamp) or _seconds(received)
+        time_s = _seconds(state.header.stamp) or _seconds(sent)
         for joint, position in zip(state.name, state.position, strict=True):
             if math.isfinite(position):
                 self._samples[joint].extend((time_s, position))
@@ -72,7 +73,8 @@ class Recording:
             )
         start_s = min(times_s.min() for times_s, _ in series.values())
         longest_s = max(time.monotonic() - self._started_s, *(np.ptp(times_s) for times_s, _ in series.values()))
-        trajectories = []
+        end_s = max(times_s.max() for times_s, _ in series.values())
+        trajectories, gaps_s = [], {}
         for joint, (stamps_s, positions) in series.items():
             if (np.diff(stamps_s) < -_CLOCK_SLACK_S).any():
                 raise InputError(f"{_SOURCE}: the stamps of '{joint}' jump back in time")
@@ -81,8 +83,12 @@ class Recording:
             times_s, kept = np.unique(stamps_s - start_s, return_index=True)
             if len(times_s) == 1 and np.ptp(positions):
                 raise InputError(f"{_SOURCE}: '{joint}' moves, but its stamp never changes")
+            if (gap_s := np.diff([0, *times_s, end_s - start_s]).max()) > _LONGEST_GAP_S:
+                gaps_s[joint] = gap_s
             column = positions[kept, None]
             trajectories.append(Trajectory(_SOURCE, (joint,), times_s, column, np.full_like(column, np.nan)))
+        if gaps_s:
+            notes.append(f"{_SOURCE} said nothing for up to {max(gaps_s.values()):.1f} s of: {', '.join(gaps_s)}")
         return trajectories
 
 

@@ -1,11 +1,7 @@
 """scene_node: reads the cell, samples its motion, and publishes it for optimizer_node."""
 
-import threading
 from dataclasses import replace
 
-from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
-from rclpy.qos import QoSProfile, ReliabilityPolicy
-from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
@@ -14,7 +10,8 @@ from camera_placement.api import InputError
 from camera_placement.ros import parameters
 from camera_placement.ros.cell_messages import cell_to_message, failure_to_message
 from camera_placement.ros.cell_source import CellSource
-from camera_placement.ros.motion import Recording, trajectories_of_messages
+from camera_placement.ros.joint_recorder import JointRecorder
+from camera_placement.ros.motion import trajectories_of_messages
 from camera_placement.ros.result_messages import notes_to_message
 from camera_placement.ros.running import (
     CELL_ID_SERVICE,
@@ -27,14 +24,11 @@ from camera_placement.ros.running import (
 )
 from camera_placement.srv import LoadCell, ResampleCell
 
-# Best effort matches publishers of either reliability.
-_JOINT_STATES = QoSProfile(depth=2000, reliability=ReliabilityPolicy.BEST_EFFORT)
-
 
 class SceneNode(StoppableNode):
     """Publishes the cell, or why it cannot be loaded, on a latched topic. Either node may so start first.
 
-    All callbacks but that of the joint states share one exclusive group, so the cell changes one call at a time.
+    All callbacks share one exclusive group, so the cell changes one call at a time.
     """
 
     def __init__(self) -> None:
@@ -44,8 +38,7 @@ class SceneNode(StoppableNode):
         self._own_urdf = self.get_parameter("robot_description").value or None
         self._source = CellSource(self.get_parameter("cell_file").value, self._own_urdf)
         self._cell_id = ""
-        self._recording: Recording | None = None
-        self._recording_lock = threading.Lock()
+        self._recorder = JointRecorder(self)
         self._publisher = self.create_publisher(msg.Cell, CELL_TOPIC, LATCHED)
         if not self._urdf_topic:
             self.create_guard_condition(lambda: self._load_or_publish_failure(self._source)).trigger()
@@ -54,9 +47,6 @@ class SceneNode(StoppableNode):
         else:
             self._urdf_topic = self.create_subscription(String, self._urdf_topic, self._on_urdf, LATCHED).topic_name
             self.get_logger().info(f"Waiting for a URDF on {self._urdf_topic}")
-        # Subscribing only at the start call would lose the first motion to discovery.
-        group = MutuallyExclusiveCallbackGroup()
-        self.create_subscription(JointState, "joint_states", self._on_joints, _JOINT_STATES, callback_group=group)
         self.create_service(Trigger, CELL_ID_SERVICE, self._get_id)
         self.create_service(ResampleCell, RESAMPLE_SERVICE, self._resample)
         self.create_service(LoadCell, "load_cell", self._load_cell)
@@ -67,11 +57,6 @@ class SceneNode(StoppableNode):
         if message.data != self._own_urdf:
             self._own_urdf = message.data
             self._load_or_publish_failure(replace(self._source, urdf_text=message.data))
-
-    def _on_joints(self, state: JointState) -> None:
-        with self._recording_lock:
-            if self._recording is not None:
-                self._recording.add(state, self.get_clock().now().to_msg())
 
     def _get_id(self, _request: Trigger.Request, _reply: Trigger.Response) -> Trigger.Response:
         if self._cell_id:
@@ -98,19 +83,16 @@ class SceneNode(StoppableNode):
         return LoadCell.Response(success=True, message=summary, notes=notes)
 
     def _start_recording(self, _request: Trigger.Request, _reply: Trigger.Response) -> Trigger.Response:
-        if self._recording is not None:
-            return Trigger.Response(message="a recording is already running")
-        self._recording = Recording(self.get_parameter("max_recorded_messages").value)
-        return Trigger.Response(success=True, message=f"recording {self.resolve_topic_name('joint_states')}")
+        try:
+            self._recorder.start(self.get_parameter("max_recorded_messages").value)
+        except Exception as error:
+            return Trigger.Response(message=log_failure(self, error))
+        return Trigger.Response(success=True, message=f"recording {self._recorder.topic}")
 
     def _stop_recording(self, _request: Trigger.Request, _reply: Trigger.Response) -> Trigger.Response:
-        with self._recording_lock:
-            recording, self._recording = self._recording, None
-        if recording is None:
-            return Trigger.Response(message="no recording is running")
         notes: list[str] = []
         try:
-            trajectories = tuple(recording.trajectories(self._source.tree().movable, notes))
+            trajectories = tuple(self._recorder.stop().trajectories(self._source.tree().movable, notes))
             summary, notes = self._load(replace(self._source, trajectories=trajectories), notes)
         except Exception as error:
             return Trigger.Response(message=log_failure(self, error))

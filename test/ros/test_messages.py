@@ -136,6 +136,7 @@ def test_drivers_that_share_the_topic_keep_their_own_times():
     assert (a.times_s.tolist(), a.positions.tolist()) == ([0, 1], [[0], [1]])
     assert (b.times_s.tolist(), b.positions.tolist()) == ([1, 3], [[3], [4]])
     assert notes[0].endswith(": c")
+    assert notes[1].endswith("up to 2.0 s of: a, b")
 
 
 @pytest.mark.parametrize(
