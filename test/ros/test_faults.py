@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import trimesh
 from action_msgs.msg import GoalStatus
-from camera_placement.msg import CameraRequest, Cell
+from camera_placement.msg import CameraModel, CameraRequest, Cell
 from camera_placement.srv import LoadCell
 from support.files import SLIDER, TASK, joint, link, robot, write_cell
 from support.ros_system import ENDLESS, enclosed_m3, points, poses, texts
@@ -78,6 +78,19 @@ def test_a_hundred_goals_leave_memory_and_threads_flat(running):
     print(f"{more_kb} kB more than {before[0]} kB, and {more_threads} more threads")
     assert more_kb < 0.03 * before[0]
     assert more_threads <= 3
+
+
+def test_cancel_does_not_wait_for_a_slow_evaluation(running):
+    slow = CameraModel(name="wide", width=3000, height=3000, horizontal_fov_deg=80.0, measures_depth=True)
+    feedback = []
+    goal = running.send(feedback, camera_models=[slow], cameras=cameras(6), **ENDLESS)
+    running.wait(lambda: feedback)
+    result = cancel(running, goal)
+    assert (result.success, len(result.cameras), result.solver.stopped_by) == (True, 6, "cancelled")
+    assert result.objective.value <= feedback[-1].best_value + 1e-9
+    print(result.message)
+    assert math.isnan(result.hull_m3) or result.hull_m3 == result.objective.value
+    assert running.run()[0] == GoalStatus.STATUS_SUCCEEDED
 
 
 def test_cancel_and_ctrl_c_are_prompt_while_the_kernels_compile(system, tmp_path):
