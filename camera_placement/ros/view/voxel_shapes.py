@@ -11,7 +11,7 @@ from camera_placement.ros.view.shapes import Shape, triangles
 _HULL_COLOUR = (1.0, 0.22, 0.25, 0.38)
 _BLIND_COLOUR = (0.35, 0.6, 1.0, 0.4)
 # Seen by no camera, by one, by two, and by three or more.
-_COUNT_COLOURS = [(0.85, 0.1, 0.1, 0.8), (1.0, 0.8, 0.1, 0.8), (0.45, 0.8, 0.35, 0.8), (0.05, 0.5, 0.45, 0.8)]
+_COUNT_COLOURS = [(1.0, 0.15, 0.15, 0.9), (1.0, 0.85, 0.1, 0.9), (0.5, 1.0, 0.3, 0.9), (0.25, 0.9, 0.9, 0.9)]
 _COVERAGE_FACES = 2_500
 _BLIND_SHARE = 0.7  # of the faces that are left, at most
 
