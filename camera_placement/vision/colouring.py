@@ -33,7 +33,7 @@ class Sight(NamedTuple):
     warp: Warp | None  # None if that pinhole is the camera, with (0, 0) at the image's corner
     range_m: tuple[float, float]
     limits: Image  # (height, width): the inverse depth up to which voxels are detectable
-    words: NDArray[np.uint16]  # (layers, pixels + 1), with zeros for a last pixel
+    words: NDArray[np.uint16]  # (step layers, pixels + 1), with zeros for a last pixel
     fronts: Image | None  # (time steps, height, width): the inverse depth up to which a foreground pixel is free
 
 
@@ -53,7 +53,7 @@ def colour_centres(layout: Layout, sight: Sight, rows: range) -> View:
     voxel_words = np.empty(length, np.uint16)
     scratch = _Row(np.empty(length, np.uint32), np.empty(length, _F), voxel_words, voxel_words.view(np.uint64))
     m = sight.frustum if sight.warp is None else sight.optical_from_index
-    kept = _colour_rows(m, layout.grid.shape, rows.start, spans, *sight[2:], scratch, view)
+    kept = _colour_rows(m, layout.grid.shape, layout.layers, rows.start, spans, *sight[2:], scratch, view)
     return View(view.blocks[:kept], view.words[:kept])
 
 
@@ -61,6 +61,7 @@ def colour_centres(layout: Layout, sight: Sight, rows: range) -> View:
 def _colour_rows(
     m: Matrix,
     shape: Shape,
+    layers: int,
     first_row: int,
     spans: Spans,
     warp: Warp | None,
@@ -97,9 +98,13 @@ def _colour_rows(
             depths_m[x] *= limits.flat[pixels[x]]
         for x in range(count):
             pixels[x] = pixels[x] if depths_m[x] <= _NO_DEEPER else no_pixel
-        for layer in range(len(words)):
-            for x in range(count):
-                voxel_words[x] = words[layer, pixels[x]]
+        for layer in range(layers):
+            if layer < len(words):
+                for x in range(count):
+                    voxel_words[x] = words[layer, pixels[x]]
+            else:
+                for x in range(count):
+                    voxel_words[x] = pixels[x] != no_pixel
             if fronts is not None:
                 for x in range(count):
                     if pixels[x] != no_pixel:

@@ -21,6 +21,7 @@ _Array = NDArray[np.float64]
 _WIDEST_RAD = math.radians(88)  # depth is optical z, which ends at 90 degrees
 _LEAST_DENOMINATOR = 0.1  # nearer to its pole, a rational model describes no lens
 _INNER_SHARE = 0.85  # of the field's radius: a fit bends far more at its rim than inside
+_LONGEST_PIECE = 0.03  # keeps the pieces of edges beyond the field out of it
 _CHUNK = 16384
 # atan(t) / t in powers of t squared, to 2e-8 on [0, 1] (Abramowitz and Stegun, 4.4.49): libm's is not vectorised.
 _A1, _A2, _A3, _A4 = _F(-0.3333314528), _F(0.1999355085), _F(-0.1420889944), _F(0.1065626393)
@@ -39,6 +40,7 @@ class Warp(NamedTuple):
     # Within each, the image of a straight edge strays from its chord by at most the bend times its span squared.
     # The span is the angle between its ends' rays for a fisheye, and else their distance, which is no less.
     bends_px: tuple[float, ...] = (0.0, 0.0)
+    pieces: tuple[float, ...] = (math.inf, math.inf)  # the span over which an edge may be drawn straight
 
     def in_float32(self) -> "Warp":
         """The form that kernels take."""
@@ -69,10 +71,11 @@ def distort(warp: Warp, x: Any, y: Any) -> tuple[Any, Any]:
     if warp.fisheye:
         half = one / (one + np.sqrt(one + s))  # times the radius, the tangent of half the angle
         t = s * half * half
-        series = one + t * (_A1 + t * (_A2 + t * (_A3 + t * (_A4 + t * (_A5 + t * (_A6 + t * (_A7 + t * _A8)))))))
+        t2 = t * t  # Grouped so that few steps wait for each other.
+        series = (one + _A1 * t) + t2 * (_A2 + _A3 * t) + t2 * t2 * ((_A4 + _A5 * t) + t2 * (_A6 + _A7 * t + _A8 * t2))
         angle_per_radius = (half + half) * series
         s = s * angle_per_radius * angle_per_radius
-        scale = angle_per_radius * (one + s * (k[0] + s * (k[1] + s * (k[2] + s * k[3]))))
+        scale = angle_per_radius * ((one + s * k[0]) + s * s * (k[1] + s * k[2] + s * s * k[3]))
         x, y = x * scale, y * scale
     else:
         scale = (one + s * (k[0] + s * (k[1] + s * k[2]))) / (one + s * (d[0] + s * (d[1] + s * d[2])))
@@ -82,12 +85,11 @@ def distort(warp: Warp, x: Any, y: Any) -> tuple[Any, Any]:
 
 
 @inline
-def distort_anywhere(warp: Warp, x: float, y: float) -> tuple[float, float]:
+def distort_anywhere(warp: Warp, x: Any, y: Any) -> tuple[Any, Any]:
     """As `distort`, but rays beyond the field carry on outwards, where the polynomial might fold them back."""
-    beyond = (x * x + y * y) / warp.radii_squared[1]
-    if beyond <= 1:
+    if x * x + y * y <= warp.radii_squared[1]:
         return distort(warp, x, y)
-    beyond = np.sqrt(beyond)
+    beyond = np.sqrt((x * x + y * y) / warp.radii_squared[1])
     u, v = distort(warp, x / beyond, y / beyond)
     return warp.pinhole[2] + (u - warp.pinhole[2]) * beyond, warp.pinhole[3] + (v - warp.pinhole[3]) * beyond
 
@@ -100,10 +102,10 @@ def bend_px(warp: Warp, radius_squared: Any) -> Any:
 
 
 @inline
-def piece_span(warp: Warp, radius_squared: float) -> float:
+def piece_span(warp: Warp, radius_squared: Any) -> Any:
     """The span over which an edge within a radius may be drawn straight."""
-    bend = bend_px(warp, radius_squared)
-    return min(np.sqrt(CHORD_ERROR_PX / bend), 0.03) if bend > 0 else np.inf
+    inner, whole = warp.pieces[0], warp.pieces[1]
+    return inner if radius_squared <= warp.radii_squared[0] else whole
 
 
 def image_points(warp: Warp, rays: _Array) -> _Array:
@@ -124,7 +126,9 @@ def warp_of(model: str, coefficients: tuple[float, ...], pinhole: tuple[float, .
     radii = _INNER_SHARE * radius, radius
     warp = warp._replace(radii_squared=tuple(each**2 for each in radii))
     if warp.fisheye or any(coefficients):
-        warp = warp._replace(bends_px=tuple(_greatest_bend_px(warp, each) for each in radii))
+        bends_px = tuple(_greatest_bend_px(warp, each) for each in radii)
+        pieces = tuple(min(math.sqrt(CHORD_ERROR_PX / max(bend, 1e-9)), _LONGEST_PIECE) for bend in bends_px)
+        warp = warp._replace(bends_px=bends_px, pieces=pieces)
     return warp
 
 

@@ -18,7 +18,7 @@ class Edges(NamedTuple):
 
     planes: NDArray[np.float32]  # (clusters, 8 * LANES): a, b, c, d of each edge's first plane, then of its second
     ends_m: NDArray[np.float32]  # (clusters, LANES, 6)
-    bounds: NDArray[np.float32]  # (11, clusters): a point, then the middle and half range of the planes about it
+    bounds: NDArray[np.float32]  # (11, clusters + 64): a point, then the middle and half range of the planes about it
     mesh_starts: NDArray[np.int64]  # (meshes + 1,): each mesh's first cluster
 
 
@@ -33,10 +33,11 @@ def pack_edges(meshes: Sequence[tuple[NDArray[np.float64], NDArray[np.int32]]]) 
     low, high = about_centres.min(axis=1), about_centres.max(axis=1)
     # The margin keeps the bounds true whatever the rounding.
     margin = 1e-5 * (1 + np.abs(centres_m).sum(axis=1, keepdims=True))
+    bounds = np.hstack([centres_m, (low + high) / 2, (high - low) / 2 + margin])
     return Edges(
         planes=np.ascontiguousarray(planes.reshape(-1, LANES, 8).transpose(0, 2, 1)).reshape(-1, 8 * LANES),
         ends_m=ends_m,
-        bounds=np.hstack([centres_m, (low + high) / 2, (high - low) / 2 + margin]).T.astype(np.float32, order="C"),
+        bounds=np.pad(bounds, ((0, 64), (0, 0))).T.astype(np.float32, order="C"),
         mesh_starts=np.cumsum([0, *(len(planes) for planes, _ in clustered)], dtype=np.int64),
     )
 

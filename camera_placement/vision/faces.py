@@ -54,8 +54,13 @@ def _highest(a: Row, times_a: float, b: Row, times_b: float, boxes: Matrix, box:
 
 @inline
 def project_corner(m: Rows, corners: Image, cluster: int, first: int) -> tuple[_F, _F, _F, _F]:
-    """u, v, 1 / z and z. The first three mean nothing if z is below NEAR_M."""
-    x, y, z = corners[cluster, first], corners[cluster, first + LANES], corners[cluster, first + 2 * LANES]
+    """`project`, for a corner of a face."""
+    return project(m, corners[cluster, first], corners[cluster, first + LANES], corners[cluster, first + 2 * LANES])
+
+
+@inline
+def project(m: Rows, x: _F, y: _F, z: _F) -> tuple[_F, _F, _F, _F]:
+    """A point's u, v, 1 / depth and depth. The first three mean nothing if the depth is below NEAR_M."""
     depth = _F(m[2][0]) * x + _F(m[2][1]) * y + _F(m[2][2]) * z + _F(m[2][3])
     w = _F(1) / max(depth, NEAR_M)
     u = (_F(m[0][0]) * x + _F(m[0][1]) * y + _F(m[0][2]) * z + _F(m[0][3])) * w

@@ -14,7 +14,17 @@ _njit: Any = numba.njit  # Its stubs leave out `_nrt`.
 
 # numba's cache watches only a kernel's own file. These hold code or constants that kernels elsewhere take in, so
 # their checksum is made part of every kernel's name.
-_SHARED = ("clusters", "distortion", "faces", "kernel", "pixel_table", "table_zbuffer", "voxel_rows", "zbuffer")
+_SHARED = (
+    "clusters",
+    "contour_lines",
+    "distortion",
+    "faces",
+    "kernel",
+    "pixel_table",
+    "table_zbuffer",
+    "voxel_rows",
+    "zbuffer",
+)
 _CHECKSUM = zlib.crc32(b"".join(Path(__file__).with_name(f"{name}.py").read_bytes() for name in _SHARED))
 
 
@@ -43,6 +53,28 @@ def _lowest_bit(_typing: Any, word: Any) -> Any:
     return numba.uint64(numba.uint64), generate
 
 
+def _bit_length(_typing: Any, number: Any) -> Any:
+    def generate(context: Any, builder: Any, _types: Any, values: Any) -> Any:
+        zeros = builder.ctlz(values[0], context.get_constant(numba.boolean, False))
+        return builder.sub(context.get_constant(numba.int32, 32), zeros)
+
+    return numba.int32(numba.int32), generate
+
+
+def _arrays_are_apart(_typing: Any) -> Any:
+    def generate(context: Any, builder: Any, _types: Any, _values: Any) -> Any:
+        for argument in builder.function.args:
+            if argument.type.is_pointer:
+                argument.add_attribute("noalias")
+        return context.get_dummy_value()
+
+    return numba.none(), generate
+
+
+# Promises that no array which the calling kernel writes shares memory with another of its arguments. Without
+# that, a vector loop first checks for overlap, and short rows are left to the scalar loop.
+arrays_are_apart = cast(Callable[[], None], intrinsic(_arrays_are_apart))
+bit_length = cast(Callable[[np.int32], np.int32], intrinsic(_bit_length))  # as int's, in vector lanes too
 # Single instructions on a 64-bit word: how many bits are set, and the place of the lowest.
 popcount = cast(Callable[[np.uint64], int], intrinsic(_popcount))
 lowest_bit = cast(Callable[[np.uint64], np.uint64], intrinsic(_lowest_bit))

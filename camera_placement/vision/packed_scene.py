@@ -66,8 +66,19 @@ class PackedScene:
         projections = (projection[:3] @ self._world_from_dynamic[steps]).swapaxes(0, 1).reshape(-1, 3, 4).copy()
         rays = (self._dynamic_from_world[steps] @ np.linalg.inv(projection)).swapaxes(0, 1).reshape(-1, 3, 4).copy()
         crossings = np.zeros((static.shape[0] + 1, static.shape[1]), np.int32)
+        winding = np.zeros(static.shape[1], np.int32)
         subtract_by_contours(
-            self._edges, jobs, self._half_sizes_m, projections, rays, table, static, background, crossings
+            self._edges,
+            jobs,
+            self._half_sizes_m,
+            projections,
+            rays,
+            table,
+            static,
+            background,
+            crossings,
+            winding,
+            _scratch(),
         )
         in_doubt = jobs[:, 3] >= 0
         image = crossings[:-1].view(np.float32)  # All zeros again.
@@ -86,4 +97,4 @@ class PackedScene:
 
 
 def _scratch() -> Image:
-    return np.empty(SCRATCH_SIZE, np.float32)
+    return np.zeros(SCRATCH_SIZE, np.float32)  # Stray denormals in unused lanes would be slow.

@@ -20,7 +20,7 @@ class PixelTable(NamedTuple):
     warp: Warp
     areas: bool  # a box holds every ray through its pixel, not just that through the centre
     pixels: NDArray[np.float32]  # (4, height, width)
-    tiles: NDArray[np.float64]  # (rows, columns, 4)
+    tiles: NDArray[np.float32]  # (rows, columns, 4)
     bounds: tuple[float, float, float, float]  # lowest and highest x, lowest and highest y
 
 
@@ -40,7 +40,7 @@ def pixel_table(lens: Lens, areas: bool) -> PixelTable:
     shape = 2, -1, TILE_ROWS, -(-lens.width_px // TILE_COLUMNS), TILE_COLUMNS
     low = np.fmin.reduce(np.pad(middles - halves, spare, "edge").reshape(shape), axis=(2, 4)).astype(float) - 1e-5
     high = np.fmax.reduce(np.pad(middles + halves, spare, "edge").reshape(shape), axis=(2, 4)).astype(float) + 1e-5
-    tiles = np.concatenate([(low + high) / 2, (high - low) / 2]).transpose(1, 2, 0).copy()
+    tiles = np.concatenate([(low + high) / 2, (high - low) / 2]).transpose(1, 2, 0).astype(np.float32, order="C")
     left, top = np.fmin.reduce(low, axis=(1, 2), initial=0).tolist()
     right, bottom = np.fmax.reduce(high, axis=(1, 2), initial=0).tolist()
     pixels = np.concatenate([middles, halves])

@@ -94,7 +94,7 @@ class Shot:
         return depths_m
 
     def pixel_words(self) -> NDArray[np.uint16]:
-        """The (layers, pixels + 1) words that pixels give to voxels, once the second stage has run."""
+        """The (step layers, pixels + 1) words that pixels give to voxels, once the second stage has run."""
         return reduce(np.bitwise_and, self._shares_of_words or [self._all_background()])
 
     def colouring_tasks(self, shares: int) -> list[Task]:
@@ -146,10 +146,9 @@ class Shot:
         )
 
     def _all_background(self) -> NDArray[np.uint16]:
-        words = np.empty((self._layout.layers, self.static.size + 1), np.uint16)
+        words = np.empty((self._layout.step_layers, self.static.size + 1), np.uint16)
         for layer in range(self._layout.step_layers):
             words[layer] = (1 << min(STEPS_PER_WORD, self._layout.time_steps - layer * STEPS_PER_WORD)) - 1
-        words[self._layout.step_layers :] = 1
         words[:, -1] = 0
         return words
 

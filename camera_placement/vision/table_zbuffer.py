@@ -13,17 +13,19 @@ from camera_placement.vision import faces
 from camera_placement.vision.clusters import LANES, Clusters
 from camera_placement.vision.distortion import bend_px, distort
 from camera_placement.vision.faces import NEAR_M, Bounds, Image, Matrix, Point, Rows, Window
-from camera_placement.vision.kernel import inline, kernel, lowest_bit
+from camera_placement.vision.kernel import arrays_are_apart, inline, kernel, lowest_bit
 from camera_placement.vision.pixel_table import TILE_COLUMNS, TILE_ROWS, PixelTable
 
 _F = np.float32
-_Box = tuple[float, float, float, float]  # as in a PixelTable
+_Box = tuple[np.float32, ...]  # as in a PixelTable
 _ROUNDING_PX = 0.01
-_ROUNDING = 1e-7  # of a ray: faces are grown by it, so that no seam leaks
+_Plane = tuple[np.float32, np.float32, np.float32]
+_ROUNDING = 1e-6  # of a ray: faces are grown by it, so that no seam leaks
+_FEW_PX = 2  # of a row, which are drawn one by one
 _SPECK_PX = 2  # a face that touches no more pixels than this fills them with its nearest depth
 
 # Rows of the scratch array, each LANES long.
-_LEFT, _RIGHT, _TOP, _BOTTOM, _PIXELS, _SPECK_W = range(0, 6 * LANES, LANES)
+_LEFT, _RIGHT, _TOP, _BOTTOM, _PIXELS, _SPECK_W, _LOW_X, _HIGH_X, _LOW_Y, _HIGH_Y = range(0, 10 * LANES, LANES)
 
 
 @kernel
@@ -31,6 +33,7 @@ def draw_mesh_by_table(
     clusters: Clusters, mesh: int, projection: Matrix, table: PixelTable, window: Window, image: Image, scratch: Image
 ) -> None:
     """Draw the part of a mesh that is in a window."""
+    arrays_are_apart()
     m = faces.rows_of(projection)
     if faces.box_is_outside(m, clusters.mesh_boxes_m, mesh, table.bounds):
         return
@@ -49,7 +52,7 @@ def draw_mesh_by_table(
                 image[top, left] = max(image[top, left], scratch[_SPECK_W + lane])
                 image[bottom, right] = max(image[bottom, right], scratch[_SPECK_W + lane])
             else:
-                _draw_face(m, clusters.corners_m, cluster, lane, table, (left, right, top, bottom), image)
+                _draw_face(m, clusters.corners_m, cluster, lane, table, (left, right, top, bottom), image, scratch)
 
 
 @inline
@@ -74,7 +77,7 @@ def _find_windows(
     m: Rows, corners: Image, cluster: int, table: PixelTable, window: Window, bounds: Bounds, scratch: Image
 ) -> None:
     """Fill `scratch` with the pixels that each face of a cluster may touch. This loop is vectorised."""
-    warp, zero, one = table.warp, _F(0), _F(1)
+    warp, zero, one, far = table.warp, _F(0), _F(1), _F(np.inf)
     first_u, last_u, first_v, last_v = _F(window[0]), _F(window[1]), _F(window[2]), _F(window[3])
     reach_px, speck_px = _F(_ROUNDING_PX + 0.5 * table.areas), _F(_SPECK_PX * table.areas)
     for lane in range(LANES):
@@ -102,19 +105,22 @@ def _find_windows(
         scratch[_LEFT + lane], scratch[_RIGHT + lane] = left, right
         scratch[_TOP + lane], scratch[_BOTTOM + lane] = top, bottom
         scratch[_PIXELS + lane] = zero if missed else max(right - left + one, zero) * max(bottom - top + one, zero)
+        scratch[_LOW_X + lane], scratch[_HIGH_X + lane] = -far if near else low_x, far if near else high_x
+        scratch[_LOW_Y + lane], scratch[_HIGH_Y + lane] = -far if near else low_y, far if near else high_y
         scratch[_SPECK_W + lane] = max(w0, w1, w2) if speck else zero
 
 
 @inline
 def _draw_face(
-    m: Rows, corners: Image, cluster: int, lane: int, table: PixelTable, window: Window, image: Image
+    m: Rows, corners: Image, cluster: int, lane: int, table: PixelTable, window: Window, image: Image, scratch: Image
 ) -> None:
     e0, e1, e2, w, nearest_m = faces.planes_of(m, corners, cluster, lane)
     if w[0] == 0 and w[1] == 0 and w[2] == 0:
         return
-    edges = faces.moved_out(e0, _ROUNDING), faces.moved_out(e1, _ROUNDING), faces.moved_out(e2, _ROUNDING)
-    highest_w = 1 / max(nearest_m, 1e-30)
-    pixels, tiles = table.pixels, table.tiles
+    edges = _edge(e0), _edge(e1), _edge(e2)
+    depth, highest_w = (_F(w[0]), _F(w[1]), _F(w[2])), _F(1 / max(nearest_m, 1e-30))
+    extent = scratch[_LOW_X + lane], scratch[_HIGH_X + lane], scratch[_LOW_Y + lane], scratch[_HIGH_Y + lane]
+    pixels, tiles, left, right = table.pixels, table.tiles, np.int32(window[0]), np.int32(window[1])
     for row in range(window[2] // TILE_ROWS, window[3] // TILE_ROWS + 1):
         first, last = window[0] // TILE_COLUMNS, window[1] // TILE_COLUMNS
         while first <= last and not _meets(edges, _tile(tiles, row, first)):
@@ -124,25 +130,45 @@ def _draw_face(
         if first > last:
             continue
         start, stop = max(first * TILE_COLUMNS, window[0]), min((last + 1) * TILE_COLUMNS, window[1] + 1)
+        if stop - start > _FEW_PX:  # Whole vectors of pixels are quicker than a remainder.
+            count = min(-((start - stop) // TILE_COLUMNS) * TILE_COLUMNS, image.shape[1])
+            start = min(start, image.shape[1] - count)
+            stop = start + count
         top, end = max(row * TILE_ROWS, window[2]), min((row + 1) * TILE_ROWS, window[3] + 1)
         for v in range(np.uint64(top), np.uint64(end)):
             for u in range(np.uint64(start), np.uint64(stop)):
-                box = pixels[0, v, u], pixels[1, v, u], pixels[2, v, u], pixels[3, v, u]
-                drawn = _F(min(_highest(w, box), highest_w))
-                image[v, u] = drawn if _meets(edges, box) & (drawn > image[v, u]) else image[v, u]
+                box = pixels[0, v, u], pixels[1, v, u], _F(0), _F(0)
+                inside = (np.int32(u) >= left) & (np.int32(u) <= right)
+                if table.areas:
+                    box = box[0], box[1], pixels[2, v, u], pixels[3, v, u]
+                    inside &= _overlaps(extent, box)  # The edges alone would let a sharp corner reach far.
+                inside &= _meets(edges, box)
+                image[v, u] = max(image[v, u], min(_highest(depth, box), highest_w) if inside else _F(0))
 
 
 @inline
-def _tile(tiles: Matrix, row: int, column: int) -> _Box:
+def _edge(edge: Point) -> _Plane:
+    return _F(edge[0]), _F(edge[1]), _F(edge[2] + _ROUNDING * (abs(edge[0]) + abs(edge[1]) + abs(edge[2])))
+
+
+@inline
+def _tile(tiles: Image, row: int, column: int) -> _Box:
     v, u = np.uint64(row), np.uint64(column)
     return tiles[v, u, 0], tiles[v, u, 1], tiles[v, u, 2], tiles[v, u, 3]
 
 
 @inline
-def _meets(edges: tuple[Point, Point, Point], box: _Box) -> bool:
-    return (_highest(edges[0], box) >= 0) & (_highest(edges[1], box) >= 0) & (_highest(edges[2], box) >= 0)
+def _meets(edges: tuple[_Plane, _Plane, _Plane], box: _Box) -> bool:
+    return bool((_highest(edges[0], box) >= 0) & (_highest(edges[1], box) >= 0) & (_highest(edges[2], box) >= 0))
 
 
 @inline
-def _highest(plane: Point, box: _Box) -> float:
+def _overlaps(extent: tuple[_F, _F, _F, _F], box: _Box) -> bool:
+    across, down = box[2] + _F(_ROUNDING), box[3] + _F(_ROUNDING)
+    within_x = (box[0] + across >= extent[0]) & (box[0] - across <= extent[1])
+    return bool(within_x & (box[1] + down >= extent[2]) & (box[1] - down <= extent[3]))
+
+
+@inline
+def _highest(plane: _Plane, box: _Box) -> _F:
     return plane[0] * box[0] + plane[1] * box[1] + plane[2] + abs(plane[0]) * box[2] + abs(plane[1]) * box[3]
