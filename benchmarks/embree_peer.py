@@ -6,7 +6,7 @@ import numpy as np
 from embreex.mesh_construction import TriangleMesh
 from embreex.rtcore_scene import EmbreeScene
 
-from camera_placement.api import Cell, PlacedCamera
+from camera_placement.api import Cell, PlacedCamera, Sensor
 from camera_placement.scene.scene import Scene
 
 
@@ -23,6 +23,8 @@ class EmbreePeer:
         )
         self._rays = {}
         for name, lens in cell.lenses.items():
+            if lens.distorted or lens.sensor != Sensor():
+                raise SystemExit(f"camera_models.{name}: the peer simulates only pinholes with ideal subtraction")
             v, u = np.indices((lens.height_px, lens.width_px)).reshape(2, -1)
             self._rays[name] = (np.column_stack([u, v, np.ones(len(u))]) @ np.linalg.inv(lens.matrix).T).astype("f4")
 

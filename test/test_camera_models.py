@@ -65,6 +65,10 @@ def test_pixels_with_no_inverse_are_noted(tmp_path):
     assert float(notes.split("no usable inverse for ")[1].split("%")[0]) == pytest.approx(100 * outside, abs=1)
 
 
+def test_four_coefficients_with_no_model_are_noted(tmp_path):
+    assert "was read as plumb_bob" in load(tmp_path, OST | {"distortion_coefficients": D[:4]})[1]
+
+
 def test_a_matrix_for_another_size_is_noted(tmp_path):
     assert "check that the matrix is for this size" in load(tmp_path, INFO | {"width": 1280, "height": 960})[1]
 

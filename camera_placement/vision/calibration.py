@@ -69,6 +69,10 @@ def read_calibration(path: Path, notes: list[str]) -> Lens:
         lens = Lens(width, height, fx, fy, cx, cy, distortion_model=model, distortion=tuple(calibration.coefficients))
         if abs(skew) * height / 2 / fy > _MOST_SKEW_PX:
             raise InputError(f"its camera matrix has a skew of {skew:g}, which is not supported")
+        if "model" not in calibration.model_fields_set and len(lens.distortion) == 4:
+            notes.append(
+                f"{path.name} names no distortion_model and was read as plumb_bob; a fisheye needs `equidistant`"
+            )
         if max(abs(cx / width - 0.5), abs(cy / height - 0.5)) > _MOST_OFF_CENTRE:
             notes.append(
                 f"{path.name}: the principal point ({cx:g}, {cy:g}) is far from the middle of a {width} x {height} "

@@ -22,6 +22,7 @@ _SHARED = (
     "kernel",
     "pixel_table",
     "table_zbuffer",
+    "view",
     "voxel_rows",
     "zbuffer",
 )
