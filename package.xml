@@ -32,6 +32,7 @@
 
   <!-- pyproject.toml has the lower bounds, which Ubuntu's packages do not all meet. rosdep has no key for
        threadpoolctl. See docs/ros.md. -->
+  <exec_depend>python3-cloudpickle</exec_depend>
   <exec_depend>python3-collada</exec_depend>
   <exec_depend>python3-lxml</exec_depend>
   <exec_depend>python3-mapbox-earcut-pip</exec_depend>

@@ -14,13 +14,19 @@ from pathlib import Path
 import numpy as np
 
 from camera_placement.analysis.analyst import Analyst
-from camera_placement.errors import CameraPlacementError, InputError, OutputError, blame_memory
+from camera_placement.analysis.multi_start import best_of_runs
+from camera_placement.analysis.runs.dispatch import Resources
+from camera_placement.analysis.sweep import SweepProgress, run_sweep
+from camera_placement.analysis.sweep_plan import plan_sweep
+from camera_placement.analysis.sweep_result import Sweep
+from camera_placement.errors import CameraPlacementError, InputError, OutputError, WorkerError, blame_memory
 from camera_placement.problem.cell import Cell, read_cell
 from camera_placement.problem.memory import check_memory
 from camera_placement.problem.provenance import differences
 from camera_placement.problem.result import Analysis, Input, Metrics, PlacedCamera, Result, Score
 from camera_placement.problem.rig import Rig
 from camera_placement.problem.simulator import Reconstruction, Simulator
+from camera_placement.report import sweep_files
 from camera_placement.report.files import prepare_folder
 from camera_placement.report.result_file import read_origin, read_placement, read_result, write_result
 from camera_placement.report.warnings import find_warnings
@@ -53,8 +59,11 @@ __all__ = [
     "Score",
     "Sensor",
     "Simulator",
+    "Sweep",
+    "SweepProgress",
     "Trajectory",
     "VoxelColour",
+    "WorkerError",
     "bundled_cell_file",
     "changed_inputs",
     "evaluate",
@@ -65,6 +74,7 @@ __all__ = [
     "optimize",
     "save_result",
     "software_version",
+    "sweep",
 ]
 
 _PathLike = str | os.PathLike[str]
@@ -129,20 +139,71 @@ def optimize(
     on_progress: Callable[[Progress], None] | None = None,
     cancel: threading.Event | None = None,
     analyse: bool = True,
+    runs: int = 1,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Result:
     """Place the cell's free cameras. Settings that are None come from the cell.
 
     The search begins at `starts`, moved onto the mounts, or else at the manual placement. `on_progress` is called
     after each evaluation. Setting `cancel`, from any thread, ends the search with the best placement so far,
     which like a run without `analyse` has no analysis.
+
+    With several `runs`, the best of that many seeds is kept, and `on_progress` is called after each run. They go to
+    local `workers`, or to the Dask cluster at the address `scheduler`.
     """
     settings = {"name": solver, "max_evaluations": max_evaluations, "max_seconds": max_seconds, "seed": seed}
     cell = cell.changed(solver={key: value for key, value in settings.items() if value is not None})
     check_memory(cell, threads, searching=True)
     simulator = Simulator(cell, threads)
-    result = _with_origin(optimise(simulator, starts, on_progress, cancel), cell)
+    resources = Resources(threads, workers, scheduler)
+    if runs == 1 and scheduler is None:
+        result = optimise(simulator, starts, on_progress, cancel)
+    else:
+        result = best_of_runs(cell, runs, resources, starts, on_progress, cancel or threading.Event())
+    result = _with_origin(result, cell)
     if not analyse or result.solver is None or (cancel and cancel.is_set()):
         return result
+    return _analysed(simulator, result)
+
+
+@blame_memory(_RUN_SIZE)
+def sweep(
+    cell: Cell,
+    *,
+    output: _PathLike | None = None,
+    threads: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    on_progress: Callable[[SweepProgress], None] | None = None,
+    cancel: threading.Event | None = None,
+) -> Sweep:
+    """Optimise over counts and seeds, and name the fewest cameras that meet a target.
+
+    The settings are the cell's: see `cell.changed(sweep=..., solver=...)`. The folder `output` gets each run as it
+    ends, so that a later call resumes, and then `sweep.json` and the chosen placement. Setting `cancel` ends the
+    sweep with the runs that are done, and without analysis. The other arguments are as for `optimize`.
+    """
+    resources, plan, cancel = Resources(threads, workers, scheduler), plan_sweep(cell), cancel or threading.Event()
+    check_memory(plan.cells[max(plan.cells)], threads, searching=scheduler is None)
+    folder = None if output is None else Path(output)
+    found = run_sweep(plan, resources, sweep_files.RunFolder(folder) if folder else None, on_progress, cancel)
+    if found.chosen and found.result:
+        result = _with_origin(found.result, cell)
+        if not cancel.is_set():
+            result = _analysed(Simulator(plan.cells[found.chosen.count], threads), result)
+        found = found.model_copy(update={"result": result})
+    if folder:
+        sweep_files.set_aside_other_choice(found, folder)
+        chosen_folder = folder / sweep_files.CHOSEN_FOLDER
+        # After a cancel, an earlier sweep's files for the same placement have the analysis that this one lacks.
+        if found.result and (found.result.analysis or not chosen_folder.exists()):
+            save_result(found.result, chosen_folder)
+        sweep_files.write_sweep(found, folder)
+    return found
+
+
+def _analysed(simulator: Simulator, result: Result) -> Result:
     started_s = time.monotonic()
     result = Analyst(simulator).with_analysis(result)
     run = result.solver and result.solver.model_copy(update={"analysis_seconds": time.monotonic() - started_s})

@@ -21,6 +21,10 @@ class OutputError(CameraPlacementError):
     """A result cannot be written."""
 
 
+class WorkerError(CameraPlacementError):
+    """A worker process or a cluster cannot do its runs."""
+
+
 @contextmanager
 def blame(place: object) -> Iterator[None]:
     """Put `place`, a file or a key, in front of any InputError raised inside, and blame it if memory runs out."""

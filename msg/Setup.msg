@@ -5,3 +5,4 @@ CameraRequest[] cameras
 Objective objective
 SolverSettings solver
 AnalysisSettings analysis
+SweepSettings sweep

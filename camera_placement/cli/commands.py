@@ -10,11 +10,13 @@ from pathlib import Path
 
 from camera_placement import api
 from camera_placement.cli import terminal
+from camera_placement.config.sweep import SweepConfig
 from camera_placement.errors import WARNING
 from camera_placement.report.files import prepare_folder
 from camera_placement.report.result_file import read_origin, result_json
 from camera_placement.report.starter import write_starter
 from camera_placement.report.summary import assumptions, summarise
+from camera_placement.report.sweep_files import CHOSEN_FOLDER, SWEEP_FILE, sweep_json
 
 
 def init(arguments: Namespace) -> None:
@@ -60,11 +62,45 @@ def optimize(arguments: Namespace) -> None:
                 on_progress=on_progress,
                 cancel=interrupted,
                 analyse=not arguments.skip_analysis,
+                runs=arguments.runs,
+                workers=arguments.workers,
+                scheduler=arguments.scheduler,
             )
         path = api.save_result(result, arguments.output)
     _show(result, arguments)
     terminal.say(f"Saved {path}")
     if interrupted.is_set():
+        raise KeyboardInterrupt
+
+
+def sweep(arguments: Namespace) -> None:
+    """Find the fewest cameras that meet a target, and save the curve."""
+    cell, _ = _load(arguments)
+    given = {key: value for key, value in vars(arguments).items() if value is not None}
+    solver_keys = {"solver": "name", "max_evaluations": "max_evaluations", "max_seconds": "max_seconds", "seed": "seed"}
+    cell = cell.changed(
+        sweep={key: given[key] for key in SweepConfig.model_fields if key in given},
+        solver={key: given[flag] for flag, key in solver_keys.items() if flag in given},
+    )
+    with _ctrl_c_as_event() as interrupted, terminal.sweep_progress_bar() as on_progress:
+        found = api.sweep(
+            cell,
+            output=arguments.output,
+            threads=arguments.threads,
+            workers=arguments.workers,
+            scheduler=arguments.scheduler,
+            on_progress=on_progress,
+            cancel=interrupted,
+        )
+    if arguments.json:
+        print(sweep_json(found), end="")
+    else:
+        terminal.show_sweep(found)
+    terminal.say(f"Saved {arguments.output / SWEEP_FILE}")
+    if found.result:
+        terminal.say(f"Saved the chosen placement in {arguments.output / CHOSEN_FOLDER}")
+    if interrupted.is_set():
+        terminal.say("The same command resumes the sweep")
         raise KeyboardInterrupt
 
 

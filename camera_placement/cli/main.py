@@ -14,6 +14,17 @@ EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
 EXIT_PIPE_CLOSED = 141
 
+# Each takes the place of the key of the same name in the cell file's `sweep`.
+_SWEEP_FLAGS = (
+    ("--min-covered-share", float, "SHARE", "target: the covered share of the weighted free space, such as 0.99"),
+    ("--max-hull-m3", float, "M3", "target: the largest mean hull"),
+    ("--overlap", int, "N", "how many cameras must see a voxel, instead of the objective's"),
+    ("--camera", str, "NAME", "the entry of `cameras` whose count is varied"),
+    ("--min-count", int, "N", "its lowest count"),
+    ("--max-count", int, "N", "its highest count"),
+    ("--runs", int, "N", "seeds per count"),
+)
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
@@ -80,12 +91,20 @@ def _parser() -> argparse.ArgumentParser:
     evaluate = command("evaluate", "score the cell's fixed cameras, or those of a result")
     evaluate.add_argument("--result", type=Path, metavar="FILE", help="take the cameras from this result.json")
     optimize = command("optimize", "place the cell's free cameras")
-    for search in (demo, optimize):
-        search.add_argument("--output", type=Path, default="results", metavar="DIR", help="default: %(default)s")
+    sweep = command("sweep", "find the fewest cameras that meet a target")
+    for flag, parse, metavar, meaning in _SWEEP_FLAGS:
+        sweep.add_argument(flag, type=parse, metavar=metavar, help=meaning)
+    for single in (demo, optimize):
+        single.add_argument("--runs", type=int, default=1, metavar="N", help="keep the best of this many seeds")
+    for search, folder in ((demo, "results"), (optimize, "results"), (sweep, "sweep")):
+        search.add_argument("--output", type=Path, default=folder, metavar="DIR", help="default: %(default)s")
         search.add_argument("--solver", metavar="NAME", help="instead of the cell file's")
         search.add_argument("--max-evaluations", type=int, metavar="N", help="instead of the cell file's")
         search.add_argument("--max-seconds", type=float, metavar="S", help="instead of the cell file's")
         search.add_argument("--seed", type=int, metavar="N", help="instead of the cell file's")
+        search.add_argument("--workers", type=int, metavar="N", help="local processes; default: one per thread")
+        search.add_argument("--scheduler", metavar="ADDRESS", help="send the runs to this Dask cluster")
+    sweep.add_argument("--threads", type=int, metavar="N", help="default: all cores")
     for rendering in (demo, evaluate, optimize):
         rendering.add_argument("--threads", type=int, metavar="N", help="default: all cores")
         rendering.add_argument("--skip-analysis", action="store_true", help="give only the metrics, which is quicker")

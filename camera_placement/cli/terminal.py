@@ -1,5 +1,6 @@
 """Tables and progress for people. Results go to standard output, and all else to standard error."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -10,7 +11,7 @@ from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeElapsed
 from rich.progress import Progress as ProgressBar
 from rich.table import Table
 
-from camera_placement.api import Progress, Result
+from camera_placement.api import Progress, Result, Sweep, SweepProgress
 from camera_placement.errors import printable
 from camera_placement.report.figures import key_figures
 
@@ -25,14 +26,11 @@ def say(text: str) -> None:
 @contextmanager
 def progress_bar(objective: str) -> Iterator[Callable[[Progress], None]]:
     """A bar that follows a search, shown only on a terminal."""
-    console = _console(stderr=True)
-    columns = BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
-    with ProgressBar(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("preparing", total=1)
+    with _bar() as show:
 
         def update(progress: Progress) -> None:
             text = f"{progress.evaluations:.0f} evaluations, best {objective} {progress.best_value:.3f} m3"
-            bar.update(task, completed=progress.fraction, description=text)
+            show(progress.fraction, text)
 
         yield update
 
@@ -89,6 +87,56 @@ def show_result(result: Result) -> None:
         _console().print(f"Blind pocket of {pocket.volume_m3:.2f} m3 around ({place})")
     if run := result.solver:
         _console().print(f"{run.name}: {run.evaluations:g} evaluations in {run.seconds:.1f} s ({run.stopped_by})")
+        if run.runs:
+            values = [each.value for each in run.runs]
+            _console().print(f"Seed {run.seed} is the best of {len(values)}: {min(values):.3f} to {max(values):.3f} m3")
+
+
+@contextmanager
+def sweep_progress_bar() -> Iterator[Callable[[SweepProgress], None]]:
+    """A bar that follows a sweep's runs."""
+    with _bar() as show:
+
+        def update(progress: SweepProgress) -> None:
+            if 0 < progress.runs_reused == progress.runs_done:
+                say(f"Resuming: {progress.runs_reused} of {progress.runs_total} runs are already done")
+            show(progress.runs_done / progress.runs_total, f"{progress.runs_done} of {progress.runs_total} runs")
+
+        yield update
+
+
+def show_sweep(sweep: Sweep) -> None:
+    """Print the chosen placement, the curve and the answer."""
+    if sweep.result:
+        show_result(sweep.result)
+        _console().print()
+    headings = ["cameras", f"of '{printable(sweep.camera)}'", "covered (%)", "hull (m3)", "best seed"]
+    rows = [
+        [
+            str(point.total_cameras),
+            str(point.count),
+            # Towards the worse side, so that a near miss does not read as the target.
+            _fixed(math.floor(round(point.best.covered_share * 1e4, 8)) / 100, 2),
+            _fixed(math.ceil(round(point.best.hull_m3 * 1e3, 8)) / 1e3, 3),
+            str(point.best.seed),
+            f"{sum(run.meets_target for run in point.runs)} of {len(point.runs)}"
+            if sweep.target
+            else str(len(point.runs)),
+        ]
+        for point in sweep.points
+    ]
+    _table([*headings, "runs on target" if sweep.target else "runs"], rows, text_columns=0)
+    for line in [*(f"Skipped count {each.count}: {each.reason}" for each in sweep.skipped), sweep.verdict]:
+        _console().print(printable(line), soft_wrap=True)
+
+
+@contextmanager
+def _bar() -> Iterator[Callable[[float, str], None]]:
+    console = _console(stderr=True)
+    columns = BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
+    with ProgressBar(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("preparing", total=1)
+        yield lambda fraction, text: bar.update(task, completed=fraction, description=text)
 
 
 def _table(headings: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int) -> None:

@@ -8,6 +8,7 @@ from camera_placement.config.cameras import CameraConfig, MountConfig
 from camera_placement.config.limits import MAX_CAMERAS
 from camera_placement.config.objective import AnalysisConfig, ObjectiveConfig
 from camera_placement.config.search import SolverConfig, VolumeConfig
+from camera_placement.config.sweep import SweepConfig
 from camera_placement.config.validation import KeyProblem, Name, Section
 from camera_placement.errors import unknown
 
@@ -21,6 +22,7 @@ class Setup(Section):
     objective: ObjectiveConfig = Field(ObjectiveConfig(), description="What makes a placement good.")
     solver: SolverConfig = Field(SolverConfig(), description="How to search, and for how long.")
     analysis: AnalysisConfig = Field(AnalysisConfig(), description="What the analysis of a result assumes.")
+    sweep: SweepConfig = Field(SweepConfig(), description="How `sweep` looks for the fewest cameras.")
 
     def check_models(self, models: Collection[str]) -> None:
         """Refuse a camera whose model is not one of `models`."""

@@ -63,7 +63,7 @@ class Cell:
         `volume`, `mounts` and `cameras` are replaced whole; the other sections keep the keys not given.
         """
         data = dict(self.setup) | sections
-        for key in ("objective", "solver", "analysis"):
+        for key in ("objective", "solver", "analysis", "sweep"):
             if isinstance(data[key], dict):
                 if key == "objective" and data[key].get("kind") not in (None, self.setup.objective.kind):
                     data[key] = {"terms": [], "error_rates": []} | data[key]  # They belong to the old kind.

@@ -117,6 +117,13 @@ class Analysis(_Record):
     denser_steps: DenserSteps
 
 
+class SeedValue(_Record):
+    """The objective's value that one of several runs reached."""
+
+    seed: int
+    value: float
+
+
 class SolverRun(_Record):
     """How a search went. `history` has the evaluations spent and the objective's value at each improvement."""
 
@@ -127,6 +134,7 @@ class SolverRun(_Record):
     stopped_by: str
     analysis_seconds: float | None = None  # beyond `seconds`
     history: tuple[tuple[float, float], ...] = ()
+    runs: tuple[SeedValue, ...] | None = None  # if this search is the best of several
 
 
 class Score(_Record):

@@ -1,0 +1,64 @@
+"""A sweep's output folder: `sweep.json`, the chosen placement, and the runs from which it resumes."""
+
+import json
+from itertools import count
+from pathlib import Path
+
+from camera_placement.analysis.runs.run import Run
+from camera_placement.analysis.sweep_result import Sweep
+from camera_placement.errors import InputError, OutputError
+from camera_placement.report.files import prepare_folder, write_atomically
+from camera_placement.report.result_file import read_result
+
+SWEEP_FILE = "sweep.json"
+CHOSEN_FOLDER = "chosen"
+
+
+class RunFolder:
+    """One file per finished run, named by a digest of all that the run depends on."""
+
+    def __init__(self, output: Path) -> None:
+        self._folder = output / "runs"
+        prepare_folder(output)
+        prepare_folder(self._folder)
+
+    def get(self, key: str) -> Run | None:
+        """The run, or None if its file is absent or damaged."""
+        try:
+            return Run.model_validate(json.loads((self._folder / f"{key}.json").read_bytes()))
+        except (OSError, ValueError):
+            return None
+
+    def put(self, key: str, run: Run) -> None:
+        """Keep a run."""
+        write_atomically(self._folder / f"{key}.json", json.dumps(run.model_dump(exclude_none=True)).encode())
+
+
+def sweep_json(sweep: Sweep) -> str:
+    """The text of a sweep file."""
+    return json.dumps(sweep.model_dump(exclude_none=True), indent=2, allow_nan=False) + "\n"
+
+
+def write_sweep(sweep: Sweep, output: Path) -> None:
+    """Write `sweep.json`."""
+    write_atomically(output / SWEEP_FILE, sweep_json(sweep).encode())
+
+
+def set_aside_other_choice(sweep: Sweep, output: Path) -> None:
+    """Rename the folder of an earlier sweep's choice, which would pass for this one's answer."""
+    folder = output / CHOSEN_FOLDER
+    if not folder.exists() or _holds_choice(folder, sweep):
+        return
+    unused = next(path for number in count(1) if not (path := output / f"superseded_{number}").exists())
+    try:
+        folder.rename(unused)
+    except OSError as error:
+        raise OutputError(f"{folder}: cannot be moved aside: {error.strerror}") from error
+
+
+def _holds_choice(folder: Path, sweep: Sweep) -> bool:
+    try:
+        saved = read_result(folder / "result.json")
+    except InputError:
+        return False
+    return sweep.result is not None and (saved.cameras, saved.metrics) == (sweep.result.cameras, sweep.result.metrics)
