@@ -9,6 +9,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -21,9 +22,10 @@ from camera_placement.analysis.sweep_plan import plan_sweep
 from camera_placement.analysis.sweep_result import Sweep
 from camera_placement.errors import CameraPlacementError, InputError, OutputError, WorkerError, blame_memory
 from camera_placement.problem.cell import Cell, read_cell
+from camera_placement.problem.constraints.violations import find_violations
 from camera_placement.problem.memory import check_memory
 from camera_placement.problem.provenance import differences
-from camera_placement.problem.result import Analysis, Input, Metrics, PlacedCamera, Result, Score
+from camera_placement.problem.result import Analysis, Input, Metrics, PlacedCamera, Result, Score, Violation
 from camera_placement.problem.rig import Rig
 from camera_placement.problem.simulator import Reconstruction, Simulator
 from camera_placement.report import sweep_files
@@ -62,11 +64,13 @@ __all__ = [
     "Sweep",
     "SweepProgress",
     "Trajectory",
+    "Violation",
     "VoxelColour",
     "WorkerError",
     "bundled_cell_file",
     "changed_inputs",
     "evaluate",
+    "find_violations",
     "find_warnings",
     "load_cameras",
     "load_cell",
@@ -108,7 +112,10 @@ def load_cell(
 def evaluate(
     cell: Cell, cameras: Sequence[PlacedCamera] | None = None, *, threads: int | None = None, analyse: bool = True
 ) -> Result:
-    """Score `cameras`, or else the cell's own, which must then all be fixed. Without `analyse`, only the metrics."""
+    """Score `cameras`, or else the cell's own, which must then all be fixed. Without `analyse`, only the metrics.
+
+    The result's `violations` are the constraints that the cameras break.
+    """
     if cameras is None:
         rig = Rig(cell)
         if rig.free:
@@ -117,12 +124,13 @@ def evaluate(
         cameras = rig.cameras(np.empty(0))
     check_memory(cell, threads, models=[camera.model for camera in cameras])
     simulator = Simulator(cell, threads)
-    result = Result(**dict(simulator.score(cameras)), frame=cell.scene.frame)
+    result = Result(**dict(simulator.score(cameras)), frame=cell.scene.frame, violations=find_violations(cell, cameras))
     result = _with_origin(result, cell)
     if not analyse:
         return result
     if cell.setup.cameras and (rig := Rig(cell)).free:
-        result = result.model_copy(update={"baseline": simulator.score(rig.cameras(rig.manual()))})
+        with suppress(InputError):  # Where the constraints cannot be met there is no baseline.
+            result = result.model_copy(update={"baseline": simulator.score(rig.cameras(rig.manual()))})
     return Analyst(simulator).with_analysis(result)
 
 
@@ -147,7 +155,8 @@ def optimize(
 
     The search begins at `starts`, moved onto the mounts, or else at the manual placement. `on_progress` is called
     after each evaluation. Setting `cancel`, from any thread, ends the search with the best placement so far,
-    which like a run without `analyse` has no analysis.
+    which like a run without `analyse` has no analysis. Every placement meets the mounts, limits and constraints,
+    or an InputError says which cannot be met.
 
     With several `runs`, the best of that many seeds is kept, and `on_progress` is called after each run. They go to
     local `workers`, or to the Dask cluster at the address `scheduler`.

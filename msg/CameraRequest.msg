@@ -8,4 +8,7 @@ float64[<=3] look_at    # aim at this point, with no roll
 float64[<=1] pan_deg    # about z, from +x
 float64[<=1] tilt_deg   # positive looks down
 float64 roll_deg
-geometry_msgs/Pose[<=1] pose  # a fixed pose of <name>_link, in place of all from mount to roll_deg
+float64[<=2] pan_limits_deg   # the lowest and the highest
+float64[<=2] tilt_limits_deg
+float64[<=2] roll_limits_deg  # the roll is then free too
+geometry_msgs/Pose[<=1] pose  # a fixed pose of <name>_link, in place of all from mount to roll_limits_deg

@@ -2,6 +2,7 @@
 Volume volume
 Mount[] mounts
 CameraRequest[] cameras
+Constraints constraints
 Objective objective
 SolverSettings solver
 AnalysisSettings analysis

@@ -85,6 +85,8 @@ def show_result(result: Result) -> None:
     for pocket in result.analysis.blind_pockets[:_MOST_POCKETS] if result.analysis else ():
         place = ", ".join(_fixed(value, 2) for value in pocket.centre)
         _console().print(f"Blind pocket of {pocket.volume_m3:.2f} m3 around ({place})")
+    for violation in result.violations:
+        _console().print(printable(f"violates {violation.constraint}: {violation.message}"), soft_wrap=True)
     if run := result.solver:
         _console().print(f"{run.name}: {run.evaluations:g} evaluations in {run.seconds:.1f} s ({run.stopped_by})")
         if run.runs:

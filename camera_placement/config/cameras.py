@@ -1,9 +1,13 @@
-"""The cell file's sections on cameras and their mounts."""
+"""The cell file's sections on cameras."""
+
+from typing import Annotated
 
 from pydantic import Field, model_validator
 
 from camera_placement.config.limits import MAX_CAMERAS
-from camera_placement.config.validation import KeyProblem, Name, Number, Section, Vector
+from camera_placement.config.validation import KeyProblem, Name, Number, Section, Vector, length
+
+_Limits = Annotated[tuple[Number, Number], length(2)]
 
 
 class BoxConfig(Section):
@@ -20,12 +24,6 @@ class BoxConfig(Section):
         return self
 
 
-class MountConfig(Section):
-    """A place where cameras may go."""
-
-    box: BoxConfig = Field(description="Anywhere in this box, which may be flat along any axis.")
-
-
 class CameraConfig(Section):
     """One camera, or several alike. The solver chooses whatever is not given."""
 
@@ -38,6 +36,14 @@ class CameraConfig(Section):
     pan_deg: Number | None = Field(None, description="A fixed turn about z, from +x.")
     tilt_deg: Number | None = Field(None, description="A fixed tilt; positive looks down.")
     roll_deg: Number = Field(0, description="The turn about the line of sight.")
+    pan_limits_deg: _Limits | None = Field(None, description="The lowest and highest pan, such as `[150, 210]`.")
+    tilt_limits_deg: _Limits | None = Field(None, description="The lowest and highest tilt, from -90 to 90.")
+    roll_limits_deg: _Limits | None = Field(None, description="The lowest and highest roll, which is then free too.")
+
+    @property
+    def has_limits(self) -> bool:
+        """Whether any angle has limits."""
+        return bool(self.pan_limits_deg or self.tilt_limits_deg or self.roll_limits_deg)
 
     @property
     def names(self) -> list[str]:
@@ -55,4 +61,23 @@ class CameraConfig(Section):
                 raise KeyProblem(("look_at",), "cannot be combined with `pan_deg`, `tilt_deg` or `roll_deg`")
             if self.look_at == self.position:
                 raise KeyProblem(("look_at",), "is the camera's own position")
+        return self
+
+    @model_validator(mode="after")
+    def _usable_limits(self) -> "CameraConfig":
+        for angle, fixed in (("pan", self.pan_deg), ("tilt", self.tilt_deg), ("roll", self.roll_deg or None)):
+            if (limits := getattr(self, key := f"{angle}_limits_deg")) is None:
+                continue
+            if fixed is not None:
+                raise KeyProblem((key,), f"cannot be combined with `{angle}_deg`, which fixes the {angle}")
+            if limits[0] == limits[1]:
+                raise KeyProblem((key,), f"leaves no choice; give `{angle}_deg` instead")
+            if limits[0] > limits[1]:
+                raise KeyProblem((key,), "must be lowest first" + "; across 180, write [170, 190]" * (angle != "tilt"))
+            if angle == "tilt" and (limits[0] < -90 or limits[1] > 90):
+                raise KeyProblem((key,), "must be between -90 and 90")
+            if limits[1] - limits[0] > 360:
+                raise KeyProblem((key,), "spans more than a whole turn")
+        if self.look_at is not None and self.roll_limits_deg is not None:
+            raise KeyProblem(("roll_limits_deg",), "cannot be combined with `look_at`, which means no roll")
         return self

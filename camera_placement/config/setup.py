@@ -4,8 +4,9 @@ from collections.abc import Collection
 
 from pydantic import Field, field_validator, model_validator
 
-from camera_placement.config.cameras import CameraConfig, MountConfig
+from camera_placement.config.cameras import CameraConfig
 from camera_placement.config.limits import MAX_CAMERAS
+from camera_placement.config.mounts import ConstraintsConfig, MountConfig
 from camera_placement.config.objective import AnalysisConfig, ObjectiveConfig
 from camera_placement.config.search import SolverConfig, VolumeConfig
 from camera_placement.config.sweep import SweepConfig
@@ -19,6 +20,7 @@ class Setup(Section):
     volume: VolumeConfig | None = Field(None, description="The space to be watched.")
     mounts: dict[Name, MountConfig] = Field({}, description="Places where cameras may go, by name.")
     cameras: list[CameraConfig] = Field([], description="The cameras to place, and those already fixed.")
+    constraints: ConstraintsConfig = Field(ConstraintsConfig(), description="What every camera must meet.")
     objective: ObjectiveConfig = Field(ObjectiveConfig(), description="What makes a placement good.")
     solver: SolverConfig = Field(SolverConfig(), description="How to search, and for how long.")
     analysis: AnalysisConfig = Field(AnalysisConfig(), description="What the analysis of a result assumes.")
@@ -34,6 +36,25 @@ class Setup(Section):
                 raise KeyProblem(
                     ("objective", "error_rates", index, "model"), unknown("camera model", rates.model, models)
                 )
+
+    def check_links(self, static: Collection[str], moving: Collection[str]) -> None:
+        """Refuse a mount on anything but the structure, given the names of its structure and its moving links."""
+        for name, mount in self.mounts.items():
+            if mount.surface is not None and (link := mount.surface.link) not in static:
+                absent = f"{unknown('link', link, static)}; it needs geometry, and must not be in `ignore_links`"
+                reason = f"'{link}' moves, and cameras must stand still" if link in moving else absent
+                raise KeyProblem(("mounts", name, "surface", "link"), reason)
+
+    @field_validator("mounts")
+    @classmethod
+    def _known_members(cls, mounts: dict[str, MountConfig]) -> dict[str, MountConfig]:
+        for name, mount in mounts.items():
+            for index, member in enumerate(mount.one_of or ()):
+                if member not in mounts:
+                    raise KeyProblem((name, "one_of", index), unknown("mount", member, mounts))
+                if mounts[member].one_of is not None:
+                    raise KeyProblem((name, "one_of", index), f"'{member}' is itself a choice; list its members")
+        return mounts
 
     @field_validator("cameras")
     @classmethod

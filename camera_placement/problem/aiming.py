@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from camera_placement.problem.constraints.aim_limits import Range, clamped_deg
 from camera_placement.vision.lens import Lens
 
 _TRIALS = 48
@@ -12,7 +13,7 @@ def good_aim_deg(
     lens: Lens,
     roll_deg: float,
     offsets_m: NDArray[np.float64],
-    locks_deg: tuple[float | None, float | None],
+    limits_deg: tuple[Range | None, Range | None],
     rng: np.random.Generator,
 ) -> tuple[float, float]:
     """A pan and tilt that take in many of the (n, 3) points at `offsets_m` from the camera. Occlusion is ignored."""
@@ -23,9 +24,9 @@ def good_aim_deg(
     for spread in (0.3, 0.15):
         aims = aims + spread * half_view * rng.normal(size=(_TRIALS, 2))
         aims[:, 1] = np.clip(aims[:, 1], -np.pi / 2, np.pi / 2)
-        for axis, lock_deg in enumerate(locks_deg):
-            if lock_deg is not None:
-                aims[:, axis] = np.radians(lock_deg)
+        for axis, range_deg in enumerate(limits_deg):
+            if range_deg is not None:
+                aims[:, axis] = np.radians(clamped_deg(np.degrees(aims[:, axis]), range_deg))
         aims = aims[_points_in_view(lens, np.radians(roll_deg), aims, offsets_m).argmax()]
     return float(np.degrees(aims[0])), float(np.degrees(aims[1]))
 

@@ -20,6 +20,10 @@ class Problem(ABC):
     def cost(self, x: Variables) -> float:
         """The cost at a point."""
 
+    def repaired(self, x: Variables) -> Variables:
+        """The point itself if it meets the problem's constraints, else one nearby that does."""
+        return x
+
     def price(self, x: Variables) -> float:
         """The evaluations that `cost(x)` would use up now."""
         return 1.0

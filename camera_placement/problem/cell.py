@@ -16,7 +16,7 @@ from camera_placement.problem.provenance import inputs_of
 from camera_placement.problem.result import Input
 from camera_placement.scene.assembly import assemble_scene
 from camera_placement.scene.locator import Locator
-from camera_placement.scene.scene import Scene
+from camera_placement.scene.scene import Role, Scene
 from camera_placement.scene.trajectory import Trajectory
 from camera_placement.vision.camera_models import lens_of_model
 from camera_placement.vision.grid import VoxelGrid
@@ -37,6 +37,7 @@ class Cell:
     def __post_init__(self) -> None:
         try:
             self.setup.check_models(self.lenses)
+            self.setup.check_links(self.scene.names(Role.STRUCTURE), self.scene.names(Role.ROBOT))
         except KeyProblem as problem:
             raise InputError(f"{dotted(problem.location)}: {problem}") from None
 
@@ -63,7 +64,7 @@ class Cell:
         `volume`, `mounts` and `cameras` are replaced whole; the other sections keep the keys not given.
         """
         data = dict(self.setup) | sections
-        for key in ("objective", "solver", "analysis", "sweep"):
+        for key in ("constraints", "objective", "solver", "analysis", "sweep"):
             if isinstance(data[key], dict):
                 if key == "objective" and data[key].get("kind") not in (None, self.setup.objective.kind):
                     data[key] = {"terms": [], "error_rates": []} | data[key]  # They belong to the old kind.

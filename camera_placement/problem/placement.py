@@ -5,9 +5,12 @@ from collections.abc import Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from camera_placement.problem.aiming import good_aim_deg
 from camera_placement.problem.base import Problem, Variables
+from camera_placement.problem.constraints.aim_limits import clamped_deg
+from camera_placement.problem.constraints.site import NOBODY
 from camera_placement.problem.probes import Probes
 from camera_placement.problem.rig import Rig
 from camera_placement.problem.simulator import Simulator
@@ -50,6 +53,10 @@ class PlacementProblem(Problem):
         return self.objective.cost_m3(
             [*self._fixed_views, *self._cache.views(self._cameras(self.choices(x)))], self._models
         )
+
+    def repaired(self, x: Variables) -> Variables:
+        """The nearest placement found that meets the constraints. This renders nothing."""
+        return self.rig.repaired(x)
 
     def price(self, x: Variables) -> float:
         """The share of the free cameras whose views are not cached."""
@@ -97,7 +104,7 @@ class PlacementProblem(Problem):
 
     def aimed_at(self, kind: int, place: Variables, wanted: Sketch, rng: np.random.Generator) -> Variables:
         """A kind's variables at a place, with whatever aim is free turned towards the `wanted` bits."""
-        freedom = self._freedoms[kind]
+        freedom, place = self._freedoms[kind], self.allowed(kind, place)
         if freedom.dimension == len(place):
             return place
         offsets_m = self.probes.points_m(wanted, _AIMING_POINTS, rng) - freedom.mount.position_m(place)
@@ -105,8 +112,36 @@ class PlacementProblem(Problem):
         offsets_m = offsets_m[np.linalg.norm(offsets_m, axis=1) < 1.3 * lens.far_m]
         if not len(offsets_m):
             return freedom.facing_centre(place)
-        locks_deg = freedom.pan_deg, freedom.tilt_deg
-        return freedom.aimed(place, *good_aim_deg(lens, freedom.roll_deg, offsets_m, locks_deg, rng))
+        roll_deg, highest_deg = freedom.rolls_deg
+        if highest_deg > roll_deg:
+            roll_deg = rng.choice([clamped_deg(0, freedom.rolls_deg), rng.uniform(roll_deg, highest_deg)])
+        aim_deg = good_aim_deg(lens, roll_deg, offsets_m, (freedom.pans_deg, freedom.tilts_deg), rng)
+        return freedom.aimed(place, *aim_deg, roll_deg)
+
+    def allowed(self, kind: int, variables: Variables, others_m: NDArray[np.float64] = NOBODY) -> Variables:
+        """A kind's variables, moved to meet its constraints and, if there is room, to keep away from `others_m`."""
+        if (arrangement := self.rig.arrangement) is None or not self.place_dimension(kind):
+            return variables
+        site = arrangement.sites[self.rig.free[self.slot_kinds.index(kind)]]
+        wanted, aim = np.split(variables, [site.mount.dimension])
+        for crowd_m in (np.vstack([others_m, self._pinned_m]), self._pinned_m):
+            if (place := site.repaired(wanted, crowd_m)) is not None:
+                return np.concatenate([place, aim])
+        return np.concatenate([self.usual_start[self.slot_blocks[self.slot_kinds.index(kind)]][: len(wanted)], aim])
+
+    @property
+    def spacing_m(self) -> float:
+        """The least distance between two cameras."""
+        return self._cell.setup.constraints.min_spacing
+
+    def position_m(self, choice: Choice) -> tuple[float, float, float]:
+        """Where a choice puts its camera."""
+        return self._cameras([choice])[0][1].position_m
+
+    @cached_property
+    def _pinned_m(self) -> NDArray[np.float64]:
+        """The positions of the cameras that cannot move."""
+        return np.reshape([f.mount.min_m for f in self.rig.freedoms if not f.mount.dimension], (-1, 3))
 
     def _cameras(self, choices: Sequence[Choice]) -> list[Camera]:
         return [self._optics(kind, variables.tobytes()) for kind, variables in choices]

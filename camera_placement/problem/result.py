@@ -153,11 +153,20 @@ class Input(_Record):
     sha256: str
 
 
+class Violation(_Record):
+    """A constraint that a camera breaks. `constraint` is its key in the cell file."""
+
+    camera: str
+    constraint: str
+    message: str
+
+
 class Result(Score):
     """A scored placement, with the manual placement's score if any camera is free, and the record of any search."""
 
     version: Literal[1] = 1
     frame: str
+    violations: tuple[Violation, ...] = ()
     baseline: Score | None = None
     solver: SolverRun | None = None
     software_version: str | None = None

@@ -51,8 +51,8 @@ class Search:
         return min(1.0, max(self.evaluations / self.max_evaluations, self.seconds / self.max_seconds))
 
     def evaluate(self, x: Variables) -> float:
-        """The cost at the point of the unit box that is nearest to `x`."""
-        x = np.clip(np.nan_to_num(x, nan=0.5), 0.0, 1.0)
+        """The cost at `x`, once it is moved into the unit box and meets the constraints."""
+        x = self.problem.repaired(np.clip(np.nan_to_num(x, nan=0.5), 0.0, 1.0))
         price = self.problem.price(x)
         self._free_in_a_row = 0 if price else self._free_in_a_row + 1
         if self._free_in_a_row > _MAX_FREE_IN_A_ROW:

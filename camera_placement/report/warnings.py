@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 from camera_placement.errors import WARNING, InputError
 from camera_placement.problem.cell import Cell
 from camera_placement.problem.memory import check_memory
-from camera_placement.scene.obstacles import Obstacle, obstacles_of
+from camera_placement.problem.mounts.building import mount_of, mounts_of
+from camera_placement.problem.proximity.structure import structure_of
+from camera_placement.problem.rig import Rig
 from camera_placement.scene.scene import Part, Role, Scene
 
 _LIKELY_UNITS = (("millimetres", 0.001, "mm"), ("centimetres", 0.01, "cm"), ("inches", 0.0254, "in"))
@@ -27,7 +29,11 @@ _MOST_NAMES = 4
 def find_warnings(cell: Cell) -> list[str]:
     """What the readers warned of, then what the geometry suggests."""
     read = [note.removeprefix(WARNING) for note in cell.notes if note.startswith(WARNING)]
-    return list(dict.fromkeys([*read, *_sizes(cell.scene), *_volume(cell), *_cameras(cell), *_memory(cell)]))
+    return list(
+        dict.fromkeys(
+            [*read, *_sizes(cell.scene), *_volume(cell), *_cameras(cell), *_constraints(cell), *_memory(cell)]
+        )
+    )
 
 
 def _sizes(scene: Scene) -> Iterator[str]:
@@ -85,28 +91,32 @@ def _volume(cell: Cell) -> Iterator[str]:
 
 
 def _cameras(cell: Cell) -> Iterator[str]:
-    setup = cell.setup
-    watched_m = None if setup.volume is None else cell.grid.centre_m
-    # A mesh around the middle of the volume is the room itself.
-    solids = [solid for solid in obstacles_of(cell.scene.parts) if not _is_room(solid, watched_m)]
-    for name, mount in setup.mounts.items():
-        axes = [
-            np.unique(np.linspace(*ends, _PROBES_PER_AXIS)) for ends in zip(mount.box.min, mount.box.max, strict=True)
-        ]
-        probes_m = np.array(list(product(*axes)))
-        around = [_solid_at(solids, probe_m) for probe_m in probes_m]
+    setup, structure, mounts = cell.setup, structure_of(cell), mounts_of(cell)
+    for name, mount in mounts.items():
+        # Clearance keeps cameras out of solids, as does a surface; a choice's members speak for it.
+        if setup.constraints.structure_clearance or not mount.seamless:
+            continue
+        places = product(np.linspace(0, 1, _PROBES_PER_AXIS), repeat=mount.dimension)
+        around = [structure.solid_at(mount.position_m(np.array(place))) for place in places]
         if (share := 1 - around.count(None) / len(around)) >= 0.08:
             names = ", ".join(f"'{name}'" for name in list(dict.fromkeys(filter(None, around)))[:_MOST_NAMES])
             yield f"about {share:.0%} of the mount '{name}' is inside {names}, where a camera sees nothing"
     for camera in setup.cameras:
-        if camera.position is not None and (solid := _solid_at(solids, np.array(camera.position))):
+        if camera.position is not None and (solid := structure.solid_at(np.array(camera.position))):
             yield f"the camera '{camera.name}' is inside '{solid}', and sees nothing"
         if setup.volume is not None:
-            box = None if camera.mount is None else setup.mounts[camera.mount].box
-            low_m, high_m = (camera.position, camera.position) if box is None else (box.min, box.max)
+            low_m, high_m = mount_of(camera, mounts).min_m, mount_of(camera, mounts).max_m
             gap_m = np.maximum(np.subtract(setup.volume.min, np.array(high_m)), np.array(low_m) - setup.volume.max)
             if (distance_m := np.linalg.norm(gap_m.clip(0))) > (far_m := cell.lenses[camera.model].far_m):
                 yield f"the camera '{camera.name}' is {distance_m:.3g} m from the volume, and its range is {far_m:g} m"
+
+
+def _constraints(cell: Cell) -> Iterator[str]:
+    if cell.setup.volume is not None and cell.setup.cameras:
+        try:
+            Rig(cell).manual()
+        except InputError as error:
+            yield str(error)
 
 
 def _memory(cell: Cell) -> Iterator[str]:
@@ -115,14 +125,6 @@ def _memory(cell: Cell) -> Iterator[str]:
             check_memory(cell, searching=any(camera.mount for camera in cell.setup.cameras))
         except InputError as error:
             yield str(error)
-
-
-def _is_room(solid: Obstacle, watched_m: NDArray[np.float64] | None) -> bool:
-    return watched_m is not None and solid.is_room_sized and solid.encloses(watched_m)
-
-
-def _solid_at(solids: list[Obstacle], point_m: NDArray[np.float64]) -> str | None:
-    return next((solid.name for solid in solids if solid.encloses(point_m)), None)
 
 
 def _people(scene: Scene) -> list[Part]:

@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 from rclpy.action import ActionClient
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 
-from camera_placement import api
+from camera_placement import api, msg
 from camera_placement.action import OptimizePlacement
 from camera_placement.ros import parameters
 from camera_placement.ros.cell_client import CellClient, LoadedCell
@@ -68,9 +68,17 @@ class OptimizerNode(StoppableNode):
                 self._display.show(replace(loaded, cell=cell), result.cameras)
                 self._display.wait_until_drawn(lambda: self._closing)
             score = score_to_message(result, frame_id)
+            # The cell that was scored has lost its own cameras, and with them their mounts and limits.
+            violations = api.find_violations(loaded.cell, result.cameras)
         except Exception as error:
             return ScorePlacement.Response(message=log_failure(self, error), score=no_score())
-        return ScorePlacement.Response(success=True, message=describe(result.metrics), notes=cell.notes, score=score)
+        return ScorePlacement.Response(
+            success=True,
+            message=describe(result.metrics) + f"; {len(violations)} violation(s)" * bool(violations),
+            notes=cell.notes,
+            score=score,
+            violations=[msg.Violation(**violation.model_dump()) for violation in violations],
+        )
 
 
 def main() -> None:

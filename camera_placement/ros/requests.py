@@ -45,6 +45,8 @@ def placement_of_request(cell: api.Cell, request: Any) -> tuple[api.Cell, list[a
 def _changed(cell: api.Cell, models: Sequence[msg.CameraModel], fields: dict[str, Any]) -> api.Cell:
     if "mounts" in fields:
         fields["mounts"] = cell.setup.mounts | fields["mounts"]
+    if "keep_out" in (constraints := fields.get("constraints", {})):
+        constraints["keep_out"] = cell.setup.constraints.keep_out | constraints["keep_out"]
     if "volume" in fields and cell.setup.volume is not None:
         voxel_keys = {"voxel_size", "shape"}
         kept = cell.setup.volume.model_dump(exclude=voxel_keys if voxel_keys & set(fields["volume"]) else None)

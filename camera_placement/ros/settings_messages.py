@@ -1,18 +1,20 @@
 """Settings to and from messages whose fields are named like the cell file's keys.
 
 One rule serves them all: a field that is empty or 0 is a key left out, an array of at most one is a key for
-which 0 means something, and a mapping by name is an array of messages that have a `name`.
+which 0 means something, and a mapping by name is an array of messages that have a `name`. A list of points is
+an array of `geometry_msgs/Point`.
 """
 
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from geometry_msgs.msg import Point
 from rosidl_parser.definition import AbstractNestedType, BoundedSequence, NamespacedType
 
 import camera_placement.msg as msg
 from camera_placement.errors import InputError
 
-_BY_NAME = {"mounts"}
+_BY_NAME = {"mounts", "keep_out"}
 
 
 def settings_to_message(settings: Mapping[str, Any], message_type: Any) -> Any:
@@ -63,12 +65,16 @@ def _is_optional(kind: Any) -> bool:
 
 
 def _to_field(value: Any, kind: Any) -> Any:
+    if isinstance(kind, NamespacedType) and kind.name == "Point":
+        return Point(x=float(value[0]), y=float(value[1]), z=float(value[2]))
     if isinstance(kind, NamespacedType):
         return settings_to_message(value, getattr(msg, kind.name))
     return float(value) if getattr(kind, "typename", "") == "double" else value
 
 
 def _of_field(value: Any, kind: Any) -> Any:
+    if isinstance(value, Point):
+        return [value.x, value.y, value.z]
     return settings_of_message(value) if isinstance(kind, NamespacedType) else value
 
 

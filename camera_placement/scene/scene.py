@@ -106,6 +106,10 @@ class Scene:
         """Triangles of robots and people, at one time step."""
         return sum(len(part.mesh.faces) for part in self.parts if part.dynamic)
 
+    def names(self, role: Role) -> list[str]:
+        """The names of the parts that have a role, each once."""
+        return list(dict.fromkeys(part.name for part in self.parts if part.role is role))
+
     def bounds_m(self, step: int = 0) -> NDArray[np.float64]:
         """The (2, 3) lowest and highest corner of all geometry at a time step; zeros if there is none."""
         if not self.parts:

@@ -36,6 +36,11 @@ def structure(mesh, pose=STILL):
     return Part("structure", Role.STRUCTURE, mesh, pose)
 
 
+def named(name, mesh, path=None):
+    """A link: structure, or part of the robot if it has a path."""
+    return Part(name, Role.STRUCTURE, mesh, STILL) if path is None else Part(name, Role.ROBOT, mesh, path)
+
+
 def person(mesh, path=STILL):
     return Part("person", Role.PERSON, mesh, path)
 

@@ -48,7 +48,7 @@ class Painter:
             self.simulator, self._scores = None, {}
         self._still = [
             *self.scene.structure(cell.setup),
-            *setup_shapes(cell.setup),
+            *setup_shapes(cell),
             *camera_shapes(cell, shown.cameras),
         ]
         if shown.cameras and shown.progress is None:

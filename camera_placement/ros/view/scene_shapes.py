@@ -3,13 +3,15 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations, product
 
 import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.config.cameras import BoxConfig
 from camera_placement.config.setup import Setup
+from camera_placement.problem.cell import Cell
+from camera_placement.problem.mounts.box import BoxMount
+from camera_placement.problem.mounts.building import mounts_of
 from camera_placement.report.decimation import within_budget
 from camera_placement.ros.view.shapes import Shape, lines, triangles
 from camera_placement.scene.scene import Part, Role, Scene
@@ -21,6 +23,7 @@ _DEFAULT_COLOURS = {
     Role.PERSON: (0.15, 0.7, 0.35, 1.0),
 }
 _MOUNT_COLOUR = (0.85, 0.55, 0.0, 1.0)
+_KEEP_OUT_COLOUR = (0.8, 0.1, 0.55, 1.0)
 _VOLUME_COLOUR = (0.35, 0.38, 0.45, 1.0)
 _WALL_ALPHA = 0.1
 _STATIC_FACES, _DYNAMIC_FACES = 2_000, 5_000  # in each update
@@ -52,9 +55,13 @@ class SceneShapes:
         return _shapes(self._dynamic, step)
 
 
-def setup_shapes(setup: Setup) -> list[Shape]:
-    """The outlines of the mounts and of the volume."""
-    shapes = [lines("mounts", _MOUNT_COLOUR, _edges_m(mount.box), 0.02) for mount in setup.mounts.values()]
+def setup_shapes(cell: Cell) -> list[Shape]:
+    """The outlines of the mounts, the keep-out zones and the volume."""
+    setup = cell.setup
+    mounts = [mount for name, mount in mounts_of(cell).items() if setup.mounts[name].one_of is None]
+    shapes = [lines("mounts", _MOUNT_COLOUR, mount.outline_m(), 0.02) for mount in mounts]
+    for zone in setup.constraints.keep_out.values():
+        shapes.append(lines("keep_out", _KEEP_OUT_COLOUR, _edges_m(zone.box), 0.02))
     if setup.volume is not None:
         shapes.append(lines("volume", _VOLUME_COLOUR, _edges_m(setup.volume), 0.008))
     return shapes
@@ -84,12 +91,9 @@ def _around_volume(corners_m: NDArray[np.float64], setup: Setup) -> NDArray[np.b
 
 def top_m(setup: Setup) -> float:
     """The height of the volume or of the highest mount."""
-    boxes = [setup.volume, *(mount.box for mount in setup.mounts.values())]
-    return max((box.max[2] for box in boxes if box is not None), default=0.0)
+    points_m = [point for mount in setup.mounts.values() for point in mount.given_points]
+    return max((z for _, _, z in points_m + ([setup.volume.max] if setup.volume else [])), default=0.0)
 
 
 def _edges_m(box: BoxConfig) -> NDArray[np.float64]:
-    """The edges of a box, which may be flat. A point is drawn as a small cross."""
-    corners = dict.fromkeys(product(*zip(box.min, box.max, strict=True)))
-    edges = [pair for pair in combinations(corners, 2) if np.count_nonzero(np.subtract(*pair)) == 1]
-    return np.array(edges, float) if edges else box.min + 0.06 * np.stack([-np.eye(3), np.eye(3)], axis=1)
+    return BoxMount(box.min, box.max).outline_m()

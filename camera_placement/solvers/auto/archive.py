@@ -4,8 +4,10 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial.distance import cdist
 
 from camera_placement.problem.base import Variables
+from camera_placement.problem.constraints.site import ROUNDING
 from camera_placement.problem.placement import Choice, PlacementProblem
 from camera_placement.problem.probes import Vacancy
 from camera_placement.problem.search import Search
@@ -26,7 +28,7 @@ class Archive:
         self._sketches = np.empty((_CAPACITY, problem.probes.words), np.uint64)
         self._variables = np.zeros((_CAPACITY, max(block.stop - block.start for block in problem.slot_blocks)))
         self._kinds, self._last_used = np.full(_CAPACITY, -1), np.zeros(_CAPACITY, np.int64)
-        self._clock = 0
+        self._clock, self._positions_m = 0, np.zeros((_CAPACITY, 3))
         self.scales = {kind: problem.scales(kind) for kind in problem.slot_kinds}
         self.ever_seen = np.zeros(problem.probes.words, np.uint64)  # tells hidden space from solid structure
 
@@ -40,6 +42,8 @@ class Archive:
             rows.append(row := int(self._last_used.argmin()))
             self._sketches[row], self._variables[row, : len(variables)] = sketch, variables
             self._kinds[row], self._last_used[row] = kind, self._clock
+            if self.problem.spacing_m:
+                self._positions_m[row] = self.problem.position_m((kind, variables))
             self.ever_seen |= sketch
         return tuple(rows)
 
@@ -80,6 +84,33 @@ class Archive:
         """How far rows are from one of their kind; 1 is a wholly different view."""
         kind = self._kinds[row]
         return np.linalg.norm((self.variables_of(kind, rows) - self.variables(row)) / self.scales[kind], axis=1)
+
+    def allowed(self, team: Team, slot: int, variables: Variables) -> Choice:
+        """A view for a slot, moved to meet the constraints beside the rest of a team, so that no render is wasted."""
+        kind = self.problem.slot_kinds[slot]
+        if self.problem.rig.arrangement is None:
+            return kind, variables
+        return kind, self.problem.allowed(kind, variables, self._others_m(team, slot))
+
+    def least_crowded(self, team: Sequence[int], slot: int, rows: Rows) -> Rows:
+        """Those of `rows` that, in a slot, are too near to the fewest of the team's other cameras."""
+        if not self.problem.spacing_m:
+            return rows
+        crowding = self._crowding(team, slot, rows)
+        return rows[crowding == crowding.min()]
+
+    def is_spaced(self, team: Team) -> bool:
+        """Whether a team keeps the least spacing. Each view meets the other constraints by itself."""
+        return not self.problem.spacing_m or not any(
+            self._crowding(team, slot, np.array([row]))[0] for slot, row in enumerate(team)
+        )
+
+    def _crowding(self, team: Sequence[int], slot: int, rows: Rows) -> NDArray[np.int64]:
+        gaps_m = cdist(self._positions_m[rows], self._others_m(team, slot))
+        return np.count_nonzero(gaps_m < self.problem.spacing_m - ROUNDING, axis=1)
+
+    def _others_m(self, team: Sequence[int], slot: int) -> NDArray[np.float64]:
+        return self._positions_m[[*team[:slot], *team[slot + 1 :]]]
 
     def vacancy(self, team: Sequence[int], *slots: int) -> Vacancy:
         """The team without some of its slots."""

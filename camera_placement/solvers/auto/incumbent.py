@@ -21,6 +21,8 @@ class Incumbent:
         """Take `team` if it is no worse."""
         if team == self.team or estimate - self.estimate > _DOUBT * math.sqrt(self._squared_error):
             return
+        if not self._archive.is_spaced(team):
+            return
         cost = self._search.evaluate(self._archive.point(team))
         if sum(new != old for new, old in zip(team, self.team, strict=True)) == 1:
             error = (cost - self.cost) - (estimate - self.estimate)

@@ -42,9 +42,9 @@ def step(archive: Archive, team: Team, slot: int, size: float, rng: np.random.Ge
     known, tried = archive.variables_of(kind, rows) / unit, trials / unit
     gaps = cdist(tried, known).min(axis=1)
     if len(rows) <= len(origin) + 2:
-        return kind, trials[gaps.argmax()]
+        return archive.allowed(team, slot, trials[gaps.argmax()])
     bounds = _lower_bounds(known, archive.estimates(archive.vacancy(team, slot), rows), tried)
-    return kind, trials[(bounds + 10 * (gaps < 0.15)).argmin()]
+    return archive.allowed(team, slot, trials[(bounds + 10 * (gaps < 0.15)).argmin()])
 
 
 def nudge(archive: Archive, team: Team, slot: int, rng: np.random.Generator) -> Choice:
@@ -52,7 +52,7 @@ def nudge(archive: Archive, team: Team, slot: int, rng: np.random.Generator) -> 
     kind, origin = archive.problem.slot_kinds[slot], archive.variables(team[slot])
     change = _sparse_normal(1, len(origin), 0.3, rng)[0] * np.exp(rng.uniform(*_NUDGES)) * archive.scales[kind]
     moved = np.clip(origin + change, 0, 1)
-    return kind, moved if (moved != origin).any() else np.clip(origin - change, 0, 1)
+    return archive.allowed(team, slot, moved if (moved != origin).any() else np.clip(origin - change, 0, 1))
 
 
 def _sparse_normal(count: int, dimension: int, share: float, rng: np.random.Generator) -> NDArray[np.float64]:

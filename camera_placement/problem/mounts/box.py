@@ -1,20 +1,21 @@
-"""Mounts: the places where a camera may go, each spanned by variables between 0 and 1."""
+"""A box along the world's axes."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count
+from itertools import combinations, count, product
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from camera_placement.problem.base import Variables
+from camera_placement.problem.mounts.base import Mount
 
 # Of a point, a line and a rectangle. The second is opposite the first, and a wall's first is at the top.
 _CORNERS: list[list[list[int]]] = [[[]], [[0], [1]], [[0, 1], [1, 0], [1, 1], [0, 0]]]
 
 
 @dataclass(frozen=True)
-class BoxMount:
+class BoxMount(Mount):
     """A box along the world's axes. Its flat axes are not variables, so it may be a plane, a line or a point."""
 
     min_m: tuple[float, float, float]
@@ -57,6 +58,12 @@ class BoxMount:
                 for point in {0: [[]], 1: [[share]]}.get(self.dimension, edges):
                     if not (self.dimension and np.allclose(point, overhead[:2])):
                         yield np.array([*point, *top], float)
+
+    def outline_m(self) -> NDArray[np.float64]:
+        """Its edges. A point is drawn as a small cross."""
+        corners = dict.fromkeys(product(*zip(self.min_m, self.max_m, strict=True)))
+        edges = [pair for pair in combinations(corners, 2) if np.count_nonzero(np.subtract(*pair)) == 1]
+        return np.array(edges, float) if edges else self.min_m + 0.06 * np.stack([-np.eye(3), np.eye(3)], axis=1)
 
     @property
     def _axes(self) -> list[int]:
