@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 from support.files import TASK, write_cell
-from support.hall import BOXES, CRANE_SWEEP, distance_to_box, hall, positions_of
+from support.hall import BOXES, CRANE_SWEEP, distance_to_box, evaluate, hall, optimize, positions_of
 from support.scenes import camera, room
 
-from camera_placement.api import InputError, Simulator, evaluate, find_violations, find_warnings, optimize
+from camera_placement.api import InputError, Simulator, find_violations, find_warnings
 from camera_placement.cli.main import main
 from camera_placement.config.search import SOLVER_NAMES
 from camera_placement.problem.placement import PlacementProblem
@@ -189,7 +189,7 @@ def test_bad_limits_are_refused(entry, message):
 def test_the_command_meets_reports_and_refuses(tmp_path, capsys):
     def run(command, spacing, *options):
         cell = write_cell(tmp_path, **TASK, constraints={"min_spacing": spacing})
-        return main([command, str(cell), *options]), capsys.readouterr()
+        return main([command, str(cell), "--skip-analysis", *options]), capsys.readouterr()
 
     status, printed = run("optimize", 5, "--output", str(tmp_path), "--json")
     assert (status, json.loads(printed.out)["violations"]) == (0, [])

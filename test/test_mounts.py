@@ -5,9 +5,9 @@ from itertools import islice
 import numpy as np
 import pytest
 from support.files import TASK, write_cell, write_trajectory
-from support.hall import BOXES, CEILING, distance_to_box, hall, positions_of
+from support.hall import BOXES, CEILING, distance_to_box, hall, optimize, positions_of
 
-from camera_placement.api import InputError, find_warnings, load_cell, optimize
+from camera_placement.api import InputError, find_warnings, load_cell
 from camera_placement.config.search import SOLVER_NAMES
 from camera_placement.problem.mounts.building import mounts_of
 from camera_placement.problem.rig import Rig

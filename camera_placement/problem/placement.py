@@ -11,6 +11,7 @@ from camera_placement.problem.aiming import good_aim_deg
 from camera_placement.problem.base import Problem, Variables
 from camera_placement.problem.constraints.aim_limits import clamped_deg
 from camera_placement.problem.constraints.site import NOBODY
+from camera_placement.problem.mounts.choice import ChoiceMount
 from camera_placement.problem.probes import Probes
 from camera_placement.problem.rig import Rig
 from camera_placement.problem.simulator import Simulator
@@ -101,6 +102,10 @@ class PlacementProblem(Problem):
     def place_dimension(self, kind: int) -> int:
         """How many of a kind's variables, from the first, say where it is."""
         return self._freedoms[kind].mount.dimension
+
+    def is_choice(self, kind: int) -> bool:
+        """Whether a kind's first variable only picks one of several mounts."""
+        return isinstance(self._freedoms[kind].mount, ChoiceMount)
 
     def aimed_at(self, kind: int, place: Variables, wanted: Sketch, rng: np.random.Generator) -> Variables:
         """A kind's variables at a place, with whatever aim is free turned towards the `wanted` bits."""

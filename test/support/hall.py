@@ -1,7 +1,10 @@
 """A hall made of boxes, so that every distance in it can be worked out plainly."""
 
+from functools import partial
+
 import numpy as np
 
+from camera_placement import api
 from camera_placement.vision.lens import Lens
 from support.scenes import box, cell_of, named, person, poses
 
@@ -13,6 +16,9 @@ BOXES = {
 }
 CRANE_SWEEP = [-2.1, 1.7, 2.3], [2, 1.9, 2.5]
 CEILING = {"box": {"min": [-2, -2, 2.6], "max": [2, 2, 2.6]}}
+
+
+evaluate, optimize = partial(api.evaluate, analyse=False), partial(api.optimize, analyse=False)
 
 
 def hall(mount=CEILING, count=3, camera=None, more_mounts=None, **setup):

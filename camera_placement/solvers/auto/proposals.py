@@ -9,6 +9,7 @@ from camera_placement.solvers.auto.archive import Archive, Team
 
 _ON_EDGE = 0.6  # of the mount, from where a camera takes in the most
 _IN_CORNER = 0.15  # of those on an edge
+_ON_PROVEN_MOUNT = 0.6  # of several to choose from
 _PLACES = 4  # of which the one farthest from all tried so far is taken
 _TRIALS = 40
 _SMOOTHNESS = 1.5  # the surrogate's length scale, in steps
@@ -23,6 +24,10 @@ def jump(archive: Archive, team: Team, slot: int, rng: np.random.Generator) -> C
     if dimension and rng.random() < _ON_EDGE:
         places[np.arange(_PLACES), rng.integers(dimension, size=_PLACES)] = rng.integers(2, size=_PLACES)
         places = places.round() if dimension > 1 and rng.random() < _IN_CORNER else places
+    if problem.is_choice(kind):
+        alike = [row for row, own in zip(team, problem.slot_kinds, strict=True) if own == kind]
+        proven = rng.random() < _ON_PROVEN_MOUNT
+        places[:, 0] = archive.variables(rng.choice(alike))[0] if proven else rng.random(_PLACES)
     taken = archive.variables_of(kind, archive.rows(slot))[:, :dimension]
     place = places[cdist(places, taken).min(axis=1).argmax()]
     missed = archive.vacancy(team, slot, *rng.permutation(len(team))[: rng.integers(3)]).wanted
@@ -38,6 +43,8 @@ def step(archive: Archive, team: Team, slot: int, size: float, rng: np.random.Ge
     kind, origin = archive.problem.slot_kinds[slot], archive.variables(team[slot])
     unit = size * archive.scales[kind]
     trials = np.clip(origin + _sparse_normal(_TRIALS, len(origin), 0.5, rng) * unit, 0, 1)
+    if archive.problem.is_choice(kind):
+        trials[:, 0] = origin[0]  # A step is too short to reach another mount.
     rows = archive.neighbours(team, slot)
     known, tried = archive.variables_of(kind, rows) / unit, trials / unit
     gaps = cdist(tried, known).min(axis=1)
