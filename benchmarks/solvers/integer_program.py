@@ -15,33 +15,26 @@ from benchmarks.solvers.common import cell_files, median_value, print_table
 from camera_placement import api
 from camera_placement.problem.rig import Rig
 
-_VOXEL_M = 0.2
+_VOXEL_M = 0.25
 _GRID = (15, 20)
 
 
 def best_choice(sees: NDArray[np.bool_], count: int) -> NDArray[np.bool_]:
-    """The `count` columns of a (voxels, candidates) table that cover the most rows.
-
-    Rows join the program only once a choice misses them. A choice that misses no other row is optimal.
-    """
+    """The `count` columns of a (voxels, candidates) table that cover the most rows."""
     patterns, weights = np.unique(sees[sees.any(axis=1)], axis=0, return_counts=True)
-    included = patterns.sum(axis=1) <= np.quantile(patterns.sum(axis=1), 0.1)
-    while True:
-        rows, columns = int(included.sum()), sees.shape[1]
-        is_choice = np.append(np.ones(columns), np.zeros(rows))
-        seen_or_missed = sparse.hstack([sparse.csr_array(patterns[included] * 1.0), sparse.eye(rows)])
-        solution = milp(
-            np.append(np.zeros(columns), weights[included]),
-            constraints=[LinearConstraint(seen_or_missed, 1), LinearConstraint(is_choice, count, count)],
-            integrality=is_choice,
-            bounds=(0, 1),
-            options={"mip_rel_gap": 0},
-        )
-        chosen = solution.x[:columns] > 0.5
-        missed = ~patterns[:, chosen].any(axis=1)
-        if not (missed & ~included).any():
-            return chosen
-        included |= missed
+    rows, columns = patterns.shape
+    is_choice = np.append(np.ones(columns), np.zeros(rows))
+    seen_or_missed = sparse.hstack([sparse.csr_array(patterns * 1.0), sparse.eye(rows)])
+    solution = milp(
+        np.append(np.zeros(columns), weights),
+        constraints=[LinearConstraint(seen_or_missed, 1), LinearConstraint(is_choice, count, count)],
+        integrality=is_choice,
+        bounds=(0, 1),
+        options={"mip_rel_gap": 0, "presolve": False},  # Presolving so dense a table takes longer than solving it.
+    )
+    if not solution.success:
+        raise RuntimeError(solution.message)
+    return solution.x[:columns] > 0.5
 
 
 def main() -> None:
