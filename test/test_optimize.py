@@ -1,6 +1,8 @@
 """Searching a cell through the library: budgets, seeds, mounts and aim."""
 
+import gc
 import threading
+import weakref
 
 import numpy as np
 import pytest
@@ -9,7 +11,8 @@ from support.scenes import room
 from camera_placement.api import CameraPose, Simulator, evaluate, load_result, optimize, save_result
 from camera_placement.config.search import SOLVER_NAMES
 from camera_placement.problem.placement import PlacementProblem
-from camera_placement.solvers.registry import SOLVERS
+from camera_placement.problem.search import Search
+from camera_placement.solvers.registry import SOLVERS, run_solver
 
 SEARCHING = [name for name in SOLVER_NAMES if name != "manual"]
 MIXED = {
@@ -118,3 +121,16 @@ def test_a_start_placement_is_taken_up():
 def test_a_saved_result_opens_whole(tmp_path):
     result = optimize(room(), max_evaluations=5)
     assert load_result(save_result(result, tmp_path / "new folder")) == result
+
+
+@pytest.mark.parametrize("solver", SOLVER_NAMES)
+def test_a_search_lets_go_of_its_views_without_the_garbage_collector(solver):
+    problem = PlacementProblem(Simulator(room()))
+    alive = weakref.ref(problem)
+    gc.disable()
+    try:
+        run_solver(solver, Search(problem, 5), [], 0)
+        del problem
+        assert alive() is None
+    finally:
+        gc.enable()

@@ -1,5 +1,6 @@
 """The paper's section V-B: ceiling cameras started near the centre, and the hull against evaluations."""
 
+import time
 from itertools import cycle
 
 import numpy as np
@@ -25,13 +26,14 @@ def main() -> None:
     for solver in (*PAPERS_SOLVERS, "auto"):
         curves, seconds = [], []
         for seed in seeds_for(solver):
+            started_s = time.process_time()
             run = api.optimize(
                 cell, solver=solver, max_evaluations=_BUDGET, seed=seed, starts=[start], analyse=False
             ).solver
             assert run is not None
             evaluations, values = np.transpose(run.history)
             curves.append(values[np.searchsorted(evaluations, marks, side="right") - 1])
-            seconds.append(run.seconds)
+            seconds.append(time.process_time() - started_s)
         curve = np.median(curves, axis=0)
         axes.plot(
             marks, curve, drawstyle="steps-post", label=solver, **{"color": "k", "lw": 2} if solver == "auto" else {}
@@ -44,7 +46,7 @@ def main() -> None:
     axes.legend(ncols=2)
     save(figure, "ceiling_cameras")
     print(f"Start {curve[0]:.3f} m3, manual placement {manual_m3:.3f} m3")
-    print_table(["Solver", "Passes manual at", "Hull at 60", "Hull at 300", "Seconds"], rows)
+    print_table(["Solver", "Passes manual at", "Hull at 60", "Hull at 300", "Processor seconds"], rows)
 
 
 if __name__ == "__main__":

@@ -20,15 +20,24 @@ def _cma_es(cell: api.Cell, seed: int) -> float:
     strategy = cma.CMAEvolutionStrategy(problem.usual_start, 0.1, {"bounds": [0, 1], "seed": seed + 1, "verbose": -9})
     with contextlib.suppress(SearchOver):
         search.evaluate(problem.usual_start)
-        strategy.optimize(search.evaluate)
+        while not strategy.stop():
+            points = strategy.ask()
+            strategy.tell(points, [search.evaluate(point) for point in points])
     return problem.objective.value_m3(search.best_cost)
+
+
+def _auto(cell: api.Cell, seed: int) -> list[float]:
+    """A longer run repeats a shorter one, so one run gives both figures."""
+    run = api.optimize(cell, solver="auto", max_evaluations=300, seed=seed, analyse=False).solver
+    assert run is not None
+    return [[value for spent, value in run.history if spent <= budget][-1] for budget in (60, 300)]
 
 
 def _row(name: str, cell: api.Cell) -> list[object]:
     cameras = sum(len(entry.names) for entry in cell.setup.cameras)
     return [
         f"{name} ({cameras}, {cell.setup.objective.overlap})",
-        *(median_value(cell, "auto", budget) for budget in (60, 300)),
+        *np.median([_auto(cell, seed) for seed in SEEDS], axis=0).tolist(),
         *(median_value(cell, solver, 300) for solver in PAPERS_SOLVERS),
         float(np.median([_cma_es(cell, seed) for seed in SEEDS])),
         median_value(cell, "manual", 1),

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.problem.aiming import good_aim_deg
 from camera_placement.problem.base import Problem, Variables
+from camera_placement.problem.cell import Cell
 from camera_placement.problem.constraints.aim_limits import clamped_deg
 from camera_placement.problem.constraints.site import NOBODY
+from camera_placement.problem.freedom import Freedom
 from camera_placement.problem.mounts.choice import ChoiceMount
 from camera_placement.problem.probes import Probes
 from camera_placement.problem.rig import Rig
@@ -44,7 +46,8 @@ class PlacementProblem(Problem):
         ]
         self.objective = simulator.objective
         self._cache = ViewCache(simulator.renderer, self.objective.layout, len(rig.names))
-        self._optics = lru_cache(maxsize=4096)(self._compute_optics)
+        # A bound method here would make a cycle, and keep the cached views alive long after the search.
+        self._optics = lru_cache(maxsize=4096)(partial(_optics, cell, self._freedoms))
         fixed = [(cell.lens(f.model), f.pose(np.empty(0))) for f in rig.freedoms if not f.dimension]
         self._models = [freedom.model for freedom in sorted(rig.freedoms, key=lambda f: f.dimension > 0)]
         self._fixed_views = simulator.renderer.views(fixed, self.objective.layout)
@@ -151,6 +154,6 @@ class PlacementProblem(Problem):
     def _cameras(self, choices: Sequence[Choice]) -> list[Camera]:
         return [self._optics(kind, variables.tobytes()) for kind, variables in choices]
 
-    def _compute_optics(self, kind: int, variables: bytes) -> Camera:
-        freedom = self._freedoms[kind]
-        return self._cell.lens(freedom.model), freedom.pose(np.frombuffer(variables))
+
+def _optics(cell: Cell, freedoms: Sequence[Freedom], kind: int, variables: bytes) -> Camera:
+    return cell.lens(freedoms[kind].model), freedoms[kind].pose(np.frombuffer(variables))

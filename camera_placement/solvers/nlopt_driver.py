@@ -1,6 +1,7 @@
 """Run one of NLopt's local algorithms under a Search."""
 
 import contextlib
+import weakref
 from collections.abc import Callable, Sequence
 
 import nlopt
@@ -27,6 +28,7 @@ def descend(
     """
     optimiser = nlopt.opt(algorithm, len(start))
     raised: list[BaseException] = []
+    stop = weakref.WeakMethod(optimiser.force_stop)  # NLopt holds the callback, where Python cannot see a cycle.
 
     def guarded(x: Variables, gradient: Variables) -> float:
         # Some algorithms call again after an exception, which then surfaces as a SystemError.
@@ -35,7 +37,8 @@ def descend(
                 return cost(x, gradient)
             except BaseException as error:
                 raised.append(error)
-        optimiser.force_stop()
+        if force_stop := stop():
+            force_stop()
         return 0.0
 
     optimiser.set_min_objective(guarded)
@@ -48,4 +51,4 @@ def descend(
     with contextlib.suppress(nlopt.RoundoffLimited, nlopt.ForcedStop, getattr(nlopt, "runtime_error", RuntimeError)):
         optimiser.optimize(start)
     if raised:
-        raise raised[0]
+        raise raised.pop()
