@@ -26,7 +26,8 @@ endif()
 # rosidl installs a Python package of this name, with its own __init__.py. Our modules go in beside it,
 # because the targets of ament_python_install_package would clash with rosidl's.
 ament_get_python_install_dir(python_dir)
-file(GLOB_RECURSE modules RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS "${PROJECT_NAME}/*.py")
+file(GLOB_RECURSE modules RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS
+  "${PROJECT_NAME}/*.py" "${PROJECT_NAME}/report/page/assets/*")
 list(REMOVE_ITEM modules "${PROJECT_NAME}/__init__.py")
 foreach(module IN LISTS modules)
   get_filename_component(folder "${module}" DIRECTORY)

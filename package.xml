@@ -34,11 +34,14 @@
        threadpoolctl. See docs/ros.md. -->
   <exec_depend>python3-cloudpickle</exec_depend>
   <exec_depend>python3-collada</exec_depend>
+  <exec_depend>python3-jinja2</exec_depend>
   <exec_depend>python3-lxml</exec_depend>
   <exec_depend>python3-mapbox-earcut-pip</exec_depend>
   <exec_depend>python3-nlopt</exec_depend>
   <exec_depend>python3-numba</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-pil</exec_depend>
+  <exec_depend>python3-plotly</exec_depend>
   <exec_depend>python3-pydantic</exec_depend>
   <exec_depend>python3-rich</exec_depend>
   <exec_depend>python3-rosbags-pip</exec_depend>

@@ -12,5 +12,9 @@ setup(
     version=ElementTree.parse(Path(__file__).with_name("package.xml")).findtext("version"),
     packages=[*find_packages(include=["camera_placement", "camera_placement.*"]), *BUNDLED],
     package_dir={"camera_placement": "camera_placement", **BUNDLED},
-    package_data={"camera_placement": ["py.typed"], **{name: ["*.yaml", "*.xacro"] for name in BUNDLED}},
+    package_data={
+        "camera_placement": ["py.typed"],
+        "camera_placement.report.page": ["assets/*"],
+        **{name: ["*.yaml", "*.xacro"] for name in BUNDLED},
+    },
 )

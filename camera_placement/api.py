@@ -2,7 +2,7 @@
 
 cell = load_cell("cell.yaml")
 result = optimize(cell, max_evaluations=100)
-save_result(result, "results")
+save_outputs(cell, result, "results")
 """
 
 import os
@@ -10,7 +10,9 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -29,8 +31,8 @@ from camera_placement.problem.result import Analysis, Input, Metrics, PlacedCame
 from camera_placement.problem.rig import Rig
 from camera_placement.problem.simulator import Reconstruction, Simulator
 from camera_placement.report import sweep_files
-from camera_placement.report.files import prepare_folder
-from camera_placement.report.result_file import read_origin, read_placement, read_result, write_result
+from camera_placement.report.outputs import RESULT_FILE, begin_outputs, write_meshes, write_report, write_sheets
+from camera_placement.report.result_file import read_origin, read_placement, read_result
 from camera_placement.report.warnings import find_warnings
 from camera_placement.scene.locator import Locator
 from camera_placement.scene.trajectory import Trajectory
@@ -76,6 +78,7 @@ __all__ = [
     "load_cell",
     "load_result",
     "optimize",
+    "save_outputs",
     "save_result",
     "software_version",
     "sweep",
@@ -83,6 +86,8 @@ __all__ = [
 
 _PathLike = str | os.PathLike[str]
 _RUN_SIZE = "this volume, with its time_steps and cameras"
+# What a run has worked out about a cell takes long in a large one, and its outputs need the same.
+_ANALYSTS: WeakKeyDictionary[Cell, Analyst] = WeakKeyDictionary()
 
 
 def bundled_cell_file() -> Path:
@@ -123,7 +128,8 @@ def evaluate(
             raise InputError(f"cameras: {free} have no fixed pose; optimise the cell, or give a result to evaluate")
         cameras = rig.cameras(np.empty(0))
     check_memory(cell, threads, models=[camera.model for camera in cameras])
-    simulator = Simulator(cell, threads)
+    simulator = Simulator(replace(cell), threads)  # A copy, so that _ANALYSTS does not keep its own key alive.
+    analyst = _ANALYSTS[cell] = Analyst(simulator)
     result = Result(**dict(simulator.score(cameras)), frame=cell.scene.frame, violations=find_violations(cell, cameras))
     result = _with_origin(result, cell)
     if not analyse:
@@ -131,7 +137,7 @@ def evaluate(
     if cell.setup.cameras and (rig := Rig(cell)).free:
         with suppress(InputError):  # Where the constraints cannot be met there is no baseline.
             result = result.model_copy(update={"baseline": simulator.score(rig.cameras(rig.manual()))})
-    return Analyst(simulator).with_analysis(result)
+    return analyst.with_analysis(result)
 
 
 @blame_memory(_RUN_SIZE)
@@ -162,18 +168,19 @@ def optimize(
     local `workers`, or to the Dask cluster at the address `scheduler`.
     """
     settings = {"name": solver, "max_evaluations": max_evaluations, "max_seconds": max_seconds, "seed": seed}
-    cell = cell.changed(solver={key: value for key, value in settings.items() if value is not None})
-    check_memory(cell, threads, searching=True)
-    simulator = Simulator(cell, threads)
+    task = cell.changed(solver={key: value for key, value in settings.items() if value is not None})
+    check_memory(task, threads, searching=True)
+    simulator = Simulator(task, threads)
+    analyst = _ANALYSTS[cell] = Analyst(simulator)
     resources = Resources(threads, workers, scheduler)
     if runs == 1 and scheduler is None:
         result = optimise(simulator, starts, on_progress, cancel)
     else:
-        result = best_of_runs(cell, runs, resources, starts, on_progress, cancel or threading.Event())
+        result = best_of_runs(task, runs, resources, starts, on_progress, cancel or threading.Event())
     result = _with_origin(result, cell)
     if not analyse or result.solver is None or (cancel and cancel.is_set()):
         return result
-    return _analysed(simulator, result)
+    return _analysed(analyst, result)
 
 
 @blame_memory(_RUN_SIZE)
@@ -190,40 +197,54 @@ def sweep(
     """Optimise over counts and seeds, and name the fewest cameras that meet a target.
 
     The settings are the cell's: see `cell.changed(sweep=..., solver=...)`. The folder `output` gets each run as it
-    ends, so that a later call resumes, and then `sweep.json` and the chosen placement. Setting `cancel` ends the
-    sweep with the runs that are done, and without analysis. The other arguments are as for `optimize`.
+    ends, so that a later call resumes, and then `sweep.json`, `sweep.html` and the chosen placement's outputs. Setting
+    `cancel` ends the sweep with the runs that are done, and without analysis. The rest is as for `optimize`.
     """
     resources, plan, cancel = Resources(threads, workers, scheduler), plan_sweep(cell), cancel or threading.Event()
     check_memory(plan.cells[max(plan.cells)], threads, searching=scheduler is None)
     folder = None if output is None else Path(output)
     found = run_sweep(plan, resources, sweep_files.RunFolder(folder) if folder else None, on_progress, cancel)
+    analyst = None
     if found.chosen and found.result:
+        analyst = Analyst(Simulator(plan.cells[found.chosen.count], threads))
         result = _with_origin(found.result, cell)
-        if not cancel.is_set():
-            result = _analysed(Simulator(plan.cells[found.chosen.count], threads), result)
-        found = found.model_copy(update={"result": result})
+        found = found.model_copy(update={"result": result if cancel.is_set() else _analysed(analyst, result)})
     if folder:
-        sweep_files.set_aside_other_choice(found, folder)
-        chosen_folder = folder / sweep_files.CHOSEN_FOLDER
-        # After a cancel, an earlier sweep's files for the same placement have the analysis that this one lacks.
-        if found.result and (found.result.analysis or not chosen_folder.exists()):
-            save_result(found.result, chosen_folder)
-        sweep_files.write_sweep(found, folder)
+        sweep_files.write_sweep_outputs(found, cell, analyst, folder)
     return found
 
 
-def _analysed(simulator: Simulator, result: Result) -> Result:
+def _analysed(analyst: Analyst, result: Result) -> Result:
     started_s = time.monotonic()
-    result = Analyst(simulator).with_analysis(result)
+    result = analyst.with_analysis(result)
     run = result.solver and result.solver.model_copy(update={"analysis_seconds": time.monotonic() - started_s})
     return result.model_copy(update={"solver": run})
 
 
 def save_result(result: Result, folder: _PathLike) -> Path:
-    """Write `result.json` in `folder`, and return its path."""
-    prepare_folder(Path(folder))
-    write_result(result, path := Path(folder, "result.json"))
-    return path
+    """Write `result.json` in `folder`, and return its path. The outputs of the result that it replaces are removed."""
+    begin_outputs(result, Path(folder))
+    return Path(folder, RESULT_FILE)
+
+
+def save_outputs(
+    cell: Cell, result: Result, folder: _PathLike, *, meshes: bool = False, threads: int | None = None
+) -> list[str]:
+    """Write `result.json`, the mounting sheet, frames, CameraInfo and report, and return any warnings about them.
+
+    `meshes` adds the hull and blind space. `result` must be of this `cell`. A failure keeps what was written before it.
+    """
+    if result.inputs and cell.inputs and (changes := differences(result.inputs, cell.inputs)):
+        raise InputError(f"the result is not of this cell, which differs in {', '.join(changes)}; evaluate it again")
+    written = begin_outputs(result, Path(folder))
+    write_sheets(written, cell, result)
+    analyst = _ANALYSTS.get(cell)
+    if analyst is None or analyst.simulator.threads != threads:
+        analyst = Analyst(Simulator(cell, threads))
+    write_report(written, analyst, result)
+    if meshes:
+        write_meshes(written, analyst, result)
+    return written.warnings
 
 
 def load_result(path: _PathLike) -> Result:

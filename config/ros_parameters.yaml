@@ -13,6 +13,7 @@
     feedback_period_s: 0.1
     threads: 0
     output_folder: ""
+    output_meshes: false
     tf_prefix: ""
     robot_tf_prefix: ""
     view_frame: ""

@@ -11,12 +11,13 @@ from pathlib import Path
 from camera_placement import api
 from camera_placement.cli import terminal
 from camera_placement.config.sweep import SweepConfig
-from camera_placement.errors import WARNING
+from camera_placement.errors import WARNING, InputError
 from camera_placement.report.files import prepare_folder
+from camera_placement.report.outputs import REPORT_FILE, RESULT_FILE, begin_outputs
 from camera_placement.report.result_file import read_origin, result_json
 from camera_placement.report.starter import write_starter
 from camera_placement.report.summary import assumptions, summarise
-from camera_placement.report.sweep_files import CHOSEN_FOLDER, SWEEP_FILE, sweep_json
+from camera_placement.report.sweep_files import CHOSEN_FOLDER, SWEEP_FILE, SWEEP_PAGE, sweep_json
 
 
 def init(arguments: Namespace) -> None:
@@ -43,7 +44,17 @@ def evaluate(arguments: Namespace) -> None:
     cameras = api.load_cameras(arguments.result, cell) if arguments.result else None
     if arguments.result:
         _say_what_changed(arguments.result, cell)
-    _show(api.evaluate(cell, cameras, threads=arguments.threads, analyse=not arguments.skip_analysis), arguments)
+    if arguments.output:
+        prepare_folder(arguments.output)
+        if arguments.result and (saved := arguments.output / RESULT_FILE).exists() and saved.samefile(arguments.result):
+            raise InputError(f"--output: would replace {arguments.result} and its record; name another folder")
+    elif arguments.meshes:
+        raise InputError("--meshes: needs --output")
+    result = api.evaluate(cell, cameras, threads=arguments.threads, analyse=not arguments.skip_analysis)
+    if arguments.output:
+        _save_and_show(cell, result, arguments, arguments.meshes)
+    else:
+        _show(result, arguments)
 
 
 def optimize(arguments: Namespace) -> None:
@@ -66,9 +77,11 @@ def optimize(arguments: Namespace) -> None:
                 workers=arguments.workers,
                 scheduler=arguments.scheduler,
             )
-        path = api.save_result(result, arguments.output)
-    _show(result, arguments)
-    terminal.say(f"Saved {path}")
+        for warning in begin_outputs(result, arguments.output).warnings:  # After this, Ctrl-C loses no placement.
+            terminal.say(WARNING + warning)
+    if interrupted.is_set():
+        terminal.say("The best placement so far is saved. Ctrl-C again skips its report")
+    _save_and_show(cell, result, arguments, arguments.meshes and not interrupted.is_set())
     if interrupted.is_set():
         raise KeyboardInterrupt
 
@@ -96,7 +109,7 @@ def sweep(arguments: Namespace) -> None:
         print(sweep_json(found), end="")
     else:
         terminal.show_sweep(found)
-    terminal.say(f"Saved {arguments.output / SWEEP_FILE}")
+    terminal.say(f"Saved {arguments.output / SWEEP_FILE}. Open {arguments.output / SWEEP_PAGE}")
     if found.result:
         terminal.say(f"Saved the chosen placement in {arguments.output / CHOSEN_FOLDER}")
     if interrupted.is_set():
@@ -128,6 +141,16 @@ def _say_what_changed(result_file: Path, cell: api.Cell) -> None:
         terminal.say(f"{WARNING}input {change} since {result_file}: {name}")
     if version not in (None, api.software_version()):
         terminal.say(f"note: {result_file} was made by version {version}, and this is {api.software_version()}")
+
+
+def _save_and_show(cell: api.Cell, result: api.Result, arguments: Namespace, meshes: bool) -> None:
+    try:
+        warnings = api.save_outputs(cell, result, arguments.output, meshes=meshes, threads=arguments.threads)
+    finally:
+        _show(result, arguments)
+    for warning in warnings:
+        terminal.say(WARNING + warning)
+    terminal.say(f"Saved {arguments.output / RESULT_FILE}. Open {arguments.output / REPORT_FILE}")
 
 
 def _show(result: api.Result, arguments: Namespace) -> None:

@@ -90,6 +90,7 @@ def _parser() -> argparse.ArgumentParser:
     command("check", "read a cell, and show what was understood")
     evaluate = command("evaluate", "score the cell's fixed cameras, or those of a result")
     evaluate.add_argument("--result", type=Path, metavar="FILE", help="take the cameras from this result.json")
+    evaluate.add_argument("--output", type=Path, metavar="DIR", help="write the result, report and sheets here")
     optimize = command("optimize", "place the cell's free cameras")
     sweep = command("sweep", "find the fewest cameras that meet a target")
     for flag, parse, metavar, meaning in _SWEEP_FLAGS:
@@ -108,4 +109,5 @@ def _parser() -> argparse.ArgumentParser:
     for rendering in (demo, evaluate, optimize):
         rendering.add_argument("--threads", type=int, metavar="N", help="default: all cores")
         rendering.add_argument("--skip-analysis", action="store_true", help="give only the metrics, which is quicker")
+        rendering.add_argument("--meshes", action="store_true", help="also write the hull and blind space as STL")
     return parser

@@ -13,7 +13,7 @@ _FEWEST_FACES = 12  # a box
 
 def within_budget(parts: Sequence[Part], max_faces: int) -> list[Part]:
     """The parts with at most `max_faces` together. The finest meshes give way first, then the smallest parts."""
-    parts = _largest(parts, max_faces // _FEWEST_FACES) if _faces(parts) > max_faces else parts
+    parts = largest(parts, max_faces // _FEWEST_FACES) if _faces(parts) > max_faces else parts
     uses = Counter(part.mesh for part in parts)
     drawn, faces_left, parts_left = {}, max_faces, len(parts)
     for mesh in sorted(uses, key=lambda mesh: len(mesh.faces)):
@@ -26,7 +26,8 @@ def _faces(parts: Sequence[Part]) -> int:
     return sum(len(part.mesh.faces) for part in parts)
 
 
-def _largest(parts: Sequence[Part], count: int) -> Sequence[Part]:
+def largest(parts: Sequence[Part], count: int) -> Sequence[Part]:
+    """At most `count` parts, leaving out the smallest."""
     if len(parts) <= count:
         return parts
     return sorted(parts, key=lambda part: -np.ptp(part.vertices_in_world_m(), axis=0).max())[:count]

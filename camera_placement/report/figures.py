@@ -3,6 +3,11 @@
 from camera_placement.problem.result import Score
 
 
+def seen_percent(covered_share: float) -> str:
+    """The share of free space that is seen. It is rounded down, so that 100% means all of it."""
+    return f"{int(covered_share * 1e4) / 100:.2f}%"
+
+
 def key_figures(score: Score) -> dict[str, str]:
     """Each figure by its label, in the order in which to show them."""
     metrics, objective = score.metrics, score.objective
@@ -23,7 +28,6 @@ def key_figures(score: Score) -> dict[str, str]:
         f"hull, mounted {off} off (m3)": error.worst.hull_m3,
         "hull, worst camera lost (m3)": max(lost.hull_m3 for lost in analysis.camera_lost),
     }
-    # Rounded down, so that 100% means all of it.
-    seen = {"free space seen": f"{int(analysis.covered_share * 1e4) / 100:.2f}%"}
+    seen = {"free space seen": seen_percent(analysis.covered_share)}
     pockets = {"blind pockets that can hide a person": str(len(analysis.blind_pockets))}
     return seen | pockets | {label: f"{value:.3f}" for label, value in figures.items()}

@@ -1,16 +1,27 @@
-"""A sweep's output folder: `sweep.json`, the chosen placement, and the runs from which it resumes."""
+"""A sweep's output folder: `sweep.json` and its page, the chosen placement, and the runs from which it resumes."""
 
 import json
 from itertools import count
 from pathlib import Path
 
+from camera_placement.analysis.analyst import Analyst
 from camera_placement.analysis.runs.run import Run
 from camera_placement.analysis.sweep_result import Sweep
 from camera_placement.errors import InputError, OutputError
+from camera_placement.problem.cell import Cell
 from camera_placement.report.files import prepare_folder, write_atomically
+from camera_placement.report.outputs import (
+    REPORT_FILE,
+    RESULT_FILE,
+    begin_outputs,
+    failing_alone,
+    write_report,
+    write_sheets,
+)
 from camera_placement.report.result_file import read_result
 
 SWEEP_FILE = "sweep.json"
+SWEEP_PAGE = "sweep.html"
 CHOSEN_FOLDER = "chosen"
 
 
@@ -39,12 +50,26 @@ def sweep_json(sweep: Sweep) -> str:
     return json.dumps(sweep.model_dump(exclude_none=True), indent=2, allow_nan=False) + "\n"
 
 
-def write_sweep(sweep: Sweep, output: Path) -> None:
-    """Write `sweep.json`."""
+def write_sweep_outputs(sweep: Sweep, cell: Cell, analyst: Analyst | None, output: Path) -> None:
+    """Write all but the runs, and the pages last. `analyst` is for the chosen count, if there is one."""
+    _set_aside_other_choice(sweep, output)
+    result, chosen, page = sweep.result, None, output / SWEEP_PAGE
+    # After a cancel, an earlier sweep's files for the same placement have the analysis that this one lacks.
+    if result and (result.analysis or not (output / CHOSEN_FOLDER).exists()):
+        chosen = begin_outputs(result, output / CHOSEN_FOLDER)
     write_atomically(output / SWEEP_FILE, sweep_json(sweep).encode())
+    with failing_alone(page):
+        page.unlink(missing_ok=True)
+    if chosen and result and analyst:
+        write_sheets(chosen, analyst.simulator.cell, result)
+        write_report(chosen, analyst, result, sweep)
+    with failing_alone(page):
+        from camera_placement.report.page.document import sweep_html
+
+        write_atomically(page, sweep_html(cell, sweep, f"{CHOSEN_FOLDER}/{REPORT_FILE}"))
 
 
-def set_aside_other_choice(sweep: Sweep, output: Path) -> None:
+def _set_aside_other_choice(sweep: Sweep, output: Path) -> None:
     """Rename the folder of an earlier sweep's choice, which would pass for this one's answer."""
     folder = output / CHOSEN_FOLDER
     if not folder.exists() or _holds_choice(folder, sweep):
@@ -58,7 +83,7 @@ def set_aside_other_choice(sweep: Sweep, output: Path) -> None:
 
 def _holds_choice(folder: Path, sweep: Sweep) -> bool:
     try:
-        saved = read_result(folder / "result.json")
+        saved = read_result(folder / RESULT_FILE)
     except InputError:
         return False
     return sweep.result is not None and (saved.cameras, saved.metrics) == (sweep.result.cameras, sweep.result.metrics)

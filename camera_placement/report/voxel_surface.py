@@ -25,15 +25,16 @@ def surface_triangles(mask: NDArray[np.bool_], grid: VoxelGrid) -> NDArray[np.fl
     return grid.min_m + indices * grid.voxel_size_m
 
 
-def bounded_surface(mask: NDArray[np.bool_], grid: VoxelGrid, max_triangles: int) -> tuple[NDArray[np.float64], int]:
+def bounded_surface(
+    mask: NDArray[np.bool_], grid: VoxelGrid, max_triangles: int, block: int = 1
+) -> tuple[NDArray[np.float64], int]:
     """A surface of at most `max_triangles` (12 or more), and how many voxels a side its blocks have.
 
     Where the exact surface has more, voxels are joined into blocks. A block is drawn if any of its voxels is in the
-    mask, so the surface always encloses all of them.
+    mask, so the surface always encloses all of them. `block` is the smallest to try.
     """
-    block = 1
     while True:
-        blocks = _blocks(mask, block, np.maximum)
+        blocks = in_blocks(mask, block, np.maximum)
         corners_m = surface_triangles(blocks, _grid_of_blocks(grid, block, blocks.shape))
         if len(corners_m) <= max_triangles or blocks.size == 1:
             return np.minimum(corners_m, grid.max_m), block
@@ -49,7 +50,7 @@ def count_tiles(
     """
     height_m, block = grid.min_m[2] + (layer + 0.5) * grid.voxel_size_m[2], 1
     while True:
-        blocks, tiles = _blocks(counts, block, np.minimum), {}
+        blocks, tiles = in_blocks(counts, block, np.minimum), {}
         for count in np.unique(blocks).tolist():
             _, x, x_end, y, y_end = _rectangles((blocks == count)[None])
             corners = np.array([(x, y), (x_end, y), (x_end, y_end), (x, y), (x_end, y_end), (x, y_end)])
@@ -65,7 +66,7 @@ def _next_block(block: int, excess: float) -> int:
     return max(block + 1, int(block * excess**0.4))  # A surface shrinks at most about as fast as this.
 
 
-def _blocks(values: NDArray[Any], block: int, combine: np.ufunc) -> NDArray[Any]:
+def in_blocks(values: NDArray[Any], block: int, combine: np.ufunc) -> NDArray[Any]:
     """One value for each block; the last along an axis may be short."""
     for axis in range(values.ndim if block > 1 else 0):
         rows = np.moveaxis(values, axis, 0)

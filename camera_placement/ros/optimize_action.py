@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections.abc import Callable
 from concurrent import futures
 from dataclasses import replace
 from pathlib import Path
@@ -37,8 +38,10 @@ class OptimizeAction:
     def __init__(self, node: Node, cells: CellClient, frames: Frames, display: Display) -> None:
         self._node, self._cells, self._frames, self._display = node, cells, frames, display
         self._busy, self._closing = threading.Lock(), False
-        self._searches = SearchThread(node.get_parameter("threads").value or None)
+        self._threads = node.get_parameter("threads").value or None
+        self._searches = SearchThread(self._threads)
         self._output_folder = node.get_parameter("output_folder").value
+        self._meshes, self._writer = node.get_parameter("output_meshes").value, futures.ThreadPoolExecutor(1)
         self.server = ActionServer(
             node,
             OptimizePlacement,
@@ -102,15 +105,17 @@ class OptimizeAction:
                     break
         finally:
             search.cancel.set()
+        notes = list(cell.notes)
         if futures.wait([search.result], _CANCEL_GRACE_S).done:
             result = search.result.result()
             current = self._display.show(loaded, result.cameras, result.baseline)
             reply = _full_reply(result, frame_id)
-            self._save(result, handle, reply)
+            if folder := self._save(result, handle, reply):
+                notes += self._write_outputs(cell, result, folder, stopping)
         else:
             reply, cameras = _hurried_reply(search, cell, frame_id, time.monotonic() - started_s)
             current = self._display.show(loaded, cameras)
-        reply.notes = [*cell.notes, *([] if current else ["scene_node loaded another cell during this goal"])]
+        reply.notes = [*notes, *([] if current else ["scene_node loaded another cell during this goal"])]
         self._display.wait_until_drawn(stopping)
         return reply
 
@@ -124,9 +129,9 @@ class OptimizeAction:
         )
         handle.publish_feedback(feedback)
 
-    def _save(self, result: api.Result, handle: ServerGoalHandle, reply: OptimizePlacement.Result) -> None:
+    def _save(self, result: api.Result, handle: ServerGoalHandle, reply: OptimizePlacement.Result) -> Path | None:
         if not self._output_folder:
-            return
+            return None
         # No text of the goal's goes into the path.
         name = f"{time.strftime('%Y%m%dT%H%M%SZ', time.gmtime())}_{bytes(handle.goal_id.uuid).hex()[:8]}"
         try:
@@ -134,6 +139,26 @@ class OptimizeAction:
             reply.result_file = printable(str(path))
         except api.OutputError as error:  # The client still gets the placement.
             reply.success, reply.message = False, log_failure(self._node, error)
+            return None
+        return path.parent
+
+    def _write_outputs(
+        self, cell: api.Cell, result: api.Result, folder: Path, stopping: Callable[[], bool]
+    ) -> list[str]:
+        """Notes on the other files. A cancel does not wait for these: they are finished after the reply."""
+
+        def write() -> list[str]:
+            try:
+                return api.save_outputs(cell, result, folder, meshes=meshes, threads=self._threads)
+            except Exception as error:  # The placement is saved, and the client still gets it.
+                return [log_failure(self._node, error)]
+
+        meshes = self._meshes and not stopping()
+        writing = self._writer.submit(write)
+        while not stopping():
+            if futures.wait([writing], _POLL_S).done:
+                return writing.result()
+        return [printable(f"the report and sheets are still being written to {folder}")]
 
 
 def _reply(score: msg.Score, message: str) -> OptimizePlacement.Result:

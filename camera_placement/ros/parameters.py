@@ -32,6 +32,7 @@ OPTIMIZER_PARAMETERS = {
     "feedback_period_s": Parameter(0.1, "The least time between feedback messages.", (0.02, 60.0), live=True),
     "threads": Parameter(0, "Threads that render; 0 for one per core.", (0, 1024)),
     "output_folder": Parameter("", "Each goal's result is saved in a new folder in here; nowhere if empty."),
+    "output_meshes": Parameter(False, "Also save the hull and blind space there, as STL."),
     "tf_prefix": Parameter("", "Put in front of the frames that this node publishes."),
     "robot_tf_prefix": Parameter("", "What TF has in front of the URDF's links: robot_state_publisher's frame_prefix."),
     "view_frame": Parameter("", "If given, a frame of this name is published at the URDF's root link, for RViz."),

@@ -191,7 +191,7 @@ def test_a_goals_text_is_only_text(system, tmp_path):
     (tmp_path / "deep/down").mkdir(parents=True)
     output, trap = tmp_path / "deep/down/results", tmp_path / "trap"
     xacro = f"${{open('{trap}', 'w')}}"
-    system.start_both(write_cell(tmp_path, **TASK), output_folder=output)
+    system.start_both(write_cell(tmp_path, **TASK), output_folder=output, output_meshes=True)
     system.markers()
     before = set(tmp_path.rglob("*"))
     names = ["../../escaped", str(trap), xacro, "Tür 1", "Tür-1"]
@@ -205,5 +205,9 @@ def test_a_goals_text_is_only_text(system, tmp_path):
     assert not reply.success
     assert "only plain URDF" in reply.message
     written = {path for path in set(tmp_path.rglob("*")) - before if "ros_log" not in path.parts}
-    assert Path(result.result_file) in written
+    folder = Path(result.result_file).parent
+    expected = ["result.json", "report.html", "cameras.csv", "cameras.xacro", "meshes/blind.stl"]
+    assert {folder / name for name in expected} <= written
+    assert len(list(folder.glob("camera_info/*.yaml"))) == len(names)
+    assert api.changed_inputs(result.result_file, api.load_cell(tmp_path / "cell.yaml")) == {}
     assert all(path.is_relative_to(output) for path in written)

@@ -12,6 +12,15 @@ REPOSITORY = Path(__file__).resolve().parents[2]
 SHARED = REPOSITORY.parent / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference cells and robots in ../shared are absent")
 
+HOSTILE_NAMES = [
+    "</script><script>alert(1)</script>",
+    "<img src=x onerror=alert(1)>",
+    '<a href="x">&amp;</a>',
+    "${1/0} $(find x) $$a $",
+    "{{ 7 * 7 }} %{x} <!--",
+    "../../Tür=1",
+]
+
 CUBE = '<box size="1 1 1"/>'
 
 

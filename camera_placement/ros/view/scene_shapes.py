@@ -13,6 +13,7 @@ from camera_placement.problem.cell import Cell
 from camera_placement.problem.mounts.box import BoxMount
 from camera_placement.problem.mounts.building import mounts_of
 from camera_placement.report.decimation import within_budget
+from camera_placement.report.walls import around_volume
 from camera_placement.ros.view.shapes import Shape, lines, triangles
 from camera_placement.scene.scene import Part, Role, Scene
 
@@ -45,7 +46,7 @@ class SceneShapes:
         """What never moves. Walls and ceilings would hide the volume, so they are drawn as if of glass."""
         shapes = []
         for shape in _shapes(self._detailed, 0) if detailed else self._static:
-            hides, (red, green, blue, alpha) = _around_volume(shape.points_m, setup), shape.rgba
+            hides, (red, green, blue, alpha) = around_volume(shape.points_m, setup.volume, top_m(setup)), shape.rgba
             shapes.append(replace(shape, points_m=shape.points_m[~hides]))
             shapes.append(triangles("walls", (red, green, blue, min(alpha, _WALL_ALPHA)), shape.points_m[hides]))
         return shapes
@@ -77,16 +78,6 @@ def _shapes(parts: Sequence[Part], step: int) -> list[Shape]:
         if len(part.mesh.faces):
             groups[_NAMESPACES[part.role], rgba].append(part.vertices_in_world_m(step)[part.mesh.faces])
     return [triangles(namespace, rgba, np.concatenate(pieces)) for (namespace, rgba), pieces in groups.items()]
-
-
-def _around_volume(corners_m: NDArray[np.float64], setup: Setup) -> NDArray[np.bool_]:
-    """The triangles beside the volume that reach above its middle, and those over both it and the mounts."""
-    if (volume := setup.volume) is None:
-        return np.zeros(len(corners_m), bool)
-    low_m, high_m = corners_m.min(axis=1), corners_m.max(axis=1)
-    margin_m = 0.02 * np.subtract(volume.max, volume.min)
-    beside = ((high_m <= volume.min + margin_m) | (low_m >= volume.max - margin_m))[:, :2].any(axis=1)
-    return (beside & (high_m[:, 2] > (volume.min[2] + volume.max[2]) / 2)) | (low_m[:, 2] >= top_m(setup) - margin_m[2])
 
 
 def top_m(setup: Setup) -> float:

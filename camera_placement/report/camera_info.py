@@ -1,0 +1,48 @@
+"""Each camera's simulated lens, as the YAML that `camera_info_manager` reads."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import yaml
+from numpy.typing import ArrayLike
+
+from camera_placement.config.digests import sha256_of
+from camera_placement.vision.lens import Lens
+
+_PLAIN = re.compile(r"(?!(con|prn|aux|nul|com\d|lpt\d)$)\w[\w-]{0,63}", re.ASCII | re.IGNORECASE)
+
+
+def file_stems(names: Sequence[str]) -> list[str]:
+    """A file name for each camera. One that some file system would refuse or confuse is respelt, with a digest."""
+    uses, stems = Counter(name.lower() for name in names), []
+    for name in names:
+        if _PLAIN.fullmatch(name) and uses[name.lower()] == 1:
+            stems.append(name)
+        else:
+            words = re.findall(r"[A-Za-z0-9]+", name[:64])
+            stems.append(f"{'_'.join(['camera', *words])}.{sha256_of(name.encode())[:12]}")
+    return stems
+
+
+def camera_info_yaml(name: str, lens: Lens) -> bytes:
+    """The calibration file of one camera."""
+    content = {
+        "image_width": lens.width_px,
+        "image_height": lens.height_px,
+        "camera_name": name,
+        "camera_matrix": _matrix(lens.matrix),
+        "distortion_model": lens.distortion_model,
+        "distortion_coefficients": _matrix([lens.coefficients]),
+        "rectification_matrix": _matrix(np.eye(3)),
+        "projection_matrix": _matrix(np.column_stack([lens.matrix, np.zeros(3)])),
+    }
+    text = yaml.safe_dump(content, sort_keys=False, default_flow_style=None, allow_unicode=True, width=1000)
+    return f"# The lens as camera_placement simulated it. Calibrate the real camera.\n{text}".encode()
+
+
+def _matrix(values: ArrayLike) -> dict[str, Any]:
+    rows, columns = np.shape(values)
+    return {"rows": rows, "cols": columns, "data": np.ravel(values).tolist()}

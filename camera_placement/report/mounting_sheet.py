@@ -1,0 +1,38 @@
+"""`cameras.csv`: where to mount each camera, and how to aim it."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+
+from camera_placement.problem.cell import Cell
+from camera_placement.problem.result import PlacedCamera
+
+# Where the list separator is a semicolon, a spreadsheet starts a new cell after each.
+_FORMULA_START = re.compile(r'(^|;)(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])')
+
+
+def mounting_rows(cell: Cell, cameras: Sequence[PlacedCamera]) -> list[dict[str, str | float]]:
+    """A row for each camera, to a millimetre and a hundredth of a degree. Heights are over the volume's bottom."""
+    mounts = {name: entry.mount or "" for entry in cell.setup.cameras for name in entry.names}
+    bottom_m, rows = cell.grid.min_m[2], []
+    for camera in cameras:
+        lengths_m = [*camera.position, camera.position[2] - bottom_m, bottom_m]
+        row: dict[str, str | float] = {"name": camera.name, "model": camera.model, "mount": mounts.get(camera.name, "")}
+        for key, length_m in zip(("x_m", "y_m", "z_m", "height_m", "height_from_z_m"), lengths_m, strict=True):
+            row[key] = round(length_m, 3) + 0.0
+        for key, angle_deg in zip(("pan_deg", "tilt_deg", "roll_deg"), camera.pose.angles_deg, strict=True):
+            row[key] = round(angle_deg, 2) + 0.0
+        rows.append(row | {"frame": cell.scene.frame})
+    return rows
+
+
+def mounting_csv(cell: Cell, cameras: Sequence[PlacedCamera]) -> bytes:
+    """The sheet, with an apostrophe before any text that a spreadsheet would run as a formula."""
+    rows, text = mounting_rows(cell, cameras), io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(rows[0])
+    for row in rows:
+        writer.writerow(_FORMULA_START.sub(r"\1'", each) if isinstance(each, str) else each for each in row.values())
+    # Without the mark, Excel takes accented names for another code page.
+    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")

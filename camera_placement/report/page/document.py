@@ -1,0 +1,125 @@
+"""Put the page together."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from camera_placement.analysis.analyst import Analyst
+from camera_placement.analysis.sweep_result import Sweep
+from camera_placement.problem.cell import Cell
+from camera_placement.problem.result import Result
+from camera_placement.report.figures import key_figures, seen_percent
+from camera_placement.report.mounting_sheet import mounting_rows
+from camera_placement.report.page.camera_pictures import picture_urls
+from camera_placement.report.page.floor_plan import plan_url
+from camera_placement.report.page.geometry import Geometry
+from camera_placement.report.page.packing import shortened
+from camera_placement.report.page.space import Space
+from camera_placement.report.summary import assumptions
+from camera_placement.report.warnings import find_warnings
+
+_ASSETS = Path(__file__).with_name("assets")
+_MOST_BYTES = 14_500_000
+_MOST_ROWS = 64  # in a list that has no limit of its own
+_MOST_IMPROVEMENTS = 1000
+
+
+def report_html(analyst: Analyst, result: Result, sweep: Sweep | None = None) -> bytes:
+    """The whole report: one page that loads nothing."""
+    cell, grid = analyst.simulator.cell, analyst.simulator.grid
+    space, geometry = Space(analyst, result), Geometry(cell, result.cameras)
+    pockets = result.analysis.blind_pockets[:_MOST_ROWS] if result.analysis else ()
+    data: dict[str, Any] = {
+        "volume_m": [grid.min_m, grid.max_m],
+        "steps": list(space.steps),
+        "worst_step": space.worst_step,
+        "times_s": cell.scene.times_s.tolist(),
+        "surfaces": {"block": 1},
+        "slices": space.slices(),
+        "geometry": geometry.data(space.steps),
+        "plan": plan_url(geometry, grid, space.worst_step),
+        "pockets": [pocket.model_dump() for pocket in pockets],
+        "charts": _charts(result) | {"weighted": bool(cell.setup.objective.regions)},
+    }
+    values = _common(cell, sweep, "view.js", "plans.js", "charts.js") | {
+        "result": result,
+        "cell": cell,
+        "grid": grid,
+        "most_rows": _MOST_ROWS,
+        "scores": {"This placement": result} | ({"Manual placement": result.baseline} if result.baseline else {}),
+        "sheet": mounting_rows(cell, result.cameras),
+        "pictures": [Markup(url) for url in picture_urls(analyst.simulator, result.cameras, space.worst_step)],
+        "warnings": find_warnings(cell),
+        "notes": assumptions(cell),
+    }
+    data["sweep"] = sweep and _curve(sweep)
+    template = _environment().get_template("report.html.jinja")
+    # All else has a fixed budget. The voxels' surfaces get the room that is left.
+    data["surfaces"] = space.surfaces(_MOST_BYTES - len(template.render(values, data=data).encode()))
+    return template.render(values, data=data).encode()
+
+
+def sweep_html(cell: Cell, sweep: Sweep, chosen_report: str) -> bytes:
+    """A page with the curve alone, which a sweep has even if it chose no placement."""
+    template = _environment().get_template("sweep.html.jinja")
+    return template.render(_common(cell, sweep), data={"sweep": _curve(sweep)}, chosen_report=chosen_report).encode()
+
+
+def _common(cell: Cell, sweep: Sweep | None, *scripts: str) -> dict[str, Any]:
+    ours = "common.js", *(["sweep.js"] if sweep else []), *scripts
+    return {
+        "cell_name": cell.inputs[0].name if cell.inputs else "",
+        "sweep": sweep,
+        "style": _asset("report.css"),
+        "scripts": [Markup(get_plotlyjs()), *map(_asset, ours)],
+    }
+
+
+def _curve(sweep: Sweep) -> dict[str, Any]:
+    points = []
+    for point in sweep.points:
+        figures = {key: [getattr(run, key) for run in point.runs] for key in ("covered_share", "hull_m3")}
+        ranges = {key: (min(values), max(values)) for key, values in figures.items()}
+        best = point.best.model_dump(include=set(figures))
+        points.append({"total_cameras": point.total_cameras, "best": best, "ranges": ranges})
+    return sweep.model_dump(include={"target", "fewest_cameras"}) | {"points": points}
+
+
+def _charts(result: Result) -> dict[str, Any]:
+    history, baseline = result.solver.history if result.solver else (), result.baseline
+    kept = np.unique(np.linspace(0, len(history) - 1, min(len(history), _MOST_IMPROVEMENTS)).round().astype(int))
+    return {
+        "objective": result.objective.kind,
+        "history": [history[index] for index in kept],
+        "evaluations": result.solver and result.solver.evaluations,
+        "manual_value": baseline and baseline.objective.value,
+        "hull_m3": result.metrics.hull_m3_by_step,
+        "manual_hull_m3": baseline and baseline.metrics.hull_m3_by_step,
+    }
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(_ASSETS),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: shortened(value) if type(value) is str else value,
+    )
+    environment.filters |= {"fixed": _fixed, "key_figures": key_figures, "seen_percent": seen_percent}
+    return environment
+
+
+def _fixed(value: float, decimals: int = 2, sign: str = "") -> str:
+    return f"{round(value, decimals) + 0.0:{sign}.{decimals}f}"
+
+
+def _asset(name: str) -> Markup:
+    return Markup((_ASSETS / name).read_text(encoding="utf-8"))

@@ -1,0 +1,37 @@
+"""The cell from above, as the picture beneath the plan's dimensions."""
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, ImageDraw
+
+from camera_placement.report.page.geometry import Geometry
+from camera_placement.report.page.packing import image_url
+from camera_placement.scene.scene import Role
+from camera_placement.vision.grid import VoxelGrid
+
+_SIDE_PX = 1400
+_GREYS = np.linspace((232, 235, 240), (120, 130, 146), 32).round().astype(int).tolist()  # from low to high
+_MOVING = {Role.ROBOT: (240, 138, 36), Role.PERSON: (42, 157, 85)}
+
+
+def plan_url(geometry: Geometry, grid: VoxelGrid, step: int) -> str:
+    """A picture that fills the geometry's box: robots, people, and structure between the volume's bottom and top."""
+    low_m, size_m = geometry.box_m[0, :2], np.ptp(geometry.box_m, axis=0)[:2]
+    size_px = np.maximum(np.round(_SIDE_PX * size_m / size_m.max()), 1)
+    image = Image.new("P", (int(size_px[0]), int(size_px[1])), (255, 255, 255))
+    pen = ImageDraw.Draw(image)
+
+    def draw(triangles_m: NDArray[np.float64], colour: tuple[int, ...]) -> None:
+        corners_px = ((triangles_m[..., :2] - low_m) / size_m * size_px - 0.5).clip(-1e6, 1e6).round()
+        for points in corners_px.reshape(-1, 6).tolist():
+            pen.polygon(points, fill=colour)
+            pen.line([*points, *points[:2]], fill=colour, width=2)  # An upright sheet has no area from above.
+
+    shares = (geometry.structure_m[..., 2] - grid.min_m[2]) / (grid.max_m[2] - grid.min_m[2])
+    shown = (shares.max(axis=1) > 0.01) & (shares.min(axis=1) < 1)
+    levels = np.round(shares.max(axis=1).clip(0, 1) * (len(_GREYS) - 1))
+    for level, grey in enumerate(_GREYS):
+        draw(geometry.structure_m[shown & (levels == level)], tuple(grey))
+    for part in geometry.moving:
+        draw(part.vertices_in_world_m(step)[part.mesh.faces], _MOVING[part.role])
+    return image_url(image.transpose(Image.Transpose.FLIP_TOP_BOTTOM), "png")

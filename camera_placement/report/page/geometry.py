@@ -1,0 +1,81 @@
+"""The cell and the cameras, with few enough faces for a browser."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from camera_placement.problem.cell import Cell
+from camera_placement.problem.mounts.base import Mount
+from camera_placement.problem.mounts.box import BoxMount
+from camera_placement.problem.mounts.building import mounts_of
+from camera_placement.problem.result import PlacedCamera
+from camera_placement.report.decimation import largest, within_budget
+from camera_placement.report.frustum import frustum_m
+from camera_placement.report.page.packing import packed, shortened
+from camera_placement.report.walls import around_volume
+from camera_placement.scene.scene import Part
+
+_STATIC_FACES, _DYNAMIC_FACES = 30_000, 12_000
+_MOST_PARTS = 500  # that move
+_MOST_LINES = 4_000
+
+
+class Geometry:
+    """What lies in a box around the volume and the cameras."""
+
+    def __init__(self, cell: Cell, cameras: Sequence[PlacedCamera]) -> None:
+        self._cell, self._cameras = cell, cameras
+        mounts = [mount for name, mount in mounts_of(cell).items() if cell.setup.mounts[name].one_of is None]
+        self._mounts_m = _outlines_m(mounts)
+        places_m = np.vstack(
+            [cell.grid.min_m, cell.grid.max_m, *(camera.position for camera in cameras), self._mounts_m.reshape(-1, 3)]
+        )
+        self._top_m, margin_m = places_m[:, 2].max(), 0.05 * np.ptp(places_m, axis=0).max()
+        self.box_m = np.array([places_m.min(axis=0) - margin_m, places_m.max(axis=0) + margin_m])
+        static = within_budget([p for p in cell.scene.parts if not p.dynamic and self._shows(p)], _STATIC_FACES)
+        triangles_m = (part.vertices_in_world_m()[part.mesh.faces] for part in static)
+        self.structure_m = np.concatenate([np.empty((0, 3, 3)), *triangles_m])
+        self.moving = within_budget(largest([p for p in cell.scene.parts if p.dynamic], _MOST_PARTS), _DYNAMIC_FACES)
+
+    def data(self, steps: range) -> dict[str, Any]:
+        """For the page's scripts. Each moving part has one mesh, and a pose at each of `steps`."""
+        cell, walls = self._cell, around_volume(self.structure_m, self._cell.setup.volume, self._top_m)
+        floor = ~walls & (self.structure_m[..., 2].max(axis=1) <= cell.grid.min_m[2] + 0.01)
+        zones = cell.setup.constraints.keep_out.values()
+        frusta_m = {model: frustum_m(cell.lens(model)) for model in {camera.model for camera in self._cameras}}
+        return {
+            "box_m": self.box_m.tolist(),
+            "structure": packed(self.structure_m[~walls & ~floor]),
+            "floor": packed(self.structure_m[floor]),
+            "walls": packed(self.structure_m[walls]),
+            "mounts": packed(self._mounts_m),
+            "keep_out": packed(_outlines_m([BoxMount(zone.box.min, zone.box.max) for zone in zones])),
+            "moving": [
+                {
+                    "role": part.role.value,
+                    "corners": packed(part.mesh.vertices_m[part.mesh.faces]),
+                    "poses": packed(part.world_from_mesh[steps, :3]),
+                }
+                for part in self.moving
+            ],
+            "cameras": [
+                {
+                    "name": shortened(camera.name),
+                    "position_m": camera.position,
+                    "forward": camera.pose.world_from_link[:, 0].tolist(),
+                    "frustum": packed(frusta_m[camera.model] @ camera.pose.world_from_optical.T + camera.position),
+                }
+                for camera in self._cameras
+            ],
+        }
+
+    def _shows(self, part: Part) -> bool:
+        corners_m = part.box_corners_m()[0]
+        return bool((corners_m.max(axis=0) >= self.box_m[0]).all() and (corners_m.min(axis=0) <= self.box_m[1]).all())
+
+
+def _outlines_m(mounts: Sequence[Mount]) -> NDArray[np.float64]:
+    lines_m = np.concatenate([np.empty((0, 2, 3)), *(mount.outline_m() for mount in mounts)])
+    return lines_m[:: len(lines_m) // _MOST_LINES + 1]

@@ -1,0 +1,27 @@
+"""The hull and blind space as binary STL, voxel for voxel."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import trimesh
+from numpy.typing import NDArray
+
+from camera_placement.analysis.analyst import Analyst
+from camera_placement.problem.result import PlacedCamera
+from camera_placement.report.voxel_surface import surface_triangles
+from camera_placement.vision.grid import VoxelGrid
+
+
+def mesh_files(analyst: Analyst, cameras: Sequence[PlacedCamera]) -> Iterator[tuple[str, bytes]]:
+    """Each file's name and content, one at a time: there may be a thousand."""
+    simulator = analyst.simulator
+    yield "meshes/blind.stl", _stl(analyst.visibility(cameras).blind, simulator.grid)
+    reconstruction = simulator.reconstruct(cameras)
+    for step in range(simulator.cell.scene.time_steps):
+        yield f"meshes/hull_{step:04}.stl", _stl(reconstruction.hull(step), simulator.grid)
+
+
+def _stl(mask: NDArray[np.bool_], grid: VoxelGrid) -> bytes:
+    corners_m = surface_triangles(mask, grid).reshape(-1, 3)
+    mesh = trimesh.Trimesh(corners_m, np.arange(len(corners_m)).reshape(-1, 3), process=False)
+    return trimesh.exchange.stl.export_stl(mesh)
