@@ -6,8 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy.optimize import minimize
 
-from benchmarks.solvers.common import SEEDS, evaluations_to_reach, print_table, save
+from benchmarks.solvers.common import SEEDS, evaluations_to_reach, save
 from benchmarks.solvers.rooms import Box, cell_of_boxes
+from benchmarks.tables import print_table
 from camera_placement import api
 from camera_placement.problem.base import Problem, Variables
 from camera_placement.problem.placement import PlacementProblem

@@ -6,7 +6,8 @@ from itertools import cycle
 import numpy as np
 from matplotlib.figure import Figure
 
-from benchmarks.solvers.common import PAPERS_SOLVERS, cell_files, print_table, save, seeds_for
+from benchmarks.solvers.common import PAPERS_SOLVERS, cell_files, save, seeds_for
+from benchmarks.tables import print_table
 from camera_placement import api
 from camera_placement.problem.rig import Rig
 

@@ -2,7 +2,7 @@
 
 import argparse
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -49,13 +49,6 @@ def evaluations_to_reach(
     search = Search(problem, budget, cancel=reached, on_step=lambda s: reached.set() if s.best_cost <= target else None)
     run_solver(solver, search, starts, seed)
     return reached.is_set(), search.evaluations
-
-
-def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Print Markdown, each row as soon as it is known."""
-    print(f"\n| {' | '.join(headings)} |\n|{' --- |' * len(headings)}")
-    for row in rows:
-        print(f"| {' | '.join(f'{v:.3f}' if isinstance(v, float) else str(v) for v in row)} |", flush=True)
 
 
 def save(figure: Figure, name: str) -> None:

@@ -5,8 +5,9 @@ import contextlib
 import cma
 import numpy as np
 
-from benchmarks.solvers.common import PAPERS_SOLVERS, SEEDS, cell_files, median_value, print_table
+from benchmarks.solvers.common import PAPERS_SOLVERS, SEEDS, cell_files, median_value
 from benchmarks.solvers.rooms import generated_room
+from benchmarks.tables import print_table
 from camera_placement import api
 from camera_placement.problem.placement import PlacementProblem
 from camera_placement.problem.search import Search, SearchOver

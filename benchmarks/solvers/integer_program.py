@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.optimize import LinearConstraint, milp
 
-from benchmarks.solvers.common import cell_files, median_value, print_table
+from benchmarks.solvers.common import cell_files, median_value
+from benchmarks.tables import print_table
 from camera_placement import api
 from camera_placement.problem.rig import Rig
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from benchmarks.solvers.common import evaluations_to_reach, print_table
+from benchmarks.solvers.common import evaluations_to_reach
 from benchmarks.solvers.functions import FUNCTIONS, KnownProblem
+from benchmarks.tables import print_table
 from camera_placement.problem.search import Search
 from camera_placement.solvers.registry import run_solver
 
