@@ -38,11 +38,12 @@ def main() -> None:
     run, baseline = result.solver, result.baseline
     assert run is not None
     assert baseline is not None
+    seconds = run.seconds, run.analysis_seconds, time.monotonic() - started_s
     figures = {
         "Voxels, static faces": f"{cell.grid.count:,}, {cell.scene.static_faces:,}",
         "Hull of `manual`": f"{baseline.metrics.hull_m3:.1f} m³",
         f"Hull of `auto` at {budget} evaluations": f"{result.metrics.hull_m3:.1f} m³",
-        "Search, analysis, and all": f"{run.seconds:.0f} s, {run.analysis_seconds:.0f} s, {time.monotonic() - started_s:.0f} s",
+        "Search, analysis, and all": ", ".join(f"{each:.0f} s" for each in seconds),
         "Peak memory": f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.1f} GB",
     }
     print_table(["Measure", "Figure"], figures.items())

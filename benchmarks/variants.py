@@ -13,8 +13,7 @@ def with_steps(cell: Cell, steps: int) -> Cell:
     """So many time steps, taken evenly from the denser ones, which repeat if they are too few."""
     scene = cell.scene.denser()
     chosen = np.linspace(0, scene.time_steps - 1, steps).round().astype(int)
-    parts = tuple(replace(p, world_from_mesh=p.world_from_mesh[chosen]) if p.dynamic else p for p in scene.parts)
-    return replace(cell, scene=replace(scene, times_s=scene.times_s[chosen], parts=parts))
+    return replace(cell, scene=scene.at_steps(chosen))
 
 
 def with_faces(cell: Cell, faces: int, *, dynamic: bool) -> Cell:

@@ -68,8 +68,10 @@ def denser_renderers(simulator: Simulator) -> list[Renderer]:
     """Renderers for the denser time steps, in batches that need little more memory than the solver's steps."""
     scene = simulator.cell.scene.denser()
     batch = _STEPS_AT_ONCE if simulator.grid.count < 2_000_000 else max(simulator.cell.scene.time_steps, 16)
-    whole = Renderer(scene, simulator.threads) if scene is not simulator.cell.scene else simulator.renderer
-    return [whole.at_steps(slice(first, first + batch)) for first in range(0, scene.time_steps, batch)]
+    renderers = [simulator.renderer]
+    for first in range(0, scene.time_steps, batch):
+        renderers.append(renderers[-1].with_motion(scene.at_steps(np.arange(scene.time_steps)[first : first + batch])))
+    return renderers[1:]
 
 
 def _volumes(reconstruction: Reconstruction) -> Volumes:

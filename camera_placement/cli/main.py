@@ -1,10 +1,12 @@
 """The `camera-placement` command: its arguments and exit status."""
 
 import argparse
+import gc
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from camera_placement.errors import CameraPlacementError, printable
@@ -33,9 +35,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         # Imported late, so that --help is quick and Ctrl-C during the import is handled.
-        from camera_placement.cli import commands
+        with _long_lived():
+            from camera_placement.cli import commands, terminal
+            from camera_placement.vision.compilation import announcing_compilation
 
-        getattr(commands, arguments.command)(arguments)
+        with announcing_compilation(terminal.say):
+            getattr(commands, arguments.command)(arguments)
         sys.stdout.flush()
     except CameraPlacementError as error:
         print(f"error: {printable(str(error))}", file=sys.stderr)
@@ -54,6 +59,20 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return EXIT_BAD_INPUT
     return 0
+
+
+@contextmanager
+def _long_lived() -> Iterator[None]:
+    """Keep the garbage collector off what the first imports make: looking through it takes a fifth of a short run."""
+    if "camera_placement.api" in sys.modules:
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _assignment(text: str) -> tuple[str, str]:

@@ -82,9 +82,11 @@ class Simulator:
         """The metrics of a placement, and its value on the cell's objective."""
         views, config = self.views(cameras), self.objective.config
         metrics = self.combine(views).metrics()
-        value = self.objective.value_m3(self.objective.cost_m3(views, [each.model for each in cameras], self.layout))
-        if config.kind == "coverage" and self.objective.uniform:
-            value = metrics.covered_m3  # The same but for rounding.
+        if self.objective.uniform and config.kind in ("hull", "coverage"):
+            hull_m3 = max(metrics.hull_m3_by_step) if config.over_time == "worst" else metrics.hull_m3
+            value = hull_m3 if config.kind == "hull" else metrics.covered_m3
+        else:
+            value = self.objective.value_m3(self.objective.cost_m3(views, [c.model for c in cameras], self.layout))
         return Score(
             cameras=tuple(cameras),
             objective=ObjectiveValue(kind=config.kind, overlap=config.overlap, value=value),

@@ -1,7 +1,7 @@
 """The cell as geometry: each mesh once, and where it is at each time step."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
 from itertools import product
@@ -84,6 +84,11 @@ class Scene:
     moving_joints: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)  # (time steps,) each, if known
     articulated: frozenset[str] = frozenset()  # names of parts on a movable joint, even if it is not moved
     denser_motion: "Scene | None" = None  # the dynamic parts alone, at more time steps than a solver sees
+
+    def at_steps(self, steps: NDArray[np.int64]) -> "Scene":
+        """The same scene at only some of its time steps."""
+        parts = (replace(p, world_from_mesh=p.world_from_mesh[steps]) if p.dynamic else p for p in self.parts)
+        return Scene(self.frame, self.times_s[steps], tuple(parts))
 
     def denser(self) -> "Scene":
         """The same scene at as many time steps as are known."""

@@ -35,17 +35,16 @@ class PackedScene:
         self._edges = pack_edges([(mesh.vertices_m - centre_m, mesh.faces) for mesh, centre_m in moving])
         self._half_sizes_m = self._clusters.mesh_boxes_m[:, 3:].copy()
         self._static_meshes, self._world_from_static = self._uses(static, 1)
-        self._dynamic_meshes, self._world_from_dynamic = self._uses(dynamic, scene.time_steps)
-        self._dynamic_from_world = np.linalg.inv(self._world_from_dynamic)[:, :, :3]
+        self._set_motion(dynamic, scene.time_steps)
 
-    def at_steps(self, steps: slice) -> "PackedScene":
-        """The same meshes at only some of the time steps."""
-        part = copy(self)
-        part._world_from_dynamic, part._dynamic_from_world = (
-            self._world_from_dynamic[steps],
-            self._dynamic_from_world[steps],
-        )
-        return part
+    def with_motion(self, scene: Scene) -> "PackedScene":
+        """A scene with the same structure, packed afresh only if other meshes move in it."""
+        dynamic, with_edges = [part for part in scene.parts if part.dynamic], len(self._edges.mesh_starts) - 1
+        if any(self._indices.get(part.mesh, with_edges) >= with_edges for part in dynamic):
+            return PackedScene(scene)
+        other = copy(self)
+        other._set_motion(dynamic, scene.time_steps)
+        return other
 
     def draw_static(self, raster: Raster, image: Image) -> None:
         """Draw the structure into an inverse depth image."""
@@ -85,6 +84,10 @@ class PackedScene:
         subtract_in_windows(
             self._clusters, jobs[in_doubt], projections[in_doubt], table, static, background, image, _scratch()
         )
+
+    def _set_motion(self, dynamic: list[Part], steps: int) -> None:
+        self._dynamic_meshes, self._world_from_dynamic = self._uses(dynamic, steps)
+        self._dynamic_from_world = np.linalg.inv(self._world_from_dynamic)[:, :, :3]
 
     def _uses(self, parts: list[Part], steps: int) -> tuple[Indices, Matrix]:
         """The parts' meshes, and their (steps, parts, 4, 4) poses about the packed meshes' centres."""

@@ -44,11 +44,11 @@ class Renderer:
         self._workers = Workers(threads)
         self._scene, self.time_steps = PackedScene(scene), scene.time_steps
 
-    def at_steps(self, steps: slice) -> "Renderer":
-        """A renderer for only some of the time steps."""
-        part = copy(self)
-        part._scene, part.time_steps = self._scene.at_steps(steps), len(range(self.time_steps)[steps])
-        return part
+    def with_motion(self, scene: Scene) -> "Renderer":
+        """A renderer for a scene with the same structure, which shares this one's threads and packed meshes."""
+        other = copy(self)
+        other._scene, other.time_steps = self._scene.with_motion(scene), scene.time_steps
+        return other
 
     def views(self, cameras: Sequence[Camera], layout: Layout) -> list[View]:
         """Each camera's view."""

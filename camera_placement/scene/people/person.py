@@ -33,6 +33,7 @@ class Person:
     ) -> None:
         self.config, self._index = config, index
         self._mesh = self._mechanism = None
+        self._whole: Mesh | None = None
         if config.mesh is not None:
             with blame("mesh"):
                 self._mesh = store.load(config.mesh, [folder], METRES_PER[config.unit or "m"])
@@ -102,5 +103,6 @@ class Person:
         postures = postures or set(self.config.zone.postures if self.config.zone else ())
         if self._mesh or self._mechanism or len(postures) > 1 or "walking" in postures:
             return body
-        mesh = mesh_of_triangles(np.concatenate([part.vertices_in_world_m()[part.mesh.faces] for part in body]))
+        mesh = self._whole or mesh_of_triangles(np.concatenate([p.vertices_in_world_m()[p.mesh.faces] for p in body]))
+        self._whole = mesh  # The denser time steps share it.
         return [replace(body[0], mesh=mesh, world_from_mesh=np.tile(np.eye(4), (len(body[0].world_from_mesh), 1, 1)))]
