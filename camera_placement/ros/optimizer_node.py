@@ -14,12 +14,13 @@ from camera_placement.ros.optimize_action import ACTION, OptimizeAction
 from camera_placement.ros.requests import placement_of_request
 from camera_placement.ros.result_messages import describe, no_score, score_to_message
 from camera_placement.ros.running import StoppableNode, log_failure, run_node
+from camera_placement.ros.sweep_action import SweepAction
 from camera_placement.ros.view.display import Display
 from camera_placement.srv import ScorePlacement
 
 
 class OptimizerNode(StoppableNode):
-    """Puts the action, the scoring service and the view together."""
+    """Puts the actions, the scoring service and the view together."""
 
     def __init__(self) -> None:
         super().__init__("optimizer_node")
@@ -29,6 +30,7 @@ class OptimizerNode(StoppableNode):
         self._display = Display(self, self._frames)
         self._cells = CellClient(self, self._on_cell)
         self._action = OptimizeAction(self, self._cells, self._frames, self._display)
+        self._sweeps = SweepAction(self, self._cells, self._frames, self._display)
         self._own_client = ActionClient(self, OptimizePlacement, ACTION) if self._autostart else None
         group = MutuallyExclusiveCallbackGroup()
         self.create_service(ScorePlacement, "score_placement", self._score, callback_group=group)
@@ -37,11 +39,12 @@ class OptimizerNode(StoppableNode):
         """End the running goal with the best placement so far."""
         self._closing = True
         self._display.close()
-        return self._action.wind_down()
+        return all([self._action.wind_down(), self._sweeps.wind_down()])
 
     def destroy_node(self) -> None:
         """Leave the graph at once. rclpy does not destroy actions with their node."""
         self._action.server.destroy()
+        self._sweeps.server.destroy()
         if self._own_client is not None:
             self._own_client.destroy()
         super().destroy_node()

@@ -21,7 +21,7 @@ CELL_ID_SERVICE = "placement_cell/get_id"
 RESAMPLE_SERVICE = "placement_cell/resample"
 LATCHED = QoSProfile(depth=1, reliability=ReliabilityPolicy.RELIABLE, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
-_THREADS = 5  # A goal and a score may each wait for scene_node, while others serve the cancel and the topics.
+_THREADS = 6  # A goal, a sweep and a score may each wait for scene_node, while others serve cancels and topics.
 
 
 class StoppableNode(Node):

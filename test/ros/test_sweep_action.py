@@ -1,0 +1,61 @@
+"""How many cameras, through the action."""
+
+import math
+
+from action_msgs.msg import GoalStatus
+from camera_placement.action import SweepCameras
+from rclpy.action import ActionClient
+from support.files import TASK, write_cell
+from support.ros_system import ENDLESS, poses
+
+from camera_placement import api, msg
+
+
+def test_a_sweep_is_the_librarys_and_resumes_and_can_be_cancelled(system, tmp_path):
+    path = write_cell(tmp_path, **TASK, sweep={"min_count": 0, "max_count": 3, "runs": 2})
+    system.start_both(path, output_folder=tmp_path / "out", threads=2)
+    client, feedback = ActionClient(system.node, SweepCameras, "sweep_cameras"), []
+    system.wait(client.server_is_ready)
+
+    def send(**fields):
+        feedback.clear()
+        return system.finish(client.send_goal_async(SweepCameras.Goal(**fields), lambda m: feedback.append(m.feedback)))
+
+    def run(**settings):
+        reply = system.finish(send(sweep=msg.SweepSettings(**settings)).get_result_async())
+        return reply.status, reply.result
+
+    status, result = run(min_covered_share=0.4, overlap=2)
+    expected = api.sweep(api.load_cell(path).changed(sweep={"min_covered_share": 0.4, "overlap": 2}), workers=1)
+    assert (status, result.success, result.message) == (GoalStatus.STATUS_SUCCEEDED, True, expected.verdict)
+    assert result.fewest_cameras == expected.fewest_cameras
+    assert [(p.count, p.seed, p.covered_share, p.hull_m3) for p in result.points] == [
+        (p.count, p.best.seed, p.best.covered_share, p.best.hull_m3) for p in expected.points
+    ]
+    assert poses(result.chosen.cameras) == [(c.name, c.position, c.orientation) for c in expected.result.cameras]
+    assert result.chosen.analysis[0].covered_share == expected.result.analysis.covered_share
+    assert "skipped count 0: fewer cameras than the overlap of 2" in result.notes
+    assert result.sweep_file == str(tmp_path / "out/sweep/sweep.json")
+    system.frames(lambda message: f"top_{result.fewest_cameras}_link" in [t.child_frame_id for t in message.transforms])
+
+    saved = {file: file.stat().st_ino for file in tmp_path.glob("out/sweep/runs/*.json")}
+    _, result = run(max_hull_m3=0.001, overlap=2)
+    assert (result.success, result.fewest_cameras, len(result.chosen.cameras)) == (True, 0, 0)
+    assert math.isnan(result.chosen.metrics.hull_m3)
+    assert [file.stat().st_ino for file in saved] == list(saved.values()) != []
+
+    status, result = run(camera="tp")
+    assert (status, result.success) == (GoalStatus.STATUS_ABORTED, False)
+    assert "did you mean 'top'" in result.message
+
+    handle = send(**ENDLESS)
+    system.wait(lambda: feedback)
+    assert (feedback[0].runs_done, feedback[0].runs_total) == (0, 6)
+    assert not send().accepted
+    system.finish(handle.cancel_goal_async())
+    reply = system.finish(handle.get_result_async())
+    assert (reply.status, reply.result.success) == (GoalStatus.STATUS_CANCELED, False)
+
+    assert send(**ENDLESS).accepted
+    assert system.stop("optimizer_node") == 0
+    client.destroy()
