@@ -94,6 +94,16 @@ def test_other_entries_stay_and_count_towards_the_overlap(cell):
     assert [(each.count, each.reason) for each in found.skipped] == [(1, "fewer cameras than the overlap of 5")]
 
 
+def test_a_count_that_the_mount_has_no_room_for_is_skipped(cell):
+    beam = {"ceiling": {"box": {"min": [0, 0, 2.6], "max": [1, 0, 2.6]}}}
+    cell = cell.changed(mounts=beam, constraints={"min_spacing": 0.8}, sweep={"runs": 1, "max_count": 3})
+    found = sweep(cell)
+    assert ([point.count for point in found.points], [each.count for each in found.skipped]) == ([1, 2], [3])
+    assert "min_spacing" in found.skipped[0].reason
+    with pytest.raises(api.InputError, match="min_spacing"):
+        sweep(cell, min_count=3)
+
+
 @pytest.mark.parametrize(
     ("cameras", "settings", "message"),
     [
