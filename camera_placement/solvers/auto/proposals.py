@@ -13,7 +13,7 @@ _ON_PROVEN_MOUNT = 0.6  # of several to choose from
 _PLACES = 4  # of which the one farthest from all tried so far is taken
 _TRIALS = 40
 _SMOOTHNESS = 1.5  # the surrogate's length scale, in steps
-_NUDGES = np.log([5e-4, 4e-2])
+_NUDGES = np.log([4e-4, 2.5e-2])
 
 
 def jump(archive: Archive, team: Team, slot: int, rng: np.random.Generator) -> Choice:

@@ -26,7 +26,7 @@ _CHALLENGERS = 3
 _RACE_ROUNDS = 4
 _HOPE = 3  # a challenger goes on while so many times its latest gain would close the gap
 _REAL_GAIN = 0.002  # of the cost
-_POLISH_ROUNDS_PER_FAILURE, _MOST_POLISH_ROUNDS = 2, 16
+_MOST_POLISH_ROUNDS = 24  # they double with each challenger that fails
 
 
 def solve(search: Search, starts: Sequence[Variables], rng: np.random.Generator) -> None:
@@ -50,7 +50,7 @@ def solve(search: Search, starts: Sequence[Variables], rng: np.random.Generator)
         raced.append(_race(archive, incumbent, _challenger(archive, incumbent.team, raced, rng), rng))
         _swap(archive, incumbent, rng)
         failures = 1 if incumbent.cost < cost_before * (1 - _REAL_GAIN) else failures + 1
-        for _ in range(min(failures * _POLISH_ROUNDS_PER_FAILURE, _MOST_POLISH_ROUNDS)):
+        for _ in range(min(2**failures, _MOST_POLISH_ROUNDS)):
             _polish_round(archive, incumbent, rng)
 
 
