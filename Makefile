@@ -15,7 +15,7 @@ demo: $(PLAIN)/installed
 	$(PLAIN)/bin/camera-placement demo
 
 test: lint ros $(PLAIN)/installed
-	$(WITH_ROS) "$(CURDIR)/$(TESTING)/bin/python" -m pytest $(PYTEST_ARGS)
+	$(WITH_ROS) "$(CURDIR)/$(TESTING)/bin/python" -m pytest --numprocesses 2 --dist loadfile $(PYTEST_ARGS)
 
 lint: $(TESTING)/installed
 	$(TESTING)/bin/ruff check .
@@ -36,13 +36,13 @@ clean:
 $(PLAIN)/installed: pyproject.toml setup.py package.xml $(SOURCES)
 	test -e $(PLAIN)/bin/python || $(PYTHON) -m venv $(PLAIN)
 	rm -rf build/lib
-	env -u PYTHONPATH $(PLAIN)/bin/python -m pip install --quiet .
+	env -u PYTHONPATH $(PLAIN)/bin/python -m pip install --quiet --no-compile .
 	touch $@
 
 # Only the dependencies stay: the package itself comes from the colcon build, or from this checkout.
 $(TESTING)/installed: pyproject.toml scripts/ros-jazzy-wheels.txt
 	test -e $(TESTING)/bin/python || $(PYTHON) -m venv $(if $(ROS_DISTRO),--system-site-packages) $(TESTING)
-	$(TESTING)/bin/python -m pip install --quiet ".[test]" $(if $(ROS_DISTRO),,-r scripts/ros-jazzy-wheels.txt)
+	$(TESTING)/bin/python -m pip install --quiet --no-compile ".[test]" $(if $(ROS_DISTRO),,-r scripts/ros-jazzy-wheels.txt)
 	$(TESTING)/bin/python -m pip uninstall --quiet --yes camera_placement
 ifndef ROS_DISTRO
 	touch $(TESTING)/uses-wheels

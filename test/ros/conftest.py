@@ -14,7 +14,8 @@ _DOMAINS = itertools.count(os.getpid() * 7)
 
 def _next_domain():
     # Domains up to 101 are safe on Linux. Each system gets its own, so that none hears another's latched messages.
-    return 1 + next(_DOMAINS) % 100
+    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+    return 1 + 25 * (worker % 4) + next(_DOMAINS) % 25
 
 
 @pytest.fixture

@@ -62,7 +62,7 @@ class Space:
         """Blind space, and at each of `steps` the rest of the hull. Blocks of voxels only ever make them larger."""
         simulator, steps = self._simulator, self.steps
         layout = replace(simulator.layout, time_steps=len(steps))
-        renderer = simulator.renderer.at_steps(slice(steps.start, steps.stop, steps.step))
+        renderer = simulator.renderer.with_motion(simulator.cell.scene.at_steps(np.array(steps)))
         views = renderer.views(simulator.optics(self._result.cameras), layout)
         reconstruction = Reconstruction(layout, shared_bits(views, layout, self._result.objective.overlap))
         hulls_m3 = [self._result.metrics.hull_m3_by_step[step] for step in steps]
