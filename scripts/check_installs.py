@@ -40,7 +40,7 @@ def main(oldest_python: str, ubuntus_python: str) -> None:
             _environment(sys.executable, folder / "builder", "build") / "python", "-m", "build", "source", folder=folder
         )
         wheel, sdist = (next(folder.glob(f"source/dist/*{suffix}")) for suffix in (".whl", ".tar.gz"))
-        cases = {
+        cases: dict[str, tuple[str, list[object]]] = {
             "wheel, lowest versions": (oldest_python, [wheel, *_lowest_versions()]),
             "sdist, NumPy 1.26": (ubuntus_python, [sdist, "numpy==1.26.4"]),
             "git URL, newest versions": (sys.executable, [f"git+{_CHECKOUT.as_uri()}"]),
