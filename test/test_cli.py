@@ -11,6 +11,7 @@ import pytest
 from support.files import REPOSITORY, TASK, link, robot, write_cell
 
 from camera_placement.cli.main import main
+from camera_placement.version import software_version
 
 
 def run(capsys, *arguments):
@@ -91,3 +92,5 @@ def test_the_installed_command_runs_the_demo_without_ros(tmp_path):
     result = json.loads(done.stdout)
     assert result["metrics"]["hull_m3"] < result["baseline"]["metrics"]["hull_m3"]
     assert (tmp_path / "results/result.json").is_file()
+    assert (tmp_path / "results/report.html").is_file()
+    assert result["software_version"] == software_version()

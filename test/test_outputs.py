@@ -1,10 +1,12 @@
 """The files that an installer works from, and the folder that holds them."""
 
 import csv
+import gc
 import io
 import json
 import subprocess
 import sys
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -50,6 +52,21 @@ def test_the_sheet_has_position_height_and_angles(cell):
         "name,model,mount,x_m,y_m,z_m,height_m,height_from_z_m,pan_deg,tilt_deg,roll_deg,frame",
         "top_1,wide,ceiling,1.0,-2.0,2.6,3.4,-0.8,-120.0,35.5,10.0,world",
     ]
+
+
+def test_the_sheet_names_the_mount_that_a_camera_is_on(cell):
+    mounts = {"a": {"point": [0, 0, 2]}, "b": {"point": [1, -2, 2.6]}, "ceiling": {"one_of": ["a", "b"]}}
+    text = mounting_csv(cell.changed(mounts=mounts), [placed("top_1"), placed("top_2", position_m=(1, 1, 1))]).decode()
+    assert [row["mount"] for row in csv.DictReader(io.StringIO(text))] == ["b", ""]
+
+
+def test_a_run_does_not_keep_its_cell_alive(tmp_path):
+    cell = api.load_cell(write_cell(tmp_path, **TASK))
+    api.evaluate(cell, api.optimize(cell, analyse=False).cameras, analyse=False)
+    scene = weakref.ref(cell.scene)
+    del cell
+    gc.collect()
+    assert scene() is None
 
 
 @pytest.mark.parametrize("separator", ",;")

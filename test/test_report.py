@@ -123,16 +123,17 @@ def test_in_a_browser_it_works_offline_and_names_stay_text(tmp_path):
     }
     urdf = SLIDER.replace('"world"', '"&lt;u>root"')
     cell = api.load_cell(write_cell(tmp_path, urdf, **TASK | sections).rename(tmp_path / "<img src=x>.yaml"))
-    result = api.optimize(cell, max_evaluations=3)
-    api.save_outputs(cell, result, tmp_path / "out")
+    sweep = {"camera": HOSTILE_NAMES[-1], "min_count": 1, "max_count": 2, "runs": 1, "max_hull_m3": 31}
+    result = api.sweep(cell.changed(sweep=sweep, solver={"max_evaluations": 3}), output=tmp_path, workers=1).result
+    names = [camera.name for camera in result.cameras]
 
-    with opened(tmp_path / "out/report.html") as (page, faults):
+    with opened(tmp_path / "chosen/report.html") as (page, faults):
 
         def drawn(layer):
             code = "name => view.data.filter(t => t.meta == name && t.visible).flatMap(t => [...t.x])"
             return page.evaluate(code.replace("view", "document.getElementById('view')"), layer)
 
-        assert page.locator("#mounting td:first-child").all_text_contents() == HOSTILE_NAMES
+        assert page.locator("#mounting td:first-child").all_text_contents() == names
         assert all(text in page.text_content("#mounting") for text in (model, mount, root))
         assert page.text_content("h1 span") == "<img src=x>.yaml"
         for plot in ("#plan", "#view"):
@@ -144,6 +145,7 @@ def test_in_a_browser_it_works_offline_and_names_stay_text(tmp_path):
         assert [width > 100 for width in widths] == [True] * len(HOSTILE_NAMES)
         assert page.locator(".slice .hm image").count() == 4
         assert page.locator("#progress .scatterlayer .trace").count() == 2
+        assert page.locator("#sweep-hull .scatterlayer .trace").count() == 5
 
         for step, cart_x_m in ((1, 0), (2, 1), (0, -1)):
             page.fill("#time", str(step))
@@ -168,6 +170,11 @@ def test_in_a_browser_it_works_offline_and_names_stay_text(tmp_path):
         page.click("#play")
         assert page.text_content("#play") == "Play"
         assert abs(page.evaluate(eye)["x"] - start["x"]) > 0.5, "playing has turned the view back"
+
+        page.goto((tmp_path / "sweep.html").as_uri())
+        page.wait_for_selector("#sweep-seen .point")
+        assert HOSTILE_NAMES[-1] in page.text_content("#sweep")
+        assert (tmp_path / page.get_attribute("a", "href")).is_file()
         assert faults == []
 
 

@@ -5,7 +5,11 @@ import io
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from camera_placement.problem.cell import Cell
+from camera_placement.problem.constraints.violations import ON_MOUNT_M
+from camera_placement.problem.mounts.building import mounts_of
 from camera_placement.problem.result import PlacedCamera
 
 # Where the list separator is a semicolon, a spreadsheet starts a new cell after each.
@@ -14,8 +18,7 @@ _FORMULA_START = re.compile(r'(^|;)(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])')
 
 def mounting_rows(cell: Cell, cameras: Sequence[PlacedCamera]) -> list[dict[str, str | float]]:
     """A row for each camera, to a millimetre and a hundredth of a degree. Heights are over the volume's bottom."""
-    mounts = {name: entry.mount or "" for entry in cell.setup.cameras for name in entry.names}
-    bottom_m, rows = cell.grid.min_m[2], []
+    mounts, bottom_m, rows = _mounts_holding(cell, cameras), cell.grid.min_m[2], []
     for camera in cameras:
         lengths_m = [*camera.position, camera.position[2] - bottom_m, bottom_m]
         row: dict[str, str | float] = {"name": camera.name, "model": camera.model, "mount": mounts.get(camera.name, "")}
@@ -25,6 +28,18 @@ def mounting_rows(cell: Cell, cameras: Sequence[PlacedCamera]) -> list[dict[str,
             row[key] = round(angle_deg, 2) + 0.0
         rows.append(row | {"frame": cell.scene.frame})
     return rows
+
+
+def _mounts_holding(cell: Cell, cameras: Sequence[PlacedCamera]) -> dict[str, str]:
+    """The mount that each camera is on, of those that it may use: `one_of` alone would not tell an installer."""
+    given = {name: entry.mount for entry in cell.setup.cameras for name in entry.names if entry.mount}
+    mounts = mounts_of(cell)
+    found: dict[str, str] = {}
+    for camera in (camera for camera in cameras if camera.name in given):
+        for name in cell.setup.mounts[given[camera.name]].one_of or [given[camera.name]]:
+            if mounts[name].holds(np.array(camera.position), ON_MOUNT_M):
+                found.setdefault(camera.name, name)
+    return found
 
 
 def mounting_csv(cell: Cell, cameras: Sequence[PlacedCamera]) -> bytes:

@@ -17,23 +17,27 @@ def find_chromium():
     give_up(f"no browser: none of {', '.join(_NAMES)} is on PATH")
 
 
+def _is_own(request):
+    return request.url.startswith("file:" if request.is_navigation_request() else ("data:", "blob:"))
+
+
 @contextmanager
 def opened(path):
-    """The page, and a list that gathers its errors, dialogs and requests for anything but itself."""
+    """The page, and a list that gathers its errors, dialogs and requests for anything but a page that is opened."""
     executable = find_chromium()
     from playwright.sync_api import sync_playwright
 
-    faults, url = [], path.as_uri()
+    faults = []
     with sync_playwright() as playwright:
         flags = ["--enable-unsafe-swiftshader", "--disable-quic"]  # WebGL without a graphics card
         browser = playwright.chromium.launch(executable_path=executable, args=flags)
         page = browser.new_page(viewport={"width": 1180, "height": 900}, offline=True)
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(60_000)
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("console", lambda line: line.type == "error" and faults.append(line.text))
         page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-        page.on("request", lambda ask: ask.url.startswith((url, "data:", "blob:")) or faults.append(ask.url))
-        page.goto(url)
-        page.wait_for_selector(".chart .scatterlayer .trace")
+        page.on("request", lambda ask: _is_own(ask) or faults.append(ask.url))
+        page.goto(path.as_uri())
+        page.wait_for_selector(".chart .scatterlayer .trace", state="attached")  # A level line has no height.
         yield page, faults
         browser.close()

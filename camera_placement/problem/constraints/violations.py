@@ -13,7 +13,7 @@ from camera_placement.problem.mounts.building import mount_of, mounts_of
 from camera_placement.problem.result import PlacedCamera, Violation
 
 # Poses that were typed in are rounded, and so never exactly on a slanted line or at a limit.
-_ON_MOUNT_M, _ANGLE_DEG = 1e-3, 0.01
+ON_MOUNT_M, _ANGLE_DEG = 1e-3, 0.01
 _DISTANCE_M = 1e-6
 
 
@@ -31,7 +31,7 @@ def _faults(cell: Cell, cameras: Sequence[PlacedCamera]) -> Iterator[tuple[str, 
     for camera in cameras:
         position_m = np.array(camera.position)
         if (entry := entries.get(camera.name)) is not None:
-            if not mount_of(entry, mounts).holds(position_m, _ON_MOUNT_M):
+            if not mount_of(entry, mounts).holds(position_m, ON_MOUNT_M):
                 off_mount = "mount", f"is not on its mount '{entry.mount}'"
                 yield camera.name, off_mount if entry.mount else ("position", "is not at its fixed position")
             yield from ((camera.name, fault) for fault in aim_faults(entry, camera.pose, _ANGLE_DEG))

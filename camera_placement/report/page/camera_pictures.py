@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from camera_placement.report.page.packing import image_url
 from camera_placement.vision.lens import Lens
 from camera_placement.vision.renderer import Observation
 from camera_placement.vision.sensor import Sensor
+from camera_placement.vision.workers import Workers
 
 _ALL_PIXELS = 1_600_000  # of all cameras together
 _LONGEST_SIDE_PX = 480
@@ -22,15 +24,19 @@ _STRUCTURE, _MOVING, _OUT_OF_RANGE, _NOTHING = (222, 228, 236), (255, 150, 50), 
 def picture_urls(simulator: Simulator, cameras: Sequence[PlacedCamera], step: int) -> list[str]:
     """A picture for each camera at a time step."""
     side_px = min(_LONGEST_SIDE_PX, (_ALL_PIXELS / len(cameras)) ** 0.5)
-    one_voxel, urls = replace(simulator.grid, shape=(1, 1, 1)), {}
+    one_voxel, urls, tasks = replace(simulator.grid, shape=(1, 1, 1)), {}, []
+
+    def take(camera: PlacedCamera, lens: Lens, rays: NDArray[np.float32]) -> None:
+        seen = simulator.renderer.observe((lens, camera.pose), one_voxel, step)
+        urls[camera.name] = image_url(Image.fromarray(_shaded(seen, lens, rays)), "jpeg")
+
     for model in dict.fromkeys(camera.model for camera in cameras):
         lens = replace(simulator.cell.lens(model), sensor=Sensor())
         lens = lens.scaled_to(max(1, int(side_px * lens.width_px / max(lens.width_px, lens.height_px))))
         pixels = np.stack(np.meshgrid(np.arange(lens.width_px), np.arange(lens.height_px)), axis=-1)
-        rays = lens.rays(pixels.reshape(-1, 2).astype(float)).reshape(lens.height_px, lens.width_px, 3)
-        for camera in (camera for camera in cameras if camera.model == model):
-            seen = simulator.renderer.observe((lens, camera.pose), one_voxel, step)
-            urls[camera.name] = image_url(Image.fromarray(_shaded(seen, lens, rays.astype(np.float32))), "jpeg")
+        rays = lens.rays(pixels.reshape(-1, 2).astype(float)).astype(np.float32).reshape(*pixels.shape[:2], 3)
+        tasks += [partial(take, camera, lens, rays) for camera in cameras if camera.model == model]
+    Workers(simulator.threads).run(tasks)
     return [urls[camera.name] for camera in cameras]
 
 

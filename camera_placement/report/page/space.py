@@ -17,7 +17,7 @@ from camera_placement.vision.overlap import shared_bits
 
 _MOST_STEPS = 32
 _MOST_STEPS_HURRIED = 8
-_VOXEL_STEPS = 30_000_000  # Time goes with the voxels and with the faces that are drawn, so fewer steps are shown.
+_VOXEL_STEPS = 100_000_000  # Time goes with the voxels and with the faces that are drawn, so fewer steps are shown.
 _FACE_STEPS = 400_000_000
 _MOST_VOXELS = 4_000_000
 _MOST_TRIANGLES = 30_000  # of one surface, so that the view turns smoothly
