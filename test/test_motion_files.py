@@ -243,6 +243,17 @@ def test_stamps_that_are_no_clock_give_way_to_the_times_of_recording(tmp_path, s
     assert_expected(played(tmp_path, "bag"), duration_s=4)
 
 
+def test_a_bags_hash_follows_the_messages_that_are_read(tmp_path):
+    digests = []
+    for index, (stamps_s, others) in enumerate(
+        [([1, 2, 3], {}), ([1, 2, 3], {"/plan": [(0, plan((0, 1)))]}), ([1, 2, 4], {})]
+    ):
+        (folder := tmp_path / str(index)).mkdir()
+        write_bag(folder, {"/joint_states": states(stamps_s), **others})
+        digests += [each.sha256 for each in played(folder, "bag").inputs if each.name == "bag"]
+    assert digests[0] == digests[1] != digests[2]
+
+
 def test_an_old_bag_without_type_definitions(tmp_path):
     database = sqlite3.connect(write_bag(tmp_path, {"/joint_states": states([50, 51, 52])}) / "bag.db3")
     database.executescript("DROP TABLE message_definitions; DROP TABLE schema; DROP TABLE metadata;")

@@ -140,7 +140,7 @@ def test_in_a_browser_it_works_offline_and_names_stay_text(tmp_path):
             page.wait_for_selector(f"{plot} .annotation-text", state="attached")
             labels = "".join(page.locator(f"{plot} .annotation-text").all_text_contents())
             assert [name for name in HOSTILE_NAMES if name[:23] not in labels] == [], labels
-        assert page.locator("a, u, main script").count() == 0
+        assert page.locator("a:not(.modebar-btn), u, main script").count() == 0  # Plotly 5's buttons are links.
         widths = page.eval_on_selector_all("img", "images => images.map(image => image.naturalWidth)")
         assert [width > 100 for width in widths] == [True] * len(HOSTILE_NAMES)
         assert page.locator(".slice .hm image").count() == 4
