@@ -2,6 +2,7 @@
 
 import base64
 import json
+import math
 import threading
 from dataclasses import replace
 
@@ -158,18 +159,25 @@ def test_in_a_browser_it_works_offline_and_names_stay_text(tmp_path):
         assert drawn("robot") == []
         assert view.screenshot() != before
 
-        eye = "document.getElementById('view')._fullLayout.scene._scene.getCamera().eye"
-        start, box = page.evaluate(eye), view.bounding_box()
-        page.mouse.move(box["x"] + 300, box["y"] + 300)
+        def eye():
+            return list(
+                page.evaluate("document.getElementById('view')._fullLayout.scene._scene.getCamera().eye").values()
+            )
+
+        start, box = eye(), view.bounding_box()
+        page.mouse.move(box["x"] + 200, box["y"] + 300)
         page.mouse.down()
-        page.mouse.move(box["x"] + 500, box["y"] + 300, steps=3)
+        for x_px in range(230, 900, 30):  # How far a move turns the view depends on the frame rate.
+            page.mouse.move(box["x"] + x_px, box["y"] + 300)
+            if math.dist(eye(), start) > 1.5:
+                break
         page.mouse.up()
-        page.wait_for_function(f"() => Math.abs({eye}.x - {start['x']}) > 0.5")
+        assert math.dist(eye(), start) > 0.5
         page.click("#play")
         page.wait_for_function("() => document.getElementById('time').value != '0'")
         page.click("#play")
         assert page.text_content("#play") == "Play"
-        assert abs(page.evaluate(eye)["x"] - start["x"]) > 0.5, "playing has turned the view back"
+        assert math.dist(eye(), start) > 0.5, "playing has turned the view back"
 
         page.goto((tmp_path / "sweep.html").as_uri())
         page.wait_for_selector("#sweep-seen .point")
