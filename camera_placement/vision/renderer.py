@@ -23,6 +23,8 @@ from camera_placement.vision.zbuffer import STEPS_PER_WORD
 
 Camera = tuple[Lens, CameraPose]
 
+_LARGE_BLOCK_BYTES = 31 << 20
+
 
 @dataclass(frozen=True, eq=False)
 class Observation:
@@ -41,6 +43,9 @@ class Renderer:
     """Renders views of one scene. The thread count changes no result."""
 
     def __init__(self, scene: Scene, threads: int | None = None) -> None:
+        # glibc hands freed memory back to the system until it has seen a larger block freed. Without this one,
+        # every view's arrays would be paged in afresh, which takes a fifth of an evaluation.
+        np.empty(_LARGE_BLOCK_BYTES, np.uint8)
         self._workers = Workers(threads)
         self._scene, self.time_steps = PackedScene(scene), scene.time_steps
 

@@ -34,7 +34,7 @@ def test_the_markers_are_valid_and_the_layout_knows_them(running):
             assert marker.points
             assert len(marker.points) % {Marker.TRIANGLE_LIST: 3, Marker.LINE_LIST: 2}[marker.type] == 0
     displays = yaml.safe_load((REPOSITORY / "rviz/placement.rviz").read_text())["Visualization Manager"]["Displays"]
-    assert {name for display in displays for name in display.get("Namespaces", ())} == NAMESPACES | {"robot", "walls"}
+    assert {name for display in displays for name in display.get("Namespaces", ())} == NAMESPACES | {"robot", "walls", "keep_out"}
     for display in displays:
         if "MarkerArray" in display["Class"]:
             assert running.node.count_publishers(display["Topic"]["Value"]) == 1
@@ -115,7 +115,7 @@ def test_dragging_a_handle_scores_the_new_placement(running):
         publisher.publish(
             InteractiveMarkerFeedback(header=Header(frame_id="world"), marker_name="top_2", event_type=drag, pose=pose)
         )
-    expected = running.score(cameras=result.cameras).score
+    expected = running.score(cameras=result.cameras, skip_analysis=True).score
     assert expected.metrics.hull_m3 != result.hull_m3
     assert running.latched(Score, "placement_score", lambda score: score.cameras == result.cameras) == expected
     cost = f"{expected.metrics.hull_m3:.2f} m3 ({expected.metrics.hull_m3 - result.hull_m3:+.2f} by dragging)"
