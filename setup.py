@@ -3,14 +3,14 @@
 from pathlib import Path
 from xml.etree import ElementTree
 
-from setuptools import find_packages, setup
+from setuptools import find_namespace_packages, setup
 
 # The bundled cell stays where ROS users look for it, and a wheel carries it inside the package.
 BUNDLED = {f"camera_placement.bundled.{folder}": folder for folder in ("config", "urdf")}
 
 setup(
     version=ElementTree.parse(Path(__file__).with_name("package.xml")).findtext("version"),
-    packages=[*find_packages(include=["camera_placement", "camera_placement.*"]), *BUNDLED],
+    packages=[*find_namespace_packages(include=["camera_placement", "camera_placement.*"]), *BUNDLED],
     package_dir={"camera_placement": "camera_placement", **BUNDLED},
     package_data={
         "camera_placement": ["py.typed"],

@@ -34,7 +34,11 @@ def test_the_markers_are_valid_and_the_layout_knows_them(running):
             assert marker.points
             assert len(marker.points) % {Marker.TRIANGLE_LIST: 3, Marker.LINE_LIST: 2}[marker.type] == 0
     displays = yaml.safe_load((REPOSITORY / "rviz/placement.rviz").read_text())["Visualization Manager"]["Displays"]
-    assert {name for display in displays for name in display.get("Namespaces", ())} == NAMESPACES | {"robot", "walls", "keep_out"}
+    assert {name for display in displays for name in display.get("Namespaces", ())} == NAMESPACES | {
+        "robot",
+        "walls",
+        "keep_out",
+    }
     for display in displays:
         if "MarkerArray" in display["Class"]:
             assert running.node.count_publishers(display["Topic"]["Value"]) == 1
