@@ -8,8 +8,8 @@ from camera_placement import api
 from camera_placement.report.voxel_surface import bounded_surface, count_tiles
 from camera_placement.ros.view.shapes import Shape, triangles
 
-_HULL_COLOUR = (0.6, 0.42, 1.0, 0.4)
-_BLIND_COLOUR = (1.0, 0.22, 0.25, 0.38)
+_HULL_COLOUR = (1.0, 0.22, 0.25, 0.38)
+_BLIND_COLOUR = (0.35, 0.6, 1.0, 0.4)
 # Seen by no camera, by one, by two, and by three or more.
 _COUNT_COLOURS = [(1.0, 0.15, 0.15, 0.9), (1.0, 0.85, 0.1, 0.9), (0.5, 1.0, 0.3, 0.9), (0.25, 0.9, 0.9, 0.9)]
 _COVERAGE_FACES = 2_500
