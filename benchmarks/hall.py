@@ -32,7 +32,7 @@ def hall() -> api.Cell:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--max-evaluations", type=int, default=100)
+    parser.add_argument("--max-evaluations", type=int, default=60)
     budget, cell, started_s = parser.parse_args().max_evaluations, hall(), time.monotonic()
     result = api.optimize(cell, max_evaluations=budget)
     run, baseline = result.solver, result.baseline
