@@ -6,10 +6,11 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 
 import rclpy
-from rclpy.exceptions import ParameterException
-from rclpy.executors import MultiThreadedExecutor
+from rclpy.exceptions import InvalidHandle, ParameterException
+from rclpy.executors import Executor, MultiThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
@@ -41,6 +42,12 @@ def log_failure(node: Node, error: Exception) -> str:
     return "out of memory" if isinstance(error, MemoryError) else printable(f"internal error: {error!r}")
 
 
+def spin_once(executor: Executor, timeout_s: float) -> None:
+    """Spin once, even if another thread destroys a publisher while rclpy gathers what to wait for."""
+    with suppress(InvalidHandle):
+        executor.spin_once(timeout_sec=timeout_s)
+
+
 def run_node(make_node: Callable[[], StoppableNode]) -> None:
     """Spin a node until Ctrl-C or SIGTERM, and end the process."""
     # rclpy's own handlers would shut the context down under a running goal.
@@ -58,9 +65,9 @@ def run_node(make_node: Callable[[], StoppableNode]) -> None:
     executor = MultiThreadedExecutor(_THREADS)
     executor.add_node(node)
     while not (signals and node.wind_down()):
-        executor.spin_once(timeout_sec=0.1)
+        spin_once(executor, 0.1)
     for _ in range(5):  # Lets the last result go out.
-        executor.spin_once(timeout_sec=0.02)
+        spin_once(executor, 0.02)
 
     def leave() -> None:
         executor.shutdown()
