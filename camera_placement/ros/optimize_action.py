@@ -106,7 +106,8 @@ class OptimizeAction:
         finally:
             search.cancel.set()
         notes = list(cell.notes)
-        if futures.wait([search.result], _CANCEL_GRACE_S).done:
+        # Before the first evaluation, as while kernels compile, there is no placement to wait for.
+        if futures.wait([search.result], 0 if search.progress is None else _CANCEL_GRACE_S).done:
             result = search.result.result()
             current = self._display.show(loaded, result.cameras, result.baseline)
             reply = _full_reply(result, frame_id)
