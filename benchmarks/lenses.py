@@ -14,7 +14,7 @@ import numpy as np
 from camera_placement import api
 from camera_placement.problem.rig import Rig
 from camera_placement.vision.calibration import read_calibration
-from camera_placement.vision.overlap import shared_bits
+from camera_placement.vision.overlap import shared_view
 from camera_placement.vision.renderer import Renderer
 from camera_placement.vision.view import Layout
 
@@ -33,14 +33,14 @@ def main() -> None:
         lenses[f"{path.name}, {lens.distortion_model}"] = replace(lens, near_m=pinhole.near_m, far_m=pinhole.far_m)
     lenses["realistic segmentation"] = replace(pinhole, sensor=api.Sensor(api.DepthSegmentation(0.02, 0.005, 4, 1)))
     lenses["measures_depth"] = replace(pinhole, sensor=api.Sensor(measures_depth=True))
-    layouts = [Layout(cell.grid, cell.scene.time_steps, True, conservative) for conservative in (False, True)]
+    layouts = [Layout(cell.grid, cell.scene.time_steps, conservative) for conservative in (False, True)]
     seconds = np.zeros((arguments.placements + 1, len(lenses), len(layouts)))
     for placement, x in enumerate(np.random.default_rng(0).random((len(seconds), rig.dimension))):
         poses = [camera.pose for camera in rig.cameras(x)]
         for row, lens in enumerate(lenses.values()):
             for column, layout in enumerate(layouts):
                 start = time.process_time()
-                shared_bits(renderer.views([(lens, pose) for pose in poses], layout), layout, 1)
+                shared_view(renderer.views([(lens, pose) for pose in poses], layout), layout, 1)
                 seconds[placement, row, column] = time.process_time() - start
     times_ms = 1000 * seconds[1:].mean(axis=0)  # The first placement only warms up.
     print(f"{'':40}{'centre ms':>10}{'/ pinhole':>11}{'conservative ms':>17}{'/ centre':>10}")

@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from camera_placement.problem.result import DenserSteps, LostCamera, MountingError, PlacedCamera, Volumes
 from camera_placement.problem.simulator import Reconstruction, Simulator
-from camera_placement.vision.overlap import count_identical, shared_bits
+from camera_placement.vision.overlap import count_identical, shared_view
 from camera_placement.vision.pose import CameraPose
 from camera_placement.vision.renderer import Renderer
 from camera_placement.vision.view import View
@@ -57,10 +57,10 @@ def denser_steps(simulator: Simulator, cameras: Sequence[PlacedCamera], renderer
     """The hull at all the steps of `denser_renderers`."""
     grid, hulls_m3 = simulator.grid, []
     for renderer in renderers:
-        layout = replace(simulator.layout, time_steps=renderer.time_steps, coverage=False)
+        layout = replace(simulator.layout, time_steps=renderer.time_steps)
         views = renderer.views(simulator.optics(cameras), layout)
-        bits = shared_bits(views, layout, simulator.cell.setup.objective.overlap)
-        hulls_m3 += [(grid.count - count_identical(bits, layout, n)) * grid.voxel_m3 for n in range(layout.time_steps)]
+        shared = shared_view(views, layout, simulator.cell.setup.objective.overlap)
+        hulls_m3 += ((grid.count - count_identical(shared, layout.time_steps)) * grid.voxel_m3).tolist()
     return DenserSteps(time_steps=len(hulls_m3), hull_m3=float(np.mean(hulls_m3)), worst_hull_m3=max(hulls_m3))
 
 

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from camera_placement.config.memory import require_memory
 from camera_placement.problem.cell import Cell
 from camera_placement.vision.lens import Lens
-from camera_placement.vision.view import BLOCK_WORDS, Layout
+from camera_placement.vision.view import BLOCK_VOXELS, Layout
 
 _COMPILER_BYTES = 300e6
-_BLOCK_BYTES = 8 * BLOCK_WORDS
-_KEPT_BLOCK_BYTES = _BLOCK_BYTES + 4  # With its index.
+_MASK_BYTES = 4  # of a block, in every view
+_WORD_BYTES = 2 * BLOCK_VOXELS + 4  # of a block in a layer, with its index; a view lists at most those in its frustum
 _PIXEL_BYTES, _PIXEL_BYTES_PER_LAYER = 12, 2
 # At the peak of packing, which is several times what is kept.
 _STATIC_FACE_BYTES, _DYNAMIC_FACE_BYTES = 200, 600
@@ -29,14 +29,15 @@ def estimate_bytes(
 
     `models` has one entry per camera, in place of the cell's own cameras.
     """
-    scene, layout = cell.scene, Layout(cell.grid, cell.scene.time_steps, coverage=True)
+    scene, layout = cell.scene, Layout(cell.grid, cell.scene.time_steps)
     if models is None:
         models = [entry.model for entry in cell.setup.cameras for _ in entry.names]
     lenses = [cell.lenses[model] for model in models if model in cell.lenses]
     at_once = min(max(1, threads or os.cpu_count() or 1), max(1, len(lenses)))
-    views = sum(_share_in_view(lens, cell.grid.volume_m3) for lens in lenses)
-    views = views * (_PLACEMENTS_IN_A_SEARCH if searching else 1) + at_once
-    counters = max(overlap for _, overlap in cell.setup.objective.overlaps()) * (2 if searching else 1)
+    shares = [_share_in_view(lens, cell.grid.volume_m3) for lens in lenses]
+    shares *= _PLACEMENTS_IN_A_SEARCH if searching else 1
+    # The views in the making, and the counters of overlap.
+    shares += [1] * (at_once + max(overlap for _, overlap in cell.setup.objective.overlaps()) * (2 if searching else 1))
     pixels = max((lens.width_px * lens.height_px for lens in lenses), default=0)
     moving = {part.mesh for part in scene.parts if part.dynamic}
     face_bytes = sum(
@@ -46,7 +47,8 @@ def estimate_bytes(
     volume = cell.setup.volume
     return {
         f"volume.{'shape' if volume and volume.shape else 'voxel_size'}, time_steps and cameras": (
-            layout.blocks * (views * _KEPT_BLOCK_BYTES + counters * _BLOCK_BYTES) + cell.grid.count * _VOXEL_BYTES
+            layout.blocks * sum(_MASK_BYTES + share * layout.layers * _WORD_BYTES for share in shares)
+            + cell.grid.count * _VOXEL_BYTES
         ),
         "camera_models (width) and time_steps": (
             2 * at_once * pixels * (_PIXEL_BYTES + _PIXEL_BYTES_PER_LAYER * layout.layers)

@@ -1,7 +1,7 @@
 """The objectives (section IV-D): from the cameras' views to one number."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -11,14 +11,15 @@ from camera_placement.config.objective import ErrorRatesConfig, TermConfig
 from camera_placement.errors import InputError
 from camera_placement.problem.cell import Cell
 from camera_placement.problem.importance import Importance, importance_of
-from camera_placement.vision.overlap import count_bits, count_levels
+from camera_placement.vision.overlap import count_bits, count_identical, count_levels
 from camera_placement.vision.view import Layout, View
 from camera_placement.vision.weighing import (
     Overlaps,
     Weights,
-    expected_missing_weights,
-    in_layer_order,
-    missing_weights,
+    expected_hull_weights,
+    hull_weights,
+    in_block_order,
+    uncovered_weight,
 )
 
 
@@ -32,7 +33,7 @@ class Term:
 
 
 class Objective:
-    """Every objective as a *cost* to minimise, in weighted cubic metres. `layout` has the layers that it needs."""
+    """Every objective as a *cost* to minimise, in weighted cubic metres. `layout` has only the steps it needs."""
 
     def __init__(self, cell: Cell) -> None:
         self._cell, self.config = cell, (config := cell.setup.objective)
@@ -41,7 +42,6 @@ class Objective:
         self.layout = Layout(
             cell.grid,
             cell.scene.time_steps if any(term.hull for term in self.terms) else 0,
-            coverage=bool(config.error_rates) or not all(term.hull for term in self.terms),
             conservative=config.sampling == "conservative",
         )
         self.depth = max(overlap for _, overlap in config.overlaps())
@@ -58,13 +58,13 @@ class Objective:
 
     @cached_property
     def weights(self) -> Weights:
-        """The voxels' weights, in a layer's order."""
-        return in_layer_order(self.importance.weights, self.layout)
+        """The voxels' weights, in the order of the blocks."""
+        return in_block_order(self.importance.weights, self.layout)
 
     def overlaps(self, term: Term) -> Overlaps:
-        """What a term asks of each voxel, in a layer's order."""
+        """What a term asks of each voxel, in the order of the blocks."""
         if term.overlap not in self._overlaps:
-            own = in_layer_order(self.importance.overlaps, self.layout)
+            own = in_block_order(self.importance.overlaps, self.layout)
             self._overlaps[term.overlap] = own if term.overlap is None else np.full_like(own, term.overlap)
         return self._overlaps[term.overlap]
 
@@ -76,33 +76,32 @@ class Objective:
         chosen = [entries.get(model) or entries[None] for model in models]
         return np.array([[entry.miss_rate, entry.false_alarm_rate] for entry in chosen], float).reshape(-1, 2)
 
-    def full_layout(self) -> Layout:
-        """The layout with every layer, which the metrics need."""
-        return replace(self.layout, time_steps=self._cell.scene.time_steps, coverage=True)
-
     def cost_m3(self, views: Sequence[View], models: Sequence[str], layout: Layout | None = None) -> float:
-        """The cost of the views of cameras of some models. `layout` is theirs, if it has more layers than needed."""
+        """The cost of the views of cameras of some models. `layout` is theirs, if it has steps that are not needed."""
         layout = layout or self.layout
         if self.config.error_rates and views:
             overlaps = self.overlaps(self.terms[0])
-            return self._over_time(expected_missing_weights(views, self.rates(models), layout, self.weights, overlaps))
+            return self._over_time(expected_hull_weights(views, self.rates(models), layout, self.weights, overlaps))
         levels = count_levels(views, layout, self.depth)
-        return sum(term.factor * self._missing_m3(term, levels, layout) for term in self.terms)
+        return sum(term.factor * self._missing_m3(term, levels) for term in self.terms)
 
     def value_m3(self, cost_m3: float) -> float:
         """The figure that users see for a cost: for coverage, what is covered."""
         return self.total_m3 - cost_m3 if self.config.kind == "coverage" else cost_m3
 
-    def _missing_m3(self, term: Term, levels: NDArray[np.uint64], layout: Layout) -> float:
-        layers = range(layout.step_layers) if term.hull else range(layout.step_layers, layout.layers)
-        if self.uniform and not (term.hull and self.config.over_time == "worst"):
-            bits = layout.grid.count * (layout.time_steps if term.hull else 1)
-            shared = levels[(term.overlap or self.config.overlap) - 1]
-            return layout.grid.volume_m3 * (bits - sum(count_bits(layout.layer(shared, n)) for n in layers)) / bits
-        overlaps = self.overlaps(term)
-        return self._over_time(
-            np.concatenate([missing_weights(levels, layout, n, self.weights, overlaps) for n in layers])
-        )
+    def _missing_m3(self, term: Term, levels: Sequence[View]) -> float:
+        grid, steps = self.layout.grid, self.layout.time_steps
+        if not self.uniform:
+            if term.hull:
+                return self._over_time(hull_weights(levels, steps, self.weights, self.overlaps(term)))
+            return grid.voxel_m3 * uncovered_weight(levels, self.weights, self.overlaps(term))
+        shared = levels[(term.overlap or self.config.overlap) - 1]
+        if not term.hull:
+            return grid.volume_m3 * (grid.count - count_bits(shared.detectable)) / grid.count
+        if self.config.over_time == "worst":
+            return grid.volume_m3 * (grid.count - int(count_identical(shared, steps).min())) / grid.count
+        identical = steps * count_bits(shared.always) + count_bits(shared.words)
+        return grid.volume_m3 * (steps * grid.count - identical) / (steps * grid.count)
 
     def _over_time(self, weights: NDArray[np.float64]) -> float:
         return self.layout.grid.voxel_m3 * float(weights.max() if self.config.over_time == "worst" else weights.mean())

@@ -10,16 +10,17 @@ from scipy.special import bdtrc
 
 from camera_placement.problem.objective import Objective
 from camera_placement.vision.sketch import (
+    AT_ANY_STEP,
     PROBE_VOXELS,
     PROBES_PER_WORD,
+    ProbePlaces,
     Sketch,
     count_shared,
     pick_probes,
     sketch_levels,
     take_sketch,
 )
-from camera_placement.vision.view import BLOCK_WORDS, View
-from camera_placement.vision.zbuffer import STEPS_PER_WORD
+from camera_placement.vision.view import BLOCK_VOXELS, View
 
 _MOST_PROBES = 1 << 16
 _FIRST_OF_SEVERAL = 1e-3  # the worth of one camera where more are needed, so that a plateau still has a slope
@@ -42,11 +43,11 @@ class Probes:
     """
 
     def __init__(self, objective: Objective) -> None:
-        self._layout = layout = objective.layout
+        layout = objective.layout
         rng, groups = np.random.default_rng(0), list(_groups(objective))
         total_m3 = sum(masses_m3.sum() for _, _, masses_m3 in groups)
         self._terms: list[_Term] = []
-        words, bits, self.words = [], [], 0
+        voxels, probe_steps, self.words = [], [], 0
         for hull, overlap, masses_m3 in groups:
             steps, ends_m3 = layout.time_steps if hull else 1, np.cumsum(masses_m3)
             most = min(_MOST_PROBES * max(ends_m3[-1] / total_m3, 0.05), steps * np.count_nonzero(masses_m3))
@@ -54,25 +55,25 @@ class Probes:
             places = np.searchsorted(
                 ends_m3[:-1], (np.arange(count) + rng.random(count)) * ends_m3[-1] / count, "right"
             )
-            layer, bit = np.divmod(rng.integers(steps, size=count), STEPS_PER_WORD)
-            words.append(places + (layer if hull else layout.step_layers) * len(masses_m3))
-            bits.append(bit)
+            voxels.append(places * PROBE_VOXELS)
+            probe_steps.append(rng.integers(steps, size=count) if hull else np.full(count, AT_ANY_STEP))
             own = slice(self.words, self.words + count // PROBES_PER_WORD)
             bit_m3, self.words = ends_m3[-1] / count / PROBE_VOXELS, own.stop
             self._terms += [
                 _Term(own, cameras, bit_m3 * share) for cameras, share in _shares(objective, overlap).items()
             ]
-        self._words, self._bits = np.concatenate(words).astype(np.uint32), np.concatenate(bits).astype(np.uint8)
-        row, column = np.divmod(
-            self._words % (layout.blocks_per_layer * BLOCK_WORDS), layout.blocks_per_row * BLOCK_WORDS
+        blocks, lanes = np.divmod(np.concatenate(voxels), BLOCK_VOXELS)
+        self._places = ProbePlaces(
+            blocks.astype(np.uint32), lanes.astype(np.uint16), np.concatenate(probe_steps).astype(np.int16)
         )
+        row, column = np.divmod(blocks, layout.blocks_per_row)
         z, y = np.divmod(row, layout.grid.shape[1])
-        x = np.minimum((column + 0.5) * PROBE_VOXELS, layout.grid.shape[0]) - 0.5
+        x = np.minimum(column * BLOCK_VOXELS + lanes + PROBE_VOXELS / 2, layout.grid.shape[0]) - 0.5
         self._points_m = np.column_stack([x, y, z, np.ones(len(x))]) @ layout.grid.world_from_index[:3].T
 
     def sketch(self, view: View) -> Sketch:
         """A view's bits at the probes."""
-        return take_sketch(view, self._layout, self._words, self._bits)
+        return take_sketch(view, self._places)
 
     def vacancy(self, others: Sequence[Sketch]) -> "Vacancy":
         """The place that is left beside the other cameras."""
@@ -125,7 +126,7 @@ def _groups(objective: Objective) -> Iterator[tuple[bool, int, NDArray[np.float6
     grid = objective.layout.grid
     # A probe reads a whole word, but the last of a row may have spare places, which are never seen.
     voxels = np.clip(
-        grid.shape[0] - np.arange(objective.layout.blocks_per_row * BLOCK_WORDS) * PROBE_VOXELS, 1, PROBE_VOXELS
+        grid.shape[0] - np.arange(0, objective.layout.blocks_per_row * BLOCK_VOXELS, PROBE_VOXELS), 1, PROBE_VOXELS
     )
     for term in objective.terms:
         overlaps = objective.overlaps(term)

@@ -13,10 +13,9 @@ from camera_placement.problem.cell import Cell
 from camera_placement.problem.memory import check_memory
 from camera_placement.problem.objective import Objective
 from camera_placement.problem.result import Metrics, ObjectiveValue, PlacedCamera, Score
-from camera_placement.vision.overlap import count_bits, count_identical, shared_bits
+from camera_placement.vision.overlap import count_bits, count_cameras, count_identical, shared_view
 from camera_placement.vision.renderer import Camera, Observation, Renderer
-from camera_placement.vision.view import BLOCK_WORDS, Bits, Layout, View
-from camera_placement.vision.zbuffer import STEPS_PER_WORD
+from camera_placement.vision.view import Layout, View
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,29 +23,29 @@ class Reconstruction:
     """What the cameras of a placement know together, at the objective's overlap. Arrays are indexed [x, y, z]."""
 
     _layout: Layout
-    _bits: Bits
+    _shared: View
 
     def covered(self) -> NDArray[np.bool_]:
         """The voxels that enough cameras can detect."""
-        return self._layout.detectable(self._bits)
+        return self._layout.voxels(self._shared.detectable)
 
     def hull(self, step: int) -> NDArray[np.bool_]:
         """The voxels that too few cameras see free at a time step."""
         _check_step(step, self._layout.time_steps)
-        return ~self._layout.identical(self._bits, step)
+        return self._layout.voxels(~self._shared.identical(step))
 
     def hull_at(self, step: int, indices: tuple[NDArray[np.int64], ...]) -> NDArray[np.bool_]:
         """The same as `hull(step)[indices]`, without the whole array."""
         _check_step(step, self._layout.time_steps)
-        return self._layout.voxel_words(self._bits)[step // STEPS_PER_WORD][indices] >> step % STEPS_PER_WORD & 1 == 0
+        return ~self._layout.voxels_at(self._shared.identical(step), indices)
 
     def metrics(self) -> Metrics:
         """The volumes of these sets."""
         layout, grid = self._layout, self._layout.grid
-        hulls = [grid.count - count_identical(self._bits, layout, step) for step in range(layout.time_steps)]
+        hulls = (grid.count - count_identical(self._shared, layout.time_steps)).tolist()
         return Metrics(
             volume_m3=grid.volume_m3,
-            covered_m3=grid.volume_m3 * count_bits(layout.layer(self._bits, layout.step_layers)) / grid.count,
+            covered_m3=grid.volume_m3 * count_bits(self._shared.detectable) / grid.count,
             hull_m3=grid.volume_m3 * sum(hulls) / (grid.count * layout.time_steps),
             hull_m3_by_step=tuple(grid.volume_m3 * hull / grid.count for hull in hulls),
         )
@@ -59,7 +58,7 @@ class Simulator:
         self.cell, self.grid, self.threads = cell, cell.grid, threads
         check_memory(cell, threads)
         self.objective, self.renderer = Objective(cell), Renderer(cell.scene, threads)
-        self.layout = self.objective.full_layout()
+        self.layout = replace(self.objective.layout, time_steps=cell.scene.time_steps)
 
     def observe(self, camera: PlacedCamera, step: int = 0) -> Observation:
         """One camera's depth images, foreground mask and coloured voxels at one time step."""
@@ -73,10 +72,7 @@ class Simulator:
     def camera_counts(self, cameras: Sequence[PlacedCamera]) -> NDArray[np.uint8]:
         """How many cameras can detect each voxel, indexed [x, y, z]."""
         layout = replace(self.layout, time_steps=0)
-        counts = np.zeros((layout.blocks, BLOCK_WORDS), np.uint64)
-        for view in self.renderer.views(self.optics(cameras), layout):
-            counts[view.blocks] += view.words  # Each voxel's word is 0 or 1, and far from carrying into the next.
-        return layout.voxel_words(counts)[0].astype(np.uint8)
+        return count_cameras(self.renderer.views(self.optics(cameras), layout), layout)
 
     def score(self, cameras: Sequence[PlacedCamera]) -> Score:
         """The metrics of a placement, and its value on the cell's objective."""
@@ -104,7 +100,7 @@ class Simulator:
 
     def combine(self, views: Sequence[View]) -> Reconstruction:
         """What some of a placement's views know together."""
-        return Reconstruction(self.layout, shared_bits(views, self.layout, self.objective.config.overlap))
+        return Reconstruction(self.layout, shared_view(views, self.layout, self.objective.config.overlap))
 
     def optics(self, cameras: Sequence[PlacedCamera]) -> list[Camera]:
         """Each camera's lens and pose."""

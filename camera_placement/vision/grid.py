@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,7 +41,7 @@ class VoxelGrid:
         """The middle of the box."""
         return np.add(self.min_m, self.max_m) / 2
 
-    @property
+    @cached_property
     def world_from_index(self) -> NDArray[np.float64]:
         """The (4, 4) matrix that takes a voxel's index to its centre."""
         matrix = np.diag([*self.voxel_size_m, 1.0])

@@ -20,6 +20,7 @@ _SHARED = (
     "distortion",
     "faces",
     "kernel",
+    "lanes",
     "pixel_table",
     "table_zbuffer",
     "view",

@@ -56,8 +56,8 @@ class PackedScene:
         projections = raster.projection[:3] @ self._world_from_dynamic[step]
         draw_depth(self._clusters, self._dynamic_meshes, projections, raster.table, image, _scratch())
 
-    def subtract(self, steps: Indices, raster: Raster, static: Image, background: NDArray[np.uint16]) -> None:
-        """Clear bit t in the word of each pixel that is foreground at step t."""
+    def subtract(self, steps: Indices, raster: Raster, static: Image, foreground: NDArray[np.uint16]) -> None:
+        """Set bit t in the word of each pixel that is foreground at step t."""
         projection, table = raster
         # All steps of one mesh follow each other, while it is in the processor's cache.
         jobs = np.empty((len(self._dynamic_meshes) * len(steps), 6), np.int64)
@@ -74,7 +74,7 @@ class PackedScene:
             rays,
             table,
             static,
-            background,
+            foreground,
             crossings,
             winding,
             _scratch(),
@@ -82,7 +82,7 @@ class PackedScene:
         in_doubt = jobs[:, 3] >= 0
         image = crossings[:-1].view(np.float32)  # All zeros again.
         subtract_in_windows(
-            self._clusters, jobs[in_doubt], projections[in_doubt], table, static, background, image, _scratch()
+            self._clusters, jobs[in_doubt], projections[in_doubt], table, static, foreground, image, _scratch()
         )
 
     def _set_motion(self, dynamic: list[Part], steps: int) -> None:

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.vision.distortion import Warp, image_points, undistort
+from camera_placement.vision.lanes import WIDTH
 from camera_placement.vision.lens import Lens
 
-TILE_COLUMNS, TILE_ROWS = 16, 8
+TILE_COLUMNS, TILE_ROWS = WIDTH, 4
 
 _LENSES_KEPT = 64
 
@@ -19,8 +20,9 @@ class PixelTable(NamedTuple):
 
     warp: Warp
     areas: bool  # a box holds every ray through its pixel, not just that through the centre
+    regular: bool  # x is the same down each column, and y along each row
     pixels: NDArray[np.float32]  # (4, height, width)
-    tiles: NDArray[np.float32]  # (rows, columns, 4)
+    tiles: NDArray[np.float32]  # (4, rows, columns)
     bounds: tuple[float, float, float, float]  # lowest and highest x, lowest and highest y
 
 
@@ -40,11 +42,11 @@ def pixel_table(lens: Lens, areas: bool) -> PixelTable:
     shape = 2, -1, TILE_ROWS, -(-lens.width_px // TILE_COLUMNS), TILE_COLUMNS
     low = np.fmin.reduce(np.pad(middles - halves, spare, "edge").reshape(shape), axis=(2, 4)).astype(float) - 1e-5
     high = np.fmax.reduce(np.pad(middles + halves, spare, "edge").reshape(shape), axis=(2, 4)).astype(float) + 1e-5
-    tiles = np.concatenate([(low + high) / 2, (high - low) / 2]).transpose(1, 2, 0).astype(np.float32, order="C")
+    tiles = np.concatenate([(low + high) / 2, (high - low) / 2]).astype(np.float32, order="C")
     left, top = np.fmin.reduce(low, axis=(1, 2), initial=0).tolist()
     right, bottom = np.fmax.reduce(high, axis=(1, 2), initial=0).tolist()
     pixels = np.concatenate([middles, halves])
-    return PixelTable(lens.warp.in_float32(), areas, pixels, tiles, (left, right, top, bottom))
+    return PixelTable(lens.warp.in_float32(), areas, not lens.distorted, pixels, tiles, (left, right, top, bottom))
 
 
 @lru_cache(maxsize=_LENSES_KEPT)

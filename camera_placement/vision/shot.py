@@ -1,6 +1,5 @@
 """The three stages of rendering one view: static image, background subtraction, voxel colouring."""
 
-from collections.abc import Callable
 from functools import partial, reduce
 
 import numpy as np
@@ -8,18 +7,17 @@ from numpy.typing import NDArray
 
 from camera_placement.config.limits import MAX_IMAGE_SIDE_PX
 from camera_placement.errors import InputError
-from camera_placement.vision.colouring import Sight, colour_centres
+from camera_placement.vision.colouring import Centres
 from camera_placement.vision.faces import Image
 from camera_placement.vision.lens import Lens
 from camera_placement.vision.packed_scene import PackedScene, Raster
 from camera_placement.vision.pixel_table import frustum_matrix, pixel_table, reach_image
 from camera_placement.vision.pose import CameraPose
 from camera_placement.vision.sensor import Depths
-from camera_placement.vision.view import Layout, View
-from camera_placement.vision.whole_voxels import colour_whole_voxels, square_sides_px, squares_of
-from camera_placement.vision.zbuffer import STEPS_PER_WORD
-
-Task = Callable[[], None]
+from camera_placement.vision.view import BLOCK_VOXELS, STEPS_PER_WORD, Layout, View
+from camera_placement.vision.voxel_rows import Sight, clip_rows
+from camera_placement.vision.whole_voxels import WholeVoxels, square_sides_px
+from camera_placement.vision.workers import Workers
 
 # A camera mounted exactly on a surface is on the side that it faces, not on whichever side rounding puts it.
 _STAND_OFF_M = 1e-5
@@ -27,13 +25,13 @@ _MOST_IMAGE_BYTES = 2 << 30
 
 
 class Shot:
-    """One view in the making. The tasks of a stage may run at once, after all those of the stage before."""
+    """One view in the making. Its last two stages are each cut into `shares` for the workers."""
 
     def __init__(
-        self, scene: PackedScene, layout: Layout, lens: Lens, pose: CameraPose, steps: NDArray[np.int64]
+        self, scene: PackedScene, layout: Layout, lens: Lens, pose: CameraPose, workers: Workers, shares: int = 1
     ) -> None:
         _check_memory(layout, lens)
-        self._scene, self._layout, self._lens, self._steps = scene, layout, lens, steps
+        self._scene, self._layout, self._lens, self._workers, self._shares = scene, layout, lens, workers, shares
         self._optical_from_world = np.eye(4)
         self._optical_from_world[:3, :3] = rotation = pose.world_from_optical.T
         self._optical_from_world[:3, 3] = -rotation @ pose.position_m - [0, 0, _STAND_OFF_M]
@@ -47,20 +45,17 @@ class Shot:
             Raster(self._optical_from_world, pixel_table(lens, True)) if layout.conservative else self._centres
         )
         self.static = np.zeros((lens.height_px, lens.width_px), np.float32)
+        self.foreground = np.zeros((layout.layers, self.static.size), np.uint16)  # bit t of a pixel is for step t
         self._limits = self.static
         self._fronts = (
             np.zeros((layout.time_steps, *self.static.shape), np.float32) if lens.sensor.measures_depth else None
         )
-        self._shares_of_words: list[NDArray[np.uint16]] = []
-        self._pieces: dict[int, View] = {}
 
-    def run(self) -> View:
-        """All stages, on this thread."""
+    def view(self) -> View:
+        """All stages."""
         self.draw_static()
-        for stage in (self.subtraction_tasks, self.colouring_tasks):
-            for task in stage(1):
-                task()
-        return self.view()
+        self.subtract(np.arange(self._layout.time_steps))
+        return self.colour()
 
     def draw_static(self) -> None:
         """The first stage."""
@@ -70,14 +65,40 @@ class Shot:
             self._scene.draw_static(self._samples, self._limits)
         self._limits = self._lens.sensor.clear_of(self._limits)
 
-    def subtraction_tasks(self, shares: int) -> list[Task]:
-        """The second stage, split by time step."""
-        shares = min(shares, len(self._steps))
-        self._shares_of_words = [self._all_background() for _ in range(shares)]
-        subtract = self._segment if self._lens.sensor.needs_depth_images else self._subtract
-        return [
-            partial(subtract, self._steps[share::shares], words) for share, words in enumerate(self._shares_of_words)
-        ]
+    def subtract(self, steps: NDArray[np.int64]) -> None:
+        """The second stage, at some time steps."""
+        if shares := min(self._shares, len(steps)):
+            subtract = self._segment if self._lens.sensor.needs_depth_images else self._subtract
+            words = [self.foreground, *(np.zeros_like(self.foreground) for _ in range(1, shares))]
+            self._workers.run([partial(subtract, steps[share::shares], words[share]) for share in range(shares)])
+            self.foreground = reduce(np.bitwise_or, words)
+
+    def colour(self) -> View:
+        """The third stage."""
+        layout, lens, table = self._layout, self._lens, self._centres.table
+        optical_from_index = self._optical_from_world[:3] @ layout.grid.world_from_index
+        frustum, reach = frustum_matrix(lens) @ optical_from_index, reach_image(lens, layout.conservative)
+        sight = Sight(
+            projection=frustum if table is None else optical_from_index,
+            warp=None if table is None else table.warp,
+            range_m=(lens.near_m, lens.far_m),
+            limits=self._limits if reach is None else np.maximum(self._limits, reach),
+            foreground=self.foreground,
+            fronts=self._fronts,
+        )
+        sampling = WholeVoxels(layout, sight) if layout.conservative else Centres(layout, sight)
+        spans = clip_rows(layout, frustum, lens.far_m, (lens.height_px, lens.width_px))
+        detectable, always = np.zeros((2, layout.blocks), np.uint16)
+
+        def colour(share: int) -> tuple[NDArray[np.uint32], NDArray[np.uint16]]:
+            rows = range(layout.rows * share // self._shares, layout.rows * (share + 1) // self._shares)
+            room = len(rows) * layout.blocks_per_row  # Memory that is not written costs nothing.
+            blocks, words = np.empty(room, np.uint32), np.empty((room, layout.layers, BLOCK_VOXELS), np.uint16)
+            listed = sampling.colour(spans, rows, View(detectable, always, blocks, words))
+            return blocks[:listed], words[:listed]
+
+        blocks, words = zip(*self._workers.run([partial(colour, share) for share in range(self._shares)]), strict=True)
+        return View(detectable, always, np.concatenate(blocks), np.concatenate(words))
 
     def image_at(self, step: int) -> Image:
         """The inverse depths of everything at a time step, once the first stage has run."""
@@ -93,31 +114,6 @@ class Shot:
             depths_m[np.isnan(self._centres.table.pixels[0])] = np.nan
         return depths_m
 
-    def pixel_words(self) -> NDArray[np.uint16]:
-        """The (step layers, pixels + 1) words that pixels give to voxels, once the second stage has run."""
-        return reduce(np.bitwise_and, self._shares_of_words or [self._all_background()])
-
-    def colouring_tasks(self, shares: int) -> list[Task]:
-        """The third stage, split by rows of voxels."""
-        layout, sight = self._layout, self._sight()
-        rows = layout.grid.shape[1] * layout.grid.shape[2]
-        if layout.conservative:
-            colour_rows = partial(colour_whole_voxels, layout, sight, squares_of(layout, sight))
-        else:
-            colour_rows = partial(colour_centres, layout, sight)
-
-        def colour(share: int) -> None:
-            self._pieces[share] = colour_rows(range(rows * share // shares, rows * (share + 1) // shares))
-
-        return [partial(colour, share) for share in range(shares)]
-
-    def view(self) -> View:
-        """The result, once the third stage has run."""
-        if len(self._pieces) == 1:
-            return self._pieces[0]
-        pieces = [piece for _, piece in sorted(self._pieces.items())]
-        return View(np.concatenate([p.blocks for p in pieces]), np.concatenate([p.words for p in pieces]))
-
     def _subtract(self, steps: NDArray[np.int64], words: NDArray[np.uint16]) -> None:
         self._scene.subtract(steps, self._samples, self.static, words)
 
@@ -127,30 +123,9 @@ class Shot:
         for step in steps.tolist():
             image = self.image_at(step)
             mask = sensor.foreground(static_m, self.depths_m(image))
-            words[step // STEPS_PER_WORD, np.flatnonzero(mask)] &= ~np.uint16(1 << step % STEPS_PER_WORD)
+            words[step // STEPS_PER_WORD, np.flatnonzero(mask)] |= np.uint16(1 << step % STEPS_PER_WORD)
             if self._fronts is not None:
                 self._fronts[step][mask] = sensor.fronts(image, mask)
-
-    def _sight(self) -> Sight:
-        lens, table = self._lens, self._centres.table
-        optical_from_index = self._optical_from_world[:3] @ self._layout.grid.world_from_index
-        reach = reach_image(lens, self._layout.conservative)
-        return Sight(
-            optical_from_index=optical_from_index,
-            frustum=frustum_matrix(lens) @ optical_from_index,
-            warp=None if table is None else table.warp,
-            range_m=(lens.near_m, lens.far_m),
-            limits=self._limits if reach is None else np.maximum(self._limits, reach),
-            words=self.pixel_words(),
-            fronts=self._fronts,
-        )
-
-    def _all_background(self) -> NDArray[np.uint16]:
-        words = np.empty((self._layout.step_layers, self.static.size + 1), np.uint16)
-        for layer in range(self._layout.step_layers):
-            words[layer] = (1 << min(STEPS_PER_WORD, self._layout.time_steps - layer * STEPS_PER_WORD)) - 1
-        words[:, -1] = 0
-        return words
 
 
 def _check_memory(layout: Layout, lens: Lens) -> None:
@@ -160,7 +135,7 @@ def _check_memory(layout: Layout, lens: Lens) -> None:
         )
     pixel_bytes = 4 * layout.time_steps * lens.sensor.measures_depth
     if layout.conservative:
-        pixel_bytes += len(square_sides_px((lens.height_px, lens.width_px))) * (4 + 2 * layout.step_layers)
+        pixel_bytes += len(square_sides_px((lens.height_px, lens.width_px))) * (4 + 2 * layout.layers)
     if (total := pixel_bytes * lens.width_px * lens.height_px) > _MOST_IMAGE_BYTES:
         raise InputError(
             f"a camera of {lens.width_px} x {lens.height_px} pixels would need {total / 2**30:.1f} GiB for "

@@ -19,7 +19,8 @@ from camera_placement.vision.edges import Edges
 from camera_placement.vision.faces import Bounds, Image, Matrix, Window
 from camera_placement.vision.kernel import arrays_are_apart, inline, kernel, lowest_bit
 from camera_placement.vision.pixel_table import PixelTable
-from camera_placement.vision.zbuffer import STEPS_PER_WORD, Indices
+from camera_placement.vision.view import STEPS_PER_WORD
+from camera_placement.vision.zbuffer import Indices
 
 _Axis = tuple[np.float32, ...]
 
@@ -38,12 +39,12 @@ def subtract_by_contours(
     rays: Matrix,
     table: PixelTable | None,
     static: Image,
-    background: NDArray[np.uint16],
+    foreground: NDArray[np.uint16],
     crossings: Crossings,
     winding: NDArray[np.int32],
     scratch: Image,
 ) -> None:
-    """Clear bit t of the pixels that a mesh is known to cover, and set each job's window to those in doubt.
+    """Set bit t of the pixels that a mesh is known to cover, and set each job's window to those in doubt.
 
     A job is a mesh, a time step t and a window. Its `rays` are the (3, 4) inverse of its projection, which takes
     (u z, v z, z) to the mesh's frame. `crossings` and `winding`, which is one row, start and end as zeros.
@@ -61,9 +62,9 @@ def subtract_by_contours(
             window = 0, width - 1, 0, height - 1
         else:
             window = _trace_contours(edges, mesh, m, rays[job], table, crossings, scratch)
-            keep = np.uint16(~(1 << step % STEPS_PER_WORD))
+            bit = np.uint16(1 << step % STEPS_PER_WORD)
             window = _fill(
-                window, rays[job], half_m, table, static, crossings, winding, background[step // STEPS_PER_WORD], keep
+                window, rays[job], half_m, table, static, crossings, winding, foreground[step // STEPS_PER_WORD], bit
             )
         jobs[job, 2], jobs[job, 3], jobs[job, 4], jobs[job, 5] = window
 
@@ -156,7 +157,7 @@ def _fill(
     crossings: Crossings,
     winding: NDArray[np.int32],
     words: NDArray[np.uint16],
-    keep: np.uint16,
+    bit: np.uint16,
 ) -> Window:
     """Sum the crossings down each column, mark the foreground, and return the window of pixels in doubt."""
     arrays_are_apart()
@@ -197,7 +198,7 @@ def _fill(
                     left, right = min(left, np.int32(u)), max(right, np.int32(u))
         # Apart from the loop above, whose vectors the narrower words would make too long for most rows.
         for u in range(first, first + np.uint64(count)):
-            words[row + u] &= keep if states[u] == _FOREGROUND else np.uint16(0xFFFF)
+            words[row + u] |= bit if states[u] == _FOREGROUND else np.uint16(0)
             states[u] = 0
     for u in range(first, first + np.uint64(count)):
         winding[u] = crossings[window[3], u] = 0

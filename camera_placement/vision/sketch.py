@@ -1,27 +1,36 @@
 """Sketches: a fixed sample of a view's bits, small enough to combine with others in microseconds."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from camera_placement.vision.kernel import kernel, popcount
-from camera_placement.vision.view import BLOCK_WORDS, Layout, View
+from camera_placement.vision.kernel import kernel, lowest_bit, popcount
+from camera_placement.vision.lanes import WIDTH, bits_of, gather, load
+from camera_placement.vision.view import BLOCK_VOXELS, STEPS_PER_WORD, View
 
-Sketch = NDArray[np.uint64]  # (words,)
+Sketch = NDArray[np.uint64]  # (words,): a probe has a bit in each quarter of its word
 
-PROBE_VOXELS = 4  # a probe reads one bit from each voxel of a 64-bit word
-PROBES_PER_WORD = 16
+PROBE_VOXELS = 4  # neighbours along x
+PROBES_PER_WORD = WIDTH
+AT_ANY_STEP = -1  # in place of a step, for a probe of what is detectable
 
 _FIRST_BITS = np.uint64(0x0001_0001_0001_0001)
 
 
-def take_sketch(view: View, layout: Layout, probe_words: NDArray[np.uint32], probe_bits: NDArray[np.uint8]) -> Sketch:
-    """Read bit `probe_bits[i]` of the voxels in word `probe_words[i]` of the layout, for each probe i."""
-    sketch = np.empty(len(probe_words) // PROBES_PER_WORD, np.uint64)
-    if not len(view.blocks):
-        return sketch * np.uint64(0)
-    _sample(view.blocks, view.words.reshape(-1), np.zeros(layout.blocks, np.uint32), probe_words, probe_bits, sketch)
+class ProbePlaces(NamedTuple):
+    """Where each probe reads. Those of one word of a sketch are all at time steps, or all `AT_ANY_STEP`."""
+
+    blocks: NDArray[np.uint32]
+    lanes: NDArray[np.uint16]  # of its first voxel in the block
+    steps: NDArray[np.int16]
+
+
+def take_sketch(view: View, probes: ProbePlaces) -> Sketch:
+    """The bits of a view at the probes."""
+    sketch = np.empty(len(probes.blocks) // PROBES_PER_WORD, np.uint64)
+    _sample(view, view.words.reshape(-1).view(np.uint64), probes, np.zeros(len(view.always), np.uint32), sketch)
     return sketch
 
 
@@ -68,22 +77,26 @@ def pick_probes(wanted: Sketch, probes: NDArray[np.int64], phase: float) -> int:
 
 @kernel
 def _sample(
-    blocks: NDArray[np.uint32],
-    words: NDArray[np.uint64],
-    places: NDArray[np.uint32],
-    probe_words: NDArray[np.uint32],
-    probe_bits: NDArray[np.uint8],
-    sketch: Sketch,
+    view: View, words: NDArray[np.uint64], probes: ProbePlaces, table: NDArray[np.uint32], sketch: Sketch
 ) -> None:
-    size, one = np.uint64(BLOCK_WORDS), np.uint64(1)
-    for kept in range(len(blocks)):
-        places[blocks[kept]] = kept + 1
-    for index in range(np.uint64(len(sketch))):
-        packed = np.uint64(0)
-        for lane in range(np.uint64(PROBES_PER_WORD)):
-            probe = index * np.uint64(PROBES_PER_WORD) + lane
-            place = np.uint64(places[probe_words[probe] // size])
-            held = np.uint64(place != 0)
-            word = words[(place - one) * held * size + probe_words[probe] % size]
-            packed |= (word >> np.uint64(probe_bits[probe]) & _FIRST_BITS * held) << lane
+    """`words` are the view's, a probe's four at a time. `table` comes as zeros, and gets each block's place."""
+    for listed in range(len(view.blocks)):
+        table[view.blocks[listed]] = listed + 1
+    for index in range(len(sketch)):
+        first, packed, pending = index * PROBES_PER_WORD, np.uint64(0), np.uint64(0)
+        at_steps = probes.steps[first] != AT_ANY_STEP
+        masks = gather(view.always if at_steps else view.detectable, probes.blocks, first) >> load(probes.lanes, first)
+        for voxel in range(PROBE_VOXELS):
+            packed |= np.uint64(bits_of(masks & 1 << voxel != 0)) << np.uint64(voxel * PROBES_PER_WORD)
+        if at_steps:
+            pending = np.uint64(bits_of((gather(table, probes.blocks, first) != 0) & (masks & 15 != 15)))
+        while pending:
+            lane = lowest_bit(pending)
+            pending &= pending - np.uint64(1)
+            probe = np.uint64(first) + lane
+            layer, bit = probes.steps[probe] // STEPS_PER_WORD, probes.steps[probe] % STEPS_PER_WORD
+            voxel = ((table[probes.blocks[probe]] - 1) * view.words.shape[1] + layer) * BLOCK_VOXELS + probes.lanes[
+                probe
+            ]
+            packed |= (words[np.uint64(voxel // PROBE_VOXELS)] >> np.uint64(bit) & _FIRST_BITS) << lane
         sketch[index] = packed

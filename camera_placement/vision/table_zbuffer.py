@@ -14,14 +14,14 @@ from camera_placement.vision.clusters import LANES, Clusters
 from camera_placement.vision.distortion import bend_px, distort
 from camera_placement.vision.faces import NEAR_M, Bounds, Image, Matrix, Point, Rows, Window
 from camera_placement.vision.kernel import arrays_are_apart, inline, kernel, lowest_bit
+from camera_placement.vision.lanes import WIDTH, Lanes, bits_of, lane_numbers, load_where, spread, store_where, where
 from camera_placement.vision.pixel_table import TILE_COLUMNS, TILE_ROWS, PixelTable
 
 _F = np.float32
-_Box = tuple[np.float32, ...]  # as in a PixelTable
+_Boxes = tuple[Lanes, Lanes, Lanes, Lanes]  # as in a PixelTable
 _ROUNDING_PX = 0.01
 _Plane = tuple[np.float32, np.float32, np.float32]
 _ROUNDING = 1e-6  # of a ray: faces are grown by it, so that no seam leaks
-_FEW_PX = 2  # of a row, which are drawn one by one
 _SPECK_PX = 2  # a face that touches no more pixels than this fills them with its nearest depth
 
 # Rows of the scratch array, each LANES long.
@@ -120,30 +120,25 @@ def _draw_face(
     edges = _edge(e0), _edge(e1), _edge(e2)
     depth, highest_w = (_F(w[0]), _F(w[1]), _F(w[2])), _F(1 / max(nearest_m, 1e-30))
     extent = scratch[_LOW_X + lane], scratch[_HIGH_X + lane], scratch[_LOW_Y + lane], scratch[_HIGH_Y + lane]
-    pixels, tiles, left, right = table.pixels, table.tiles, np.int32(window[0]), np.int32(window[1])
-    for row in range(window[2] // TILE_ROWS, window[3] // TILE_ROWS + 1):
-        first, last = window[0] // TILE_COLUMNS, window[1] // TILE_COLUMNS
-        while first <= last and not _meets(edges, _tile(tiles, row, first)):
-            first += 1
-        while first < last and not _meets(edges, _tile(tiles, row, last)):
-            last -= 1
-        if first > last:
-            continue
-        start, stop = max(first * TILE_COLUMNS, window[0]), min((last + 1) * TILE_COLUMNS, window[1] + 1)
-        if stop - start > _FEW_PX:  # Whole vectors of pixels are quicker than a remainder.
-            count = min(-((start - stop) // TILE_COLUMNS) * TILE_COLUMNS, image.shape[1])
-            start = min(start, image.shape[1] - count)
-            stop = start + count
-        top, end = max(row * TILE_ROWS, window[2]), min((row + 1) * TILE_ROWS, window[3] + 1)
-        for v in range(np.uint64(top), np.uint64(end)):
-            for u in range(np.uint64(start), np.uint64(stop)):
-                box = pixels[0, v, u], pixels[1, v, u], _F(0), _F(0)
-                inside = (np.int32(u) >= left) & (np.int32(u) <= right)
-                if table.areas:
-                    box = box[0], box[1], pixels[2, v, u], pixels[3, v, u]
-                    inside &= _overlaps(extent, box)  # The edges alone would let a sharp corner reach far.
-                inside &= _meets(edges, box)
-                image[v, u] = max(image[v, u], min(_highest(depth, box), highest_w) if inside else _F(0))
+    tiles, (left, right, top, bottom) = table.tiles, window
+    for row in range(top // TILE_ROWS, bottom // TILE_ROWS + 1):
+        for first in range(left // TILE_COLUMNS, right // TILE_COLUMNS + 1, WIDTH):
+            wanted = lane_numbers(np.int32) <= right // TILE_COLUMNS - first
+            pending = np.uint64(bits_of(wanted & _meets(edges, _boxes(tiles, row, first, wanted))))
+            while pending:
+                start = (first + int(lowest_bit(pending) & np.uint64(WIDTH - 1))) * TILE_COLUMNS
+                pending &= pending - np.uint64(1)
+                wanted = (lane_numbers(np.int32) >= left - start) & (lane_numbers(np.int32) <= right - start)
+                for v in range(max(row * TILE_ROWS, top), min((row + 1) * TILE_ROWS, bottom + 1)):
+                    boxes, pixel = _pixel_boxes(table, v, start, wanted), v * image.shape[1] + start
+                    inside = wanted & _meets(edges, boxes)
+                    if table.areas:
+                        inside = inside & _overlaps(
+                            extent, boxes
+                        )  # The edges alone would let a sharp corner reach far.
+                    nearest = _highest(depth, boxes)
+                    nearest = where(nearest < highest_w, nearest, highest_w)
+                    store_where(image, pixel, inside & (nearest > load_where(image, pixel, wanted)), nearest)
 
 
 @inline
@@ -152,23 +147,34 @@ def _edge(edge: Point) -> _Plane:
 
 
 @inline
-def _tile(tiles: Image, row: int, column: int) -> _Box:
-    v, u = np.uint64(row), np.uint64(column)
-    return tiles[v, u, 0], tiles[v, u, 1], tiles[v, u, 2], tiles[v, u, 3]
+def _pixel_boxes(table: PixelTable, row: int, first: int, wanted: Lanes) -> _Boxes:
+    """A pinhole's rows are all alike, and reading one row and one column keeps its table out of the cache."""
+    if not table.regular:
+        return _boxes(table.pixels, row, first, wanted)
+    x, _, half_x, _ = _boxes(table.pixels, 0, first, wanted)
+    return x, spread(table.pixels[1, row, 0]), half_x, spread(table.pixels[3, row, 0])
 
 
 @inline
-def _meets(edges: tuple[_Plane, _Plane, _Plane], box: _Box) -> bool:
-    return bool((_highest(edges[0], box) >= 0) & (_highest(edges[1], box) >= 0) & (_highest(edges[2], box) >= 0))
+def _boxes(planes: Image, row: int, first: int, wanted: Lanes) -> _Boxes:
+    """Some neighbours among a table's pixels or tiles."""
+    at, size = row * planes.shape[2] + first, planes.shape[1] * planes.shape[2]
+    x, y = load_where(planes, at, wanted), load_where(planes, at + size, wanted)
+    return x, y, load_where(planes, at + 2 * size, wanted), load_where(planes, at + 3 * size, wanted)
 
 
 @inline
-def _overlaps(extent: tuple[_F, _F, _F, _F], box: _Box) -> bool:
-    across, down = box[2] + _F(_ROUNDING), box[3] + _F(_ROUNDING)
-    within_x = (box[0] + across >= extent[0]) & (box[0] - across <= extent[1])
-    return bool(within_x & (box[1] + down >= extent[2]) & (box[1] - down <= extent[3]))
+def _meets(edges: tuple[_Plane, _Plane, _Plane], boxes: _Boxes) -> Lanes:
+    return (_highest(edges[0], boxes) >= 0) & (_highest(edges[1], boxes) >= 0) & (_highest(edges[2], boxes) >= 0)
 
 
 @inline
-def _highest(plane: _Plane, box: _Box) -> _F:
-    return plane[0] * box[0] + plane[1] * box[1] + plane[2] + abs(plane[0]) * box[2] + abs(plane[1]) * box[3]
+def _overlaps(extent: tuple[_F, _F, _F, _F], boxes: _Boxes) -> Lanes:
+    across, down = boxes[2] + _ROUNDING, boxes[3] + _ROUNDING
+    within_x = (boxes[0] + across >= extent[0]) & (boxes[0] - across <= extent[1])
+    return within_x & (boxes[1] + down >= extent[2]) & (boxes[1] - down <= extent[3])
+
+
+@inline
+def _highest(plane: _Plane, boxes: _Boxes) -> Lanes:
+    return plane[0] * boxes[0] + plane[1] * boxes[1] + plane[2] + abs(plane[0]) * boxes[2] + abs(plane[1]) * boxes[3]

@@ -1,7 +1,7 @@
-"""Sets of voxels over time, as bits.
+"""What cameras see of the voxels over time, as bits.
 
-A voxel has a 16-bit word in each *layer*. In the layers of time steps, bit t says "identical at step t". In the
-layer of coverage, bit 0 says "detectable". Sixteen voxels along x make a *block*, held as four 64-bit words.
+Sixteen voxels along x make a *block*, and a *mask* has a bit for each. Most voxels have one colour at all time steps,
+which two masks say. Each of the others has a 16-bit word in every *layer*, whose bit t says "identical at step t".
 """
 
 from dataclasses import dataclass
@@ -11,44 +11,47 @@ import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.vision.grid import VoxelGrid
-from camera_placement.vision.zbuffer import STEPS_PER_WORD
+from camera_placement.vision.lanes import WIDTH
 
-BLOCK_VOXELS = 16
-BLOCK_WORDS = 4
+BLOCK_VOXELS = WIDTH
+STEPS_PER_WORD = 16
 
-Bits = NDArray[np.uint64]  # (blocks, BLOCK_WORDS): every block of every layer
+Masks = NDArray[np.uint16]  # (blocks,): the whole grid, with x running fastest and z slowest
 
 
 class View(NamedTuple):
-    """What one camera sees (equation 1). Only blocks that hold something are kept."""
+    """What one camera sees (equation 1), or what enough of several do."""
 
-    blocks: NDArray[np.uint32]  # (kept,)
-    words: NDArray[np.uint64]  # (kept, BLOCK_WORDS)
+    detectable: Masks
+    always: Masks  # identical at every step; such a voxel's words are 0
+    blocks: NDArray[np.uint32]  # (listed,): those with words, in order
+    words: NDArray[np.uint16]  # (listed, layers, BLOCK_VOXELS)
 
     @property
     def nbytes(self) -> int:
         """The memory that it takes."""
-        return self.blocks.nbytes + self.words.nbytes
+        return sum(array.nbytes for array in self)
+
+    def identical(self, step: int) -> Masks:
+        """The voxels that are identical at a time step."""
+        layer, bit = divmod(step, STEPS_PER_WORD)
+        masks = self.always.copy()
+        masks[self.blocks] |= np.packbits(self.words[:, layer] & np.uint16(1 << bit), bitorder="little").view(np.uint16)
+        return masks
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Which layers a view has: first those of its time steps, then that of coverage."""
+    """What a view is of."""
 
     grid: VoxelGrid
     time_steps: int  # 0 if no hull is wanted
-    coverage: bool
     conservative: bool = False  # a voxel is detectable or identical only if all of it is, not just its centre
 
     @property
-    def step_layers(self) -> int:
-        """How many layers hold time steps."""
-        return -(-self.time_steps // STEPS_PER_WORD)
-
-    @property
     def layers(self) -> int:
-        """How many layers there are."""
-        return self.step_layers + self.coverage
+        """How many words a voxel's time steps fill."""
+        return -(-self.time_steps // STEPS_PER_WORD)
 
     @property
     def blocks_per_row(self) -> int:
@@ -56,28 +59,22 @@ class Layout:
         return -(-self.grid.shape[0] // BLOCK_VOXELS)
 
     @property
-    def blocks_per_layer(self) -> int:
-        """Blocks in the whole grid."""
-        return self.blocks_per_row * self.grid.shape[1] * self.grid.shape[2]
+    def rows(self) -> int:
+        """Rows along x in the whole grid."""
+        return self.grid.shape[1] * self.grid.shape[2]
 
     @property
     def blocks(self) -> int:
-        """Blocks in all layers."""
-        return self.layers * self.blocks_per_layer
+        """Blocks in the whole grid."""
+        return self.blocks_per_row * self.rows
 
-    def layer(self, bits: Bits, index: int) -> Bits:
-        """One layer's blocks."""
-        return bits[index * self.blocks_per_layer : (index + 1) * self.blocks_per_layer]
-
-    def voxel_words(self, bits: Bits) -> NDArray[np.uint16]:
-        """The voxels' words, indexed [layer, x, y, z]."""
+    def voxels(self, masks: Masks) -> NDArray[np.bool_]:
+        """Masks as an array indexed [x, y, z]."""
         nx, ny, nz = self.grid.shape
-        return bits.view(np.uint16).reshape(self.layers, nz, ny, -1)[..., :nx].transpose(0, 3, 2, 1)
+        return np.unpackbits(masks.view(np.uint8), bitorder="little").view(bool).reshape(nz, ny, -1)[..., :nx].T
 
-    def detectable(self, bits: Bits) -> NDArray[np.bool_]:
-        """The detectable voxels, indexed [x, y, z]."""
-        return self.voxel_words(bits)[self.step_layers] != 0
-
-    def identical(self, bits: Bits, step: int) -> NDArray[np.bool_]:
-        """The voxels that are identical at a time step, indexed [x, y, z]."""
-        return self.voxel_words(bits)[step // STEPS_PER_WORD] & np.uint16(1 << step % STEPS_PER_WORD) != 0
+    def voxels_at(self, masks: Masks, indices: tuple[NDArray[np.int64], ...]) -> NDArray[np.bool_]:
+        """The same as `voxels(masks)[indices]`, without the whole array."""
+        x, y, z = indices
+        blocks = (z * self.grid.shape[1] + y) * self.blocks_per_row + x // BLOCK_VOXELS
+        return masks[blocks] >> x % BLOCK_VOXELS & 1 == 1

@@ -7,51 +7,85 @@ import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.vision.kernel import inline, kernel, lowest_bit
-from camera_placement.vision.view import BLOCK_VOXELS, Layout, View
-from camera_placement.vision.zbuffer import STEPS_PER_WORD
+from camera_placement.vision.lanes import WIDTH, convert, load, mask_of, spread, store, where
+from camera_placement.vision.view import BLOCK_VOXELS, STEPS_PER_WORD, Layout, Masks, View
 
-Weights = NDArray[np.float32]  # of the voxels of one layer, in its order
+Weights = NDArray[np.float32]  # of the voxels, in the order of the blocks
 Overlaps = NDArray[np.uint8]  # likewise
-_Sums = NDArray[np.float64]  # one for each bit of a word
+_Sums = NDArray[np.float64]
 
 
-def in_layer_order(values: NDArray[Any], layout: Layout) -> NDArray[Any]:
-    """An [x, y, z] array in the order of a layer's voxels, with zeros in the blocks' spare places."""
+def in_block_order(values: NDArray[Any], layout: Layout) -> NDArray[Any]:
+    """An [x, y, z] array in the order of the blocks, with zeros in their spare places."""
     spare = layout.blocks_per_row * BLOCK_VOXELS - layout.grid.shape[0]
     return np.pad(values.T, [(0, 0), (0, 0), (0, spare)]).ravel()
 
 
-def missing_weights(
-    levels: NDArray[np.uint64], layout: Layout, layer: int, weights: Weights, overlaps: Overlaps
-) -> _Sums:
-    """For each bit that a layer uses, the weight of the voxels at which too few cameras have it."""
-    sums = np.zeros(_bits_used(layout, layer))
-    _weigh_missing(levels.view(np.uint16).reshape(len(levels), -1), layer * len(weights), weights, overlaps, sums)
-    return sums
+def uncovered_weight(levels: Sequence[View], weights: Weights, overlaps: Overlaps) -> float:
+    """The weight of the voxels that too few cameras can detect. `levels` are those of `count_levels`."""
+    return _weight_outside([level.detectable for level in levels], weights, overlaps)
 
 
-def expected_missing_weights(
+def hull_weights(levels: Sequence[View], time_steps: int, weights: Weights, overlaps: Overlaps) -> _Sums:
+    """For each time step, the weight of the voxels that are identical in too few cameras."""
+    carved = np.zeros((time_steps, WIDTH))
+    for overlap, level in enumerate(levels, start=1):
+        _weigh_words(level.blocks, level.words, overlap, weights, overlaps, carved)
+    return np.maximum(_weight_outside([level.always for level in levels], weights, overlaps) - carved.sum(axis=1), 0)
+
+
+def expected_hull_weights(
     views: Sequence[View], rates: NDArray[np.float64], layout: Layout, weights: Weights, overlaps: Overlaps
 ) -> _Sums:
     """For each time step, the sum of weight times the chance that too few cameras report a voxel as free.
 
-    `rates` is (cameras, 2): those of misses and of false alarms. The layout must have the layer of coverage.
+    `rates` is (cameras, 2): those of misses and of false alarms.
     """
-    places = np.zeros((layout.blocks, len(views)), np.uint32)
-    first = 1
+    places, first = np.zeros((layout.blocks, len(views)), np.uint32), 1
     for camera, view in enumerate(views):
         places[view.blocks, camera] = np.arange(first, first := first + len(view.blocks), dtype=np.uint32)
-    words = np.concatenate([np.zeros(BLOCK_VOXELS, np.uint16), *(view.words.view(np.uint16).ravel() for view in views)])
-    by_layer = places.reshape(layout.layers, -1, len(views))
-    sums = [np.zeros(_bits_used(layout, layer)) for layer in range(layout.step_layers)]
-    chances = np.empty(int(overlaps.max()))
-    for layer, own in enumerate(sums):
-        _weigh_chances(words, by_layer[layer], by_layer[-1], rates, weights, overlaps, chances, own)
-    return np.concatenate(sums)
+    words = np.concatenate([np.zeros((1, layout.layers, BLOCK_VOXELS), np.uint16), *(view.words for view in views)])
+    masks = np.column_stack([view.detectable for view in views]), np.column_stack([view.always for view in views])
+    sums, chances = np.zeros(layout.time_steps), np.empty(int(overlaps.max()))
+    for layer in range(layout.layers):
+        own = sums[layer * STEPS_PER_WORD : (layer + 1) * STEPS_PER_WORD]
+        _weigh_chances(*masks, places, words, layer, rates, weights, overlaps, chances, own)
+    return sums
 
 
-def _bits_used(layout: Layout, layer: int) -> int:
-    return 1 if layer == layout.step_layers else min(STEPS_PER_WORD, layout.time_steps - layer * STEPS_PER_WORD)
+def _weight_outside(levels: Sequence[Masks], weights: Weights, overlaps: Overlaps) -> float:
+    sums = np.zeros((len(levels), WIDTH))
+    for level, masks in enumerate(levels):
+        _weigh_outside(masks, level + 1, weights, overlaps, sums[level])
+    return float(sums.sum())
+
+
+@kernel
+def _weigh_outside(masks: Masks, overlap: int, weights: Weights, overlaps: Overlaps, sums: _Sums) -> None:
+    total = spread(0.0)
+    for block in range(len(masks)):
+        if masks[block] != 0xFFFF:
+            outside = ~mask_of(masks[block]) & (load(overlaps, block * BLOCK_VOXELS) == overlap)
+            total = total + convert(where(outside, load(weights, block * BLOCK_VOXELS), 0), np.float64)
+    store(sums, 0, total)
+
+
+@kernel
+def _weigh_words(
+    blocks: NDArray[np.uint32],
+    words: NDArray[np.uint16],
+    overlap: int,
+    weights: Weights,
+    overlaps: Overlaps,
+    sums: _Sums,
+) -> None:
+    for listed in range(len(blocks)):
+        first = blocks[listed] * BLOCK_VOXELS
+        own = convert(where(load(overlaps, first) == overlap, load(weights, first), 0), np.float64)
+        for step in range(len(sums)):
+            layer = load(words, (listed * words.shape[1] + step // STEPS_PER_WORD) * BLOCK_VOXELS)
+            identical = layer & 1 << step % STEPS_PER_WORD != 0
+            store(sums, step * WIDTH, load(sums, step * WIDTH) + where(identical, own, 0))
 
 
 @inline
@@ -62,24 +96,12 @@ def _add_to_bits(bits: np.uint64, amount: float, sums: _Sums) -> None:
 
 
 @kernel
-def _weigh_missing(levels: NDArray[np.uint16], first: int, weights: Weights, overlaps: Overlaps, sums: _Sums) -> None:
-    used, always = np.uint64((1 << len(sums)) - 1), 0.0
-    for voxel in range(np.uint64(len(weights))):
-        if weights[voxel]:
-            missing = ~np.uint64(levels[np.uint64(overlaps[voxel] - 1), np.uint64(first) + voxel]) & used
-            if missing == used:
-                always += weights[voxel]
-            else:
-                _add_to_bits(missing, weights[voxel], sums)
-    for bit in range(len(sums)):
-        sums[bit] += always
-
-
-@kernel
 def _weigh_chances(
+    detectable: NDArray[np.uint16],
+    always: NDArray[np.uint16],
+    places: NDArray[np.uint32],
     words: NDArray[np.uint16],
-    identical: NDArray[np.uint32],
-    detectable: NDArray[np.uint32],
+    layer: int,
     rates: NDArray[np.float64],
     weights: Weights,
     overlaps: Overlaps,
@@ -87,7 +109,7 @@ def _weigh_chances(
     sums: _Sums,
 ) -> None:
     """Steps at which every camera gives a voxel the same colour are worked out together."""
-    used, always = np.uint64((1 << len(sums)) - 1), 0.0
+    used, at_every_step = np.uint64((1 << len(sums)) - 1), 0.0
     for voxel in range(len(weights)):
         block, lane, overlap = voxel // BLOCK_VOXELS, voxel % BLOCK_VOXELS, overlaps[voxel]
         pending, usual = used if weights[voxel] else np.uint64(0), np.nan
@@ -97,8 +119,9 @@ def _weigh_chances(
             for count in range(overlap):
                 chances[count] = count == 0
             for camera in range(len(rates)):
-                if words[detectable[block, camera] * BLOCK_VOXELS + lane]:
-                    word = np.uint64(words[identical[block, camera] * BLOCK_VOXELS + lane])
+                if detectable[block, camera] >> lane & 1:
+                    word = np.uint64(words[places[block, camera], layer, lane])
+                    word = used if always[block, camera] >> lane & 1 else word
                     free = word >> bit & np.uint64(1)
                     alike &= word if free else ~word
                     reports = 1 - rates[camera, 1] if free else rates[camera, 0]
@@ -110,9 +133,9 @@ def _weigh_chances(
                 amount += chances[count] * weights[voxel]
             # The first step's amount goes to all steps at once, and the others correct it.
             if pending == used:
-                usual, always = amount, always + amount
+                usual, at_every_step = amount, at_every_step + amount
             else:
                 _add_to_bits(alike, amount - usual, sums)
             pending &= ~alike
     for step in range(len(sums)):
-        sums[step] += always
+        sums[step] += at_every_step

@@ -4,23 +4,34 @@ The worst over every square of a few sizes is worked out first. Four such square
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from camera_placement.vision.colouring import Sight
 from camera_placement.vision.distortion import Warp, bend_px, distort, piece_span
 from camera_placement.vision.faces import Image, Matrix, Point
 from camera_placement.vision.kernel import bit_length, inline, kernel
+from camera_placement.vision.lanes import (
+    WIDTH,
+    Lanes,
+    bits_of,
+    gather,
+    lane_numbers,
+    load,
+    load_where,
+    store_where,
+    where,
+)
 from camera_placement.vision.view import BLOCK_VOXELS, Layout, View
 from camera_placement.vision.voxel_rows import (
     IN_FRONT,
     Shape,
+    Sight,
     Spans,
-    keep_blocks,
-    room_for_view,
-    steps_in_front,
+    add_steps_in_front,
+    mark_foreground,
+    store_words,
     voxel_at,
 )
 
@@ -36,126 +47,137 @@ _LOW_U, _HIGH_U, _LOW_V, _HIGH_V, _BULGE = range(0, 5 * _STRIDE, _STRIDE)
 _LEFT, _RIGHT, _TOP, _BOTTOM, _FIRST, _SECOND, _THIRD, _FOURTH = range(0, 8 * _STRIDE, _STRIDE)
 
 
-class Squares(NamedTuple):
-    """For each size and pixel, the worst of the square that has the pixel at its top left."""
-
-    limits: NDArray[np.float32]  # (sizes * pixels,)
-    words: NDArray[np.uint16]  # (step layers, sizes * pixels)
-
-
-class _Scratch(NamedTuple):
-    walls: NDArray[np.float32]
-    depths: NDArray[np.float32]  # each voxel's greatest, then that as a share of how far its pixels see
-    voxels: NDArray[np.int32]
-    voxel_words: NDArray[np.uint16]
-    block_words: NDArray[np.uint64]  # the same memory as voxel_words
-
-
 def square_sides_px(image_shape: tuple[int, ...]) -> list[int]:
     """The sizes of square that an image needs."""
     return [1, 2, 3, *(1 << power for power in range(2, max(image_shape).bit_length()))]
 
 
-def squares_of(layout: Layout, sight: Sight) -> Squares:
-    """The squares of a camera's pixels."""
-    layers, shape = layout.step_layers, sight.limits.shape
-    count = len(square_sides_px(shape)) * sight.limits.size
-    # As one block, the allocator keeps this for the next view. Fresh pages would cost more than filling them.
-    memory = np.empty((2 + layers, count), np.uint16)
-    squares = Squares(memory[:2].reshape(-1).view(np.float32), memory[2:])
-    _fill_squares(np.maximum, sight.limits.reshape(-1), shape, squares.limits)
-    for layer in range(layers):
-        _fill_squares(np.bitwise_and, sight.words[layer, :-1], shape, squares.words[layer])
-    return squares
+class WholeVoxels:
+    """Colours voxels by all of their pixels."""
+
+    def __init__(self, layout: Layout, sight: Sight) -> None:
+        self._layout, self._image_shape = layout, sight.limits.shape
+        # For each size and pixel, the worst of the square that has the pixel at its top left. As one block, the
+        # allocator keeps this for the next view. Fresh pages would cost more than filling them.
+        memory = np.empty((2 + layout.layers, len(square_sides_px(self._image_shape)) * sight.limits.size), np.uint16)
+        self._squares = sight._replace(limits=memory[:2].reshape(-1).view(np.float32), foreground=memory[2:])
+        mark_foreground(sight.limits, sight.foreground, self._squares.limits)
+        self._squares.foreground[:, : sight.limits.size] = sight.foreground
+        sides_px = np.array(square_sides_px(self._image_shape))
+        _grow_squares(self._squares.limits, self._squares.foreground, self._image_shape, sides_px)
+
+    def colour(self, spans: Spans, rows: range, view: View) -> int:
+        """Colour some rows into `view`, and return how many blocks it then lists."""
+        scratch = np.empty(5 * _STRIDE, _F), np.empty(8 * _STRIDE, _I), np.empty(_STRIDE, _F)
+        sizes = self._image_shape, self._layout.grid.shape, self._layout.time_steps, (rows.start, rows.stop)
+        return _colour_rows(*self._squares, *sizes, spans, *scratch, view)
 
 
-def _fill_squares(worse: np.ufunc, image: NDArray[Any], shape: tuple[int, ...], squares: NDArray[Any]) -> None:
-    # A square that overhangs the right border takes in the next row's first pixels, which errs on the safe side.
-    sides_px, pixels = square_sides_px(shape), len(image)
-    by_size, wide = squares.reshape(-1, pixels), np.empty_like(image)
-    by_size[0] = image
+@kernel
+def _grow_squares(
+    limits: Image, foreground: NDArray[np.uint16], image: tuple[int, int], sides_px: NDArray[np.int64]
+) -> None:
+    """Make each size of square from four of the size before, or from as many of them as are in the image.
+
+    A square that overhangs the right border takes in the next row's first pixels, which errs on the safe side.
+    """
+    pixels, lanes = image[0] * image[1], lane_numbers(_I)
     for size in range(1, len(sides_px)):
-        growth_px = sides_px[size] - sides_px[size - 1]
-        for source, target, shift in ((by_size[size - 1], wide, 1), (wide, by_size[size], shape[1])):
-            paired = max(pixels - growth_px * shift, 0)
-            worse(source[:paired], source[pixels - paired :], out=target[:paired])
-            target[paired:] = source[paired:]
+        across = sides_px[size] - sides_px[size - 1]
+        down = across * image[1]
+        for pixel in range(0, pixels, WIDTH):
+            left, at = pixels - pixel, (size - 1) * pixels + pixel
+            a, b, c, d = lanes < left, lanes < left - across, lanes < left - down, lanes < left - down - across
+            upper = _worse(load_where(limits, at, a), load_where(limits, at + across, b))
+            lower = _worse(load_where(limits, at + down, c), load_where(limits, at + down + across, d))
+            store_where(limits, at + pixels, a, _worse(upper, lower))
+            for layer in range(len(foreground)):
+                words = foreground[layer]
+                above = load_where(words, at, a) | load_where(words, at + across, b)
+                below = load_where(words, at + down, c) | load_where(words, at + down + across, d)
+                store_where(words, at + pixels, a, above | below)
 
 
-def colour_whole_voxels(layout: Layout, sight: Sight, squares: Squares, rows: range) -> View:
-    """Give each voxel that is wholly detectable, in some rows along x, the steps at which all its pixels are free."""
-    spans, view = room_for_view(layout, rows, sight.frustum, sight.range_m[1], sight.limits)
-    voxel_words = np.empty(_STRIDE, np.uint16)
-    scratch = _Scratch(
-        np.empty(5 * _STRIDE, _F),
-        np.empty((2, _STRIDE), _F),
-        np.empty(8 * _STRIDE, _I),
-        voxel_words,
-        voxel_words.view(np.uint64),
-    )
-    m = sight.frustum if sight.warp is None else sight.optical_from_index
-    camera = sight.warp, sight.range_m, sight.limits.shape, squares, sight.fronts
-    kept = _colour_rows(m, layout.grid.shape, layout.layers, rows.start, spans, *camera, scratch, view)
-    return View(view.blocks[:kept], view.words[:kept])
+@inline
+def _worse(a: Lanes, b: Lanes) -> Lanes:
+    """The nearer of two marked limits, with a mark if either has one."""
+    nearer = where(abs(a) > abs(b), abs(a), abs(b))
+    return where((a < 0) | (b < 0), -nearer, nearer)
 
 
 @kernel
 def _colour_rows(
     m: Matrix,
-    shape: Shape,
-    layers: int,
-    first_row: int,
-    spans: Spans,
     warp: Warp | None,
     range_m: tuple[float, float],
-    image: tuple[int, int],
-    squares: Squares,
+    limits: Image,
+    foreground: NDArray[np.uint16],
     fronts: Image | None,
-    scratch: _Scratch,
+    image: tuple[int, int],
+    shape: Shape,
+    time_steps: int,
+    rows: tuple[int, int],
+    spans: Spans,
+    walls: Image,
+    voxels: NDArray[np.int32],
+    depths_m: Image,
     view: View,
 ) -> int:
-    """Fill `view`, and return how many of its blocks hold something."""
-    walls, depths, voxels, voxel_words, block_words = scratch
-    depths_m, shares = depths[0], depths[1]
-    kept, rim_squared = 0, _F(0)
+    listed, rim_squared, blocks_per_row = 0, _F(0), -(-shape[0] // BLOCK_VOXELS)
     if warp is not None:
         # Contours are drawn truly only a piece's length inside the field.
         rim_rad = math.atan(math.sqrt(warp.radii_squared[1])) - 2 * piece_span(warp, warp.radii_squared[1])
         rim_squared = _F(math.tan(max(rim_rad, 0.0)) ** 2)
-    for index in range(len(spans)):
-        end = spans[index, 0] + spans[index, 1]
-        for first in range(spans[index, 0], end, _RUN_BLOCKS):
-            blocks = min(_RUN_BLOCKS, end - first)
-            count, centre = blocks * BLOCK_VOXELS, voxel_at(m, shape, first_row + index, first * BLOCK_VOXELS)
+    for row in range(rows[0], rows[1]):
+        for first in range(spans[0, row], spans[1, row], _RUN_BLOCKS):
+            count = min(_RUN_BLOCKS, spans[1, row] - first) * BLOCK_VOXELS
+            centre = voxel_at(m, first * BLOCK_VOXELS, row % shape[1], row // shape[1])
             _project_walls(m, centre, count + BLOCK_VOXELS, warp, rim_squared, walls)  # One more, in a whole vector.
             _find_squares(m, centre, count, shape[0] - first * BLOCK_VOXELS, range_m, image, walls, voxels, depths_m)
-            for x in range(count):
-                a, b, c, d = _four(squares.limits, voxels, x)
-                shares[x] = depths_m[x] * max(max(a, b), max(c, d))
-            for layer in range(layers):
-                if layer < len(squares.words):
-                    words = squares.words[layer]
-                    for x in range(count):
-                        a, b, c, d = _four(words, voxels, x)
-                        voxel_words[x] = a & b & c & d
-                else:
-                    voxel_words[:] = 1
-                for x in range(count):
-                    voxel_words[x] = voxel_words[x] if shares[x] <= IN_FRONT else 0
-                if fronts is not None:
-                    for x in range(count):
-                        if shares[x] <= IN_FRONT:
-                            window = voxels[_LEFT + x], voxels[_RIGHT + x], voxels[_TOP + x], voxels[_BOTTOM + x]
-                            voxel_words[x] |= steps_in_front(fronts, layer, voxel_words[x], window, depths_m[x])
-                kept = keep_blocks(block_words, shape, layer, first_row + index, first, blocks, view, kept)
-    return kept
+            for x in range(0, count, BLOCK_VOXELS):
+                block = row * blocks_per_row + first + x // BLOCK_VOXELS
+                a, b, c, d = _four(limits, voxels, x)
+                limit = _worse(_worse(a, b), _worse(c, d))
+                detectable = load(depths_m, x) * abs(limit) <= IN_FRONT
+                changed = detectable & (limit < 0)
+                view.detectable[block], view.always[block] = bits_of(detectable), bits_of(detectable & ~changed)
+                if bits_of(changed):
+                    view.blocks[listed] = block
+                    listed += _add_words(foreground, fronts, time_steps, voxels, depths_m, x, changed, view, listed)
+    return listed
 
 
 @inline
-def _four(squares: NDArray[Any], voxels: NDArray[np.int32], x: int) -> tuple[Any, Any, Any, Any]:
-    first, second = np.uint32(voxels[_FIRST + x]), np.uint32(voxels[_SECOND + x])
-    third, fourth = np.uint32(voxels[_THIRD + x]), np.uint32(voxels[_FOURTH + x])
-    return squares[first], squares[second], squares[third], squares[fourth]
+def _add_words(
+    foreground: NDArray[np.uint16],
+    fronts: Image | None,
+    time_steps: int,
+    voxels: NDArray[np.int32],
+    depths_m: Image,
+    x: int,
+    changed: Lanes,
+    view: View,
+    listed: int,
+) -> int:
+    """Give their words to the changed voxels of the block that starts at `x`. Returns 0 if there are none to keep."""
+    held = 0
+    for layer in range(len(foreground)):
+        a, b, c, d = _four(foreground[layer], voxels, x)
+        held |= store_words(view, listed, layer, time_steps, changed, a | b | c | d)
+    if fronts is not None:
+        for lane in range(BLOCK_VOXELS):
+            if bits_of(changed) >> lane & 1:
+                at = x + lane
+                window = voxels[_LEFT + at], voxels[_RIGHT + at], voxels[_TOP + at], voxels[_BOTTOM + at]
+                add_steps_in_front(fronts, window, depths_m[at], view, listed, lane)
+                held = 1
+    return int(held != 0)
+
+
+@inline
+def _four(squares: NDArray[Any], voxels: NDArray[np.int32], x: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    first, second = gather(squares, voxels, _FIRST + x), gather(squares, voxels, _SECOND + x)
+    return first, second, gather(squares, voxels, _THIRD + x), gather(squares, voxels, _FOURTH + x)
 
 
 @inline

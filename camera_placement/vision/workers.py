@@ -1,16 +1,51 @@
 """Run kernels on several cores."""
 
 import os
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, Generic, TypeVar
 
 from camera_placement.errors import InputError
+
+_Result = TypeVar("_Result")
 
 _MAX_THREADS = 1024
 
 
+class Job(Generic[_Result]):
+    """A task that runs once, on the first thread that gets to it."""
+
+    def __init__(self, task: Callable[[], _Result]) -> None:
+        self._task, self._taken = task, threading.Lock()
+        self._outcome: Future[_Result] = Future()
+
+    def run(self) -> None:
+        """Run it here, unless a thread has taken it."""
+        if self._taken.acquire(blocking=False):
+            try:
+                self._outcome.set_result(self._task())
+            except BaseException as error:
+                self._outcome.set_exception(error)
+                if not isinstance(error, Exception):
+                    raise
+
+    def result(self, meanwhile: Iterable["Job[Any]"] = ()) -> _Result:
+        """Its result. While another thread is at it, this one works on the jobs `meanwhile`."""
+        for job in (self, *meanwhile):
+            if self._outcome.done():
+                break
+            job.run()
+        return self._outcome.result()
+
+    def drop(self) -> None:
+        """Do not run it, unless a thread has taken it."""
+        if self._taken.acquire(blocking=False):
+            self._outcome.cancel()
+
+
 class Workers:
-    """Threads for kernels that release the GIL.
+    """Threads for kernels that release the GIL. The thread that waits for a result is one of them.
 
     numba's own thread pool would be simpler, but its fallback layer aborts the process when two threads call
     it, as a ROS node's do.
@@ -23,23 +58,22 @@ class Workers:
         self.threads = threads or cores or 1
         self._pool = ThreadPoolExecutor(max(1, self.threads - 1), "camera_placement")
 
-    def run(self, tasks: Sequence[Callable[[], object]]) -> None:
-        """Run all of `tasks`, in any order. The calling thread takes its share."""
-        pending = list(reversed(tasks))
+    def start(self, task: Callable[[], _Result]) -> Job[_Result]:
+        """Queue a task for the other threads."""
+        job = Job(task)
+        if self.threads > 1:
+            self._pool.submit(job.run)
+        return job
 
-        def work() -> None:
-            while True:
-                try:
-                    task = pending.pop()
-                except IndexError:
-                    return
-                task()
-
-        helpers = [self._pool.submit(work) for _ in range(min(self.threads, len(tasks)) - 1)]
+    def run(self, tasks: Sequence[Callable[[], _Result]]) -> list[_Result]:
+        """The results of tasks that may run in any order."""
+        if self.threads == 1 or len(tasks) == 1:
+            return [task() for task in tasks]
+        jobs = [self.start(task) for task in tasks]
         try:
-            work()
+            for job in jobs:
+                job.run()
+            return [job.result() for job in jobs]
         finally:
-            pending.clear()
-            for helper in helpers:
-                if not helper.cancel():
-                    helper.result()
+            for job in jobs:
+                job.drop()

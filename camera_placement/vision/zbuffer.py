@@ -14,12 +14,23 @@ from camera_placement.vision import faces
 from camera_placement.vision.clusters import LANES, Clusters
 from camera_placement.vision.faces import NEAR_M, Image, Matrix, Point, Rows, Window
 from camera_placement.vision.kernel import inline, kernel, lowest_bit
+from camera_placement.vision.lanes import (
+    WIDTH,
+    Lanes,
+    bits_of,
+    convert,
+    lane_numbers,
+    load_where,
+    spread,
+    store,
+    store_where,
+    where,
+)
 from camera_placement.vision.pixel_table import PixelTable
 from camera_placement.vision.table_zbuffer import draw_mesh_by_table
+from camera_placement.vision.view import STEPS_PER_WORD
 
 Indices = NDArray[np.int64]
-
-STEPS_PER_WORD = 16
 
 _F = np.float32
 _SMALL_FACE_PX = _F(24)  # up to this many pixels in its bounding box, a face is drawn pixel by pixel
@@ -27,7 +38,8 @@ _OVERLAP_PX_PER_SIDE_PX = 4e-7  # faces are grown by their rounding error, so th
 
 # Rows of the scratch array, each LANES long: projected corners, then the box of pixels that they span.
 _U0, _V0, _W0, _U1, _V1, _W1, _U2, _V2, _W2, _LEFT, _RIGHT, _TOP, _BOTTOM, _PIXELS = range(0, 14 * LANES, LANES)
-SCRATCH_SIZE = _PIXELS + LANES
+_FIRSTS, _LASTS = _PIXELS + LANES, _PIXELS + LANES + WIDTH  # of the spans of some rows
+SCRATCH_SIZE = _LASTS + WIDTH
 
 
 @kernel
@@ -47,22 +59,22 @@ def subtract_in_windows(
     projections: Matrix,
     table: PixelTable | None,
     static: Image,
-    background: NDArray[np.uint16],
+    foreground: NDArray[np.uint16],
     image: Image,
     scratch: Image,
 ) -> None:
-    """Background subtraction (equation 6): clear bit t of each pixel where a mesh is in front of `static`.
+    """Background subtraction (equation 6): set bit t of each pixel where a mesh is in front of `static`.
 
-    A job is a mesh, a time step t and a window. `background` is (words, pixels + 1). `image` starts and ends empty.
+    A job is a mesh, a time step t and a window. `foreground` is (layers, pixels). `image` starts and ends empty.
     """
     width = static.shape[1]
     for job in range(len(jobs)):
         mesh, step, left, right, top, bottom = jobs[job]
         _draw(clusters, mesh, projections[job], table, (left, right, top, bottom), image, scratch)
-        words, keep = background[step // STEPS_PER_WORD], np.uint16(~(1 << step % STEPS_PER_WORD))
+        words, bit = foreground[step // STEPS_PER_WORD], np.uint16(1 << step % STEPS_PER_WORD)
         for v in range(np.uint64(top), np.uint64(bottom + 1)):
             for u in range(np.uint64(left), np.uint64(right + 1)):
-                words[v * np.uint64(width) + u] &= keep if image[v, u] > static[v, u] else np.uint16(0xFFFF)
+                words[v * np.uint64(width) + u] |= bit if image[v, u] > static[v, u] else np.uint16(0)
                 image[v, u] = 0
 
 
@@ -152,33 +164,39 @@ def _draw_small_face(scratch: Image, lane: int, overlap_px: _F, image: Image) ->
 
 
 @inline
-def _narrow(edge: Point, v: int, first: float, last: float) -> tuple[float, float]:
-    """The part of the span [first, last] in row v on the inner side of an edge."""
-    rest = edge[1] * v + edge[2]
-    if edge[0] > 0:
-        first = max(first, -rest / edge[0])
-    elif edge[0] < 0:
-        last = min(last, -rest / edge[0])
-    elif rest < 0:
-        last = -1.0
-    return first, last
+def _narrow(edge: Point, rows: Lanes, first: Lanes, last: Lanes) -> tuple[Lanes, Lanes]:
+    """The part of each row's span [first, last] on the inner side of an edge."""
+    root = (rows * edge[1] + edge[2]) * (-1 / (edge[0] if edge[0] else 1e-200))
+    return where((root > first) & (edge[0] >= 0), root, first), where((root < last) & (edge[0] < 0), root, last)
 
 
 @inline
 def _draw_any_face(
     m: Rows, corners: Image, cluster: int, scratch: Image, lane: int, overlap_px: _F, image: Image
 ) -> None:
-    """Draw by rows."""
+    """Draw by rows, whose spans are found sixteen at a time."""
     e0, e1, e2, (w_per_u, w_per_v, w_at_origin), _ = faces.planes_of(m, corners, cluster, lane)
     if w_per_u == 0 and w_per_v == 0 and w_at_origin == 0:
         return
-    by_px = float(overlap_px)
+    by_px, bottom = float(overlap_px), int(scratch[_BOTTOM + lane])
     e0, e1, e2 = faces.moved_out(e0, by_px), faces.moved_out(e1, by_px), faces.moved_out(e2, by_px)
-    for v in range(np.uint32(scratch[_TOP + lane]), np.uint32(scratch[_BOTTOM + lane] + 1)):
-        first, last = _narrow(e0, v, np.float64(scratch[_LEFT + lane]), np.float64(scratch[_RIGHT + lane]))
-        first, last = _narrow(e1, v, first, last)
-        first, last = _narrow(e2, v, first, last)
-        if first <= last:
-            w_at_row = w_at_origin + w_per_v * v
-            for u in range(np.uint64(np.ceil(first)), np.uint64(np.floor(last) + 1)):
-                image[v, u] = max(image[v, u], _F(w_at_row + w_per_u * np.int32(u)))
+    left, right = spread(np.float64(scratch[_LEFT + lane])), spread(np.float64(scratch[_RIGHT + lane]))
+    across_w = lane_numbers(_F) * w_per_u
+    for top in range(int(scratch[_TOP + lane]), bottom + 1, WIDTH):
+        rows = lane_numbers(np.float64) + top
+        first, last = _narrow(e0, rows, left, right)
+        first, last = _narrow(e1, rows, first, last)
+        first, last = _narrow(e2, rows, first, last)
+        first, last = np.ceil(first), np.floor(last)
+        store(scratch, _FIRSTS, convert(first, _F))
+        store(scratch, _LASTS, convert(last, _F))
+        pending = np.uint64(bits_of((first <= last) & (rows <= bottom)))
+        while pending:
+            row = np.int64(lowest_bit(pending) & np.uint64(WIDTH - 1))
+            pending &= pending - np.uint64(1)
+            u, end, v = int(scratch[_FIRSTS + row]), int(scratch[_LASTS + row]) + 1, top + row
+            while u < end:
+                pixel, inside = v * image.shape[1] + u, lane_numbers(np.int32) < end - u
+                w = across_w + (w_at_origin + w_per_v * v + w_per_u * u)
+                store_where(image, pixel, inside & (w > load_where(image, pixel, inside)), w)
+                u += WIDTH

@@ -13,7 +13,7 @@ from camera_placement.problem.result import Result
 from camera_placement.problem.simulator import Reconstruction
 from camera_placement.report.page.packing import packed
 from camera_placement.report.voxel_surface import bounded_surface, in_blocks
-from camera_placement.vision.overlap import shared_bits
+from camera_placement.vision.overlap import shared_view
 
 _MOST_STEPS = 32
 _MOST_STEPS_HURRIED = 8
@@ -64,7 +64,7 @@ class Space:
         layout = replace(simulator.layout, time_steps=len(steps))
         renderer = simulator.renderer.with_motion(simulator.cell.scene.at_steps(np.array(steps)))
         views = renderer.views(simulator.optics(self._result.cameras), layout)
-        reconstruction = Reconstruction(layout, shared_bits(views, layout, self._result.objective.overlap))
+        reconstruction = Reconstruction(layout, shared_view(views, layout, self._result.objective.overlap))
         hulls_m3 = [self._result.metrics.hull_m3_by_step[step] for step in steps]
         if not np.allclose(reconstruction.metrics().hull_m3_by_step, hulls_m3, rtol=1e-3, atol=self._grid.voxel_m3):
             raise InputError("the result's figures are not those of its cameras in this cell; evaluate them again")
