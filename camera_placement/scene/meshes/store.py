@@ -4,20 +4,16 @@ from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
-import trimesh
 from numpy.typing import ArrayLike
 
 from camera_placement.config.limits import MAX_FACES
 from camera_placement.errors import InputError
 from camera_placement.scene.locator import Locator
+from camera_placement.scene.meshes.primitives import box, cylinder, sphere
 from camera_placement.scene.meshes.reading import mesh_of_triangles, read_mesh
 from camera_placement.scene.scene import Mesh
 
-_PRIMITIVES = {
-    "box": trimesh.creation.box,
-    "sphere": lambda: trimesh.creation.icosphere(subdivisions=3),
-    "cylinder": lambda: trimesh.creation.cylinder(radius=1, height=1, sections=32),
-}
+_PRIMITIVES = {"box": box, "sphere": sphere, "cylinder": cylinder}
 
 
 class MeshStore:
@@ -39,7 +35,7 @@ class MeshStore:
     def primitive(self, kind: str, scale: ArrayLike) -> Mesh:
         """A box of edge 1, a sphere of radius 1 or a cylinder of radius and length 1, scaled."""
         if kind not in self._unscaled:
-            self._unscaled[kind] = mesh_of_triangles(_PRIMITIVES[kind]().triangles)
+            self._unscaled[kind] = mesh_of_triangles(_PRIMITIVES[kind]())
         return self._use(self._unscaled[kind], scale)
 
     def _use(self, mesh: Mesh, scale: ArrayLike) -> Mesh:

@@ -4,11 +4,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-import trimesh
 from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
 from camera_placement.config.people import POSTURES
+from camera_placement.scene.meshes.primitives import capsule
 from camera_placement.scene.meshes.reading import mesh_of_triangles
 from camera_placement.scene.scene import Mesh
 
@@ -98,15 +98,8 @@ def _meshes(height_m: float) -> tuple[list[Mesh], float]:
     """The segments of a figure that stands, and the factor by which they were scaled."""
     pieces = []
     for name, side in _BONES:
-        triangles = np.concatenate([_capsule(*capsule) for capsule in _SEGMENTS[name].capsules])
+        triangles = np.concatenate([capsule(*each) for each in _SEGMENTS[name].capsules])
         pieces.append(triangles[:, ::side] * [1, side, 1])
     heights_m = np.concatenate(pieces)[..., 2]
     scale = height_m / np.ptp(heights_m)
     return [mesh_of_triangles((piece - [0, 0, heights_m.min()]) * scale) for piece in pieces], scale
-
-
-def _capsule(start_m: _Point, end_m: _Point, radius_m: float) -> NDArray[np.float64]:
-    axis_m = np.subtract(end_m, start_m)
-    capsule = trimesh.creation.capsule(height=float(np.linalg.norm(axis_m)), radius=radius_m, count=[8, 6])
-    rotation = trimesh.geometry.align_vectors([0, 0, 1], axis_m)[:3, :3]
-    return (capsule.triangles - capsule.bounds.mean(axis=0)) @ rotation.T + np.add(start_m, end_m) / 2
