@@ -171,6 +171,21 @@ def test_the_command_takes_flags_over_the_cell_file(cell, tmp_path, capsys):
     assert "4 of 4 runs are already done" in err
 
 
+@pytest.mark.parametrize(
+    ("command", "folder"),
+    [(["optimize"], "."), (["sweep", "--workers", "1", "--min-covered-share", "0.1"], "chosen")],
+)
+def test_a_command_says_once_that_it_kept_an_edited_file(cell, tmp_path, capsys, command, folder):
+    command = [*command, str(tmp_path / "cell.yaml"), "--output", str(tmp_path / "out")]
+    assert main(command) == 0
+    (tmp_path / "out" / folder / "cameras.csv").write_text("mine")
+    assert main(command) == 0
+    assert len(re.findall(r"warning: .*cameras.csv was edited .* cameras.csv.kept1\n", capsys.readouterr().err)) == 1
+    if folder == "chosen":
+        assert main([*command, "--max-hull-m3", "0.001"]) == 0
+        assert "is kept as superseded_1" in capsys.readouterr().err
+
+
 def test_the_manuals_example_runs(cell, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(re.search(r"```python\n(.*?)```", (REPOSITORY / "docs/sweep.md").read_text(), re.S)[1], names := {})

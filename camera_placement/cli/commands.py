@@ -77,8 +77,7 @@ def optimize(arguments: Namespace) -> None:
                 workers=arguments.workers,
                 scheduler=arguments.scheduler,
             )
-        for warning in begin_outputs(result, arguments.output).warnings:  # After this, Ctrl-C loses no placement.
-            terminal.say(WARNING + warning)
+        begin_outputs(result, arguments.output)  # After this, Ctrl-C loses no placement.
     if interrupted.is_set():
         terminal.say("The best placement so far is saved. Ctrl-C again skips its report")
     _save_and_show(cell, result, arguments, arguments.meshes and not interrupted.is_set())
@@ -145,11 +144,9 @@ def _say_what_changed(result_file: Path, cell: api.Cell) -> None:
 
 def _save_and_show(cell: api.Cell, result: api.Result, arguments: Namespace, meshes: bool) -> None:
     try:
-        warnings = api.save_outputs(cell, result, arguments.output, meshes=meshes, threads=arguments.threads)
+        api.save_outputs(cell, result, arguments.output, meshes=meshes, threads=arguments.threads)
     finally:
         _show(result, arguments)
-    for warning in warnings:
-        terminal.say(WARNING + warning)
     terminal.say(f"Saved {arguments.output / RESULT_FILE}. Open {arguments.output / REPORT_FILE}")
 
 

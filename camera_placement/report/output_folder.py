@@ -3,7 +3,8 @@
 import contextlib
 import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextvars import ContextVar
 from itertools import count
 from pathlib import Path
 
@@ -14,6 +15,23 @@ from camera_placement.report.files import prepare_folder, write_atomically
 
 _LEDGER = ".camera_placement_files.json"
 _OUTPUT = re.compile(r"report\.html|cameras\.(csv|xacro)|camera_info/\w[\w.-]*\.yaml|meshes/\w+\.stl", re.ASCII)
+_LISTENER: ContextVar[Callable[[str], object] | None] = ContextVar("listener", default=None)
+
+
+@contextlib.contextmanager
+def announcing_kept_files(say: Callable[[str], object]) -> Iterator[None]:
+    """Call `say` at once for each file that is kept or renamed inside, so that a later failure cannot hide it."""
+    token = _LISTENER.set(say)
+    try:
+        yield
+    finally:
+        _LISTENER.reset(token)
+
+
+def announce_kept(warning: str) -> None:
+    """Tell whoever listens what became of a file."""
+    if say := _LISTENER.get():
+        say(warning)
 
 
 class OutputFolder:
@@ -51,7 +69,7 @@ class OutputFolder:
                 prepare_folder((path := self.path / name).parent)
                 if (found := _digest(path)) not in (None, self._ledger.get(name), sha256_of(content)):
                     if (path.name, found) in self._inputs:
-                        self.warnings.append(f"{path} is one of the cell's inputs, so it was not replaced")
+                        self._warn(f"{path} is one of the cell's inputs, so it was not replaced")
                         continue
                     self._take_away(path, ours=False)
                 self._ledger[name] = sha256_of(content)
@@ -66,9 +84,13 @@ class OutputFolder:
             else:
                 kept = next(each for n in count(1) if not (each := Path(f"{path}.kept{n}")).exists())
                 path.rename(kept)
-                self.warnings.append(f"{path} was edited or not written by this program, and is kept as {kept.name}")
+                self._warn(f"{path} was edited or not written by this program, and is kept as {kept.name}")
         except OSError as error:
             raise OutputError(f"{path}: is from before, and cannot be taken away: {error.strerror}") from error
+
+    def _warn(self, warning: str) -> None:
+        self.warnings.append(warning)
+        announce_kept(warning)
 
     def _save_ledger(self) -> None:
         write_atomically(self.path / _LEDGER, json.dumps(self._ledger, indent=2).encode())

@@ -10,6 +10,7 @@ from camera_placement.analysis.sweep_result import Sweep
 from camera_placement.errors import InputError, OutputError
 from camera_placement.problem.cell import Cell
 from camera_placement.report.files import prepare_folder, write_atomically
+from camera_placement.report.output_folder import announce_kept
 from camera_placement.report.outputs import (
     REPORT_FILE,
     RESULT_FILE,
@@ -79,6 +80,7 @@ def _set_aside_other_choice(sweep: Sweep, output: Path) -> None:
         folder.rename(unused)
     except OSError as error:
         raise OutputError(f"{folder}: cannot be moved aside: {error.strerror}") from error
+    announce_kept(f"{folder} held an earlier sweep's choice, and is kept as {unused.name}")
 
 
 def _holds_choice(folder: Path, sweep: Sweep) -> bool:
