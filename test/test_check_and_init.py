@@ -77,3 +77,13 @@ def test_init_finds_sibling_packages_and_keeps_an_existing_file(tmp_path, capsys
     assert api.load_cell(output).scene.parts[0].mesh.bounds_m[1] == pytest.approx([0.2] * 3)
     assert main([*command, "--xacro-arg", "size=0.2", "--force"]) == 0
     assert api.load_cell(output).scene.parts[0].mesh.bounds_m[1] == pytest.approx([0.1] * 3)
+
+
+@pytest.mark.parametrize(
+    ("command", "hint"),
+    [("check cell.urdf", "`camera-placement init` writes"), ("evaluate cell.yaml --result .", "name the result.json")],
+)
+def test_the_wrong_kind_of_file_gets_a_hint(tmp_path, monkeypatch, capsys, command, hint):
+    monkeypatch.chdir(write_cell(tmp_path, **TASK).parent)
+    assert main(command.split()) == 2
+    assert hint in capsys.readouterr().err

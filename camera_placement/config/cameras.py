@@ -1,8 +1,8 @@
 """The cell file's sections on cameras."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from camera_placement.config.limits import MAX_CAMERAS
 from camera_placement.config.validation import KeyProblem, Name, Number, Section, Vector, length
@@ -51,6 +51,13 @@ class CameraConfig(Section):
         if self.count is None:
             return [self.name]
         return [f"{self.name}_{number}" for number in range(1, self.count + 1)]
+
+    @field_validator("mount", mode="before")
+    @classmethod
+    def _one_mount(cls, value: Any) -> Any:
+        if isinstance(value, list):
+            raise ValueError("must be one name; for a choice, name a mount that lists the others in `one_of`")
+        return value
 
     @model_validator(mode="after")
     def _consistent(self) -> "CameraConfig":

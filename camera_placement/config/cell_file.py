@@ -13,6 +13,7 @@ from camera_placement.config.setup import Setup
 from camera_placement.config.validation import KeyProblem, Name, choice, validate
 from camera_placement.config.world import WorkCellConfig
 from camera_placement.config.yaml_file import read_yaml
+from camera_placement.errors import InputError
 
 FORMAT_VERSION = 1
 DEFAULT_TIME_STEPS = 16
@@ -64,4 +65,6 @@ class CellFile(Setup):
 
 def read_cell_file(path: Path, notes: list[str]) -> CellFile:
     """Read and check a cell file, without opening the files that it names."""
+    if path.suffix.lower() in (".urdf", ".xacro"):
+        raise InputError(f"{path}: is a URDF, not a cell file; `camera-placement init` writes a cell file for it")
     return validate(CellFile, read_yaml(path, notes), path)

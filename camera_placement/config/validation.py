@@ -97,6 +97,8 @@ def _explain(fault: ErrorDetails) -> tuple[Location, str]:
         return location, str(cause)
     if fault["type"] == "missing":
         return location, "is required"
+    if fault["type"] == "model_type" and isinstance(fault["input"], str) and _lists_files(location):
+        return location, f"must be a mapping, such as {{file: {_shown(fault['input'])}}}"
     expected = {
         "model_type": "must be a mapping of keys to values",
         "dict_type": "must be a mapping of keys to values",
@@ -108,6 +110,10 @@ def _explain(fault: ErrorDetails) -> tuple[Location, str]:
         "string_type": "must be text",
     }.get(fault["type"], fault["msg"].replace("Input should", "must"))
     return location, f"{expected}, not {_shown(fault['input'])}"
+
+
+def _lists_files(location: Location) -> bool:
+    return location[-2:-1] in (("trajectories",), ("meshes",))
 
 
 def _shown(value: Any) -> str:

@@ -1,6 +1,7 @@
 """Read and write `result.json`."""
 
 import json
+import os
 from pathlib import Path
 from typing import Any, Literal
 
@@ -56,6 +57,8 @@ def read_origin(path: Path) -> Origin:
 
 
 def _read_json(path: Path) -> Any:
+    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
+        raise InputError(f"{path}: is a folder; name the result.json in it")
     try:
         return json.loads(read_text(path, []))
     except (ValueError, RecursionError) as error:

@@ -23,7 +23,7 @@ def random_positions(
         if joint not in joints:
             raise InputError(f"limits: joint '{joint}' is not among those drawn")
     if not joints:
-        raise InputError("there is no joint left to move")
+        raise InputError("there is no joint left to move; delete this key if trajectories move the robot")
     random, positions = np.random.default_rng(config.seed), {}
     for joint in joints:
         limits = config.limits.get(joint) or tree.limits(joint)
