@@ -16,6 +16,19 @@ WALLED = SLIDER.replace(
 FIXED = {"name": "door", "model": "wide", "look_at": [0, 0, 1]}
 
 
+def aimed(pan_deg, tilt_deg):
+    door = {"name": "door", "model": "wide", "position": [2.5, 0, 2.5], "pan_deg": pan_deg, "tilt_deg": tilt_deg}
+    return {"cameras": [door]}
+
+
+def lens(**keys):
+    return {"camera_models": {"wide": TASK["camera_models"]["wide"] | keys}}
+
+
+def walk_to(x):
+    return {"people": [{"path": [{"time": 0, "position": [1, 1, 0]}, {"time": 2, "position": [x, 1, 0]}]}]}
+
+
 def wall_mount(x):
     return {"mounts": {"ceiling": {"box": {"min": [x, -2, 2], "max": [x, 2, 2.8]}}}}
 
@@ -29,7 +42,18 @@ def wall_mount(x):
         ({"cameras": [FIXED | {"position": [3, 0, 2]}]}, "camera 'door' is inside 'wall'"),
         ({"volume": {"min": [0, 0.5, 0], "max": [2, 2, 2], "voxel_size": 0.2}}, "the volume misses the robot"),
         ({"people": [{"path": [{"time": 0, "position": [1000, 0, 0]}]}]}, "the volume misses person_1"),
-        ({"camera_models": {"wide": TASK["camera_models"]["wide"] | {"range": [0, 0.5]}}}, "0.6 m from the volume"),
+        (lens(range=[0, 0.5]), "0.6 m from the volume"),
+        (lens(range=[5, 8]), None),
+        (lens(range=[300, 8000]), "the range of 'wide' starts at 300 m"),
+        (lens(horizontal_fov_deg=1.5), "sees only 1.5 degrees across"),
+        (aimed(180, 40), None),
+        (aimed(180, -20), None),
+        (aimed(180, -45), "'door' faces away from the volume"),
+        (aimed(0, 30), "'door' faces away from the volume"),
+        (walk_to(2.7), None),
+        (walk_to(3), "person_1 is inside 'wall' at 2 s"),
+        (walk_to(2001), "person_1 goes 2000 m in 2 s"),
+        ({"volume": TASK["volume"] | {"voxel_size": 0.5}}, "the voxels are 0.5 m wide"),
         ({"reach": 1.5}, "motion.yaml takes joint 'slide' to 1.5 m, past its limits of 0 to 1"),
     ],
 )

@@ -1,7 +1,6 @@
 """Likely mistakes in a cell that is valid."""
 
 from collections.abc import Iterator
-from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,9 +8,9 @@ from numpy.typing import NDArray
 from camera_placement.errors import WARNING, InputError
 from camera_placement.problem.cell import Cell
 from camera_placement.problem.memory import check_memory
-from camera_placement.problem.mounts.building import mount_of, mounts_of
-from camera_placement.problem.proximity.structure import structure_of
+from camera_placement.problem.proximity.structure import Structure, structure_of
 from camera_placement.problem.rig import Rig
+from camera_placement.report.camera_warnings import camera_warnings
 from camera_placement.scene.scene import Part, Role, Scene
 
 _LIKELY_UNITS = (("millimetres", 0.001, "mm"), ("centimetres", 0.01, "cm"), ("inches", 0.0254, "in"))
@@ -22,18 +21,16 @@ _LARGE_MESH_M, _TIMES_LARGER = 20, 20
 _THICKEST_BOX_M = 10
 _SMALLEST_MESH_M = 0.002
 _PERSON_M = 0.5, 3
-_PROBES_PER_AXIS = 7
+_PERSON_WIDTH_M = 0.35
 _MOST_NAMES = 4
 
 
 def find_warnings(cell: Cell) -> list[str]:
     """What the readers warned of, then what the geometry suggests."""
     read = [note.removeprefix(WARNING) for note in cell.notes if note.startswith(WARNING)]
-    return list(
-        dict.fromkeys(
-            [*read, *_sizes(cell.scene), *_volume(cell), *_cameras(cell), *_constraints(cell), *_memory(cell)]
-        )
-    )
+    structure = structure_of(cell)
+    placed = [*_volume(cell), *_walkers(cell, structure), *camera_warnings(cell, structure)]
+    return list(dict.fromkeys([*read, *_sizes(cell.scene), *placed, *_constraints(cell), *_memory(cell)]))
 
 
 def _sizes(scene: Scene) -> Iterator[str]:
@@ -70,6 +67,9 @@ def _volume(cell: Cell) -> Iterator[str]:
         return
     if not any(part.dynamic for part in cell.scene.parts) and cell.setup.objective.kind == "hull":
         yield "nothing moves, so the hull is only the space that the cameras cannot see; add trajectories or people"
+    voxel_m = cell.grid.voxel_size_m[:2].max()
+    if _people(cell.scene) and voxel_m > _PERSON_WIDTH_M and cell.setup.objective.sampling != "conservative":
+        yield f"the voxels are {voxel_m:.3g} m wide, so a person can stand between their centres and go uncounted"
 
     def within(corners_m: NDArray[np.float64]) -> NDArray[np.bool_]:
         return np.all((corners_m.max(axis=1) > volume.min) & (corners_m.min(axis=1) < volume.max), axis=1)
@@ -90,25 +90,16 @@ def _volume(cell: Cell) -> Iterator[str]:
             yield f"the volume misses {name}, who is never inside"
 
 
-def _cameras(cell: Cell) -> Iterator[str]:
-    setup, structure, mounts = cell.setup, structure_of(cell), mounts_of(cell)
-    for name, mount in mounts.items():
-        # Clearance keeps cameras out of solids, as does a surface; a choice's members speak for it.
-        if setup.constraints.structure_clearance or not mount.seamless:
-            continue
-        places = product(np.linspace(0, 1, _PROBES_PER_AXIS), repeat=mount.dimension)
-        around = [structure.solid_at(mount.position_m(np.array(place))) for place in places]
-        if (share := 1 - around.count(None) / len(around)) >= 0.08:
-            names = ", ".join(f"'{name}'" for name in list(dict.fromkeys(filter(None, around)))[:_MOST_NAMES])
-            yield f"about {share:.0%} of the mount '{name}' is inside {names}, where a camera sees nothing"
-    for camera in setup.cameras:
-        if camera.position is not None and (solid := structure.solid_at(np.array(camera.position))):
-            yield f"the camera '{camera.name}' is inside '{solid}', and sees nothing"
-        if setup.volume is not None:
-            low_m, high_m = mount_of(camera, mounts).min_m, mount_of(camera, mounts).max_m
-            gap_m = np.maximum(np.subtract(setup.volume.min, np.array(high_m)), np.array(low_m) - setup.volume.max)
-            if (distance_m := np.linalg.norm(gap_m.clip(0))) > (far_m := cell.lenses[camera.model].far_m):
-                yield f"the camera '{camera.name}' is {distance_m:.3g} m from the volume, and its range is {far_m:g} m"
+def _walkers(cell: Cell, structure: Structure) -> Iterator[str]:
+    if cell.setup.volume is None:  # Without it, a room cannot be told from a solid.
+        return
+    for name, corners_m in _corners_m(_people(cell.scene)).items():
+        low_m, high_m = corners_m.min(axis=1), corners_m.max(axis=1)
+        # At chest height, because someone who leans over a table has it inside their box.
+        for time_s, chest_m in zip(cell.scene.times_s, low_m + (high_m - low_m) * [0.5, 0.5, 0.75], strict=True):
+            if solid := structure.solid_at(chest_m):
+                yield f"{name} is inside '{solid}' at {time_s:.3g} s; a path goes straight through what is in its way"
+                break
 
 
 def _constraints(cell: Cell) -> Iterator[str]:

@@ -1,7 +1,9 @@
 """A person of the cell file as parts of the scene."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +11,7 @@ from numpy.typing import NDArray
 
 from camera_placement.config.people import DEFAULT_HEIGHT_M, POSTURES, PersonConfig
 from camera_placement.config.units import METRES_PER
-from camera_placement.errors import InputError, blame
+from camera_placement.errors import WARNING, InputError, blame
 from camera_placement.scene.kinematics import KinematicTree
 from camera_placement.scene.link_shapes import link_shapes
 from camera_placement.scene.locator import Locator
@@ -23,6 +25,8 @@ from camera_placement.scene.scene import Mesh, Part, Role, rigid_poses
 from camera_placement.scene.urdf import read_urdf
 
 _Pieces = list[tuple[Mesh, NDArray[np.float64]]]  # each with its (steps, 4, 4) poses
+# A shorter leap may be meant, to try several places.
+_LONGEST_LEAP_M, _FASTEST_M_PER_S = 50, 10
 
 
 class Person:
@@ -34,6 +38,13 @@ class Person:
         self.config, self._index = config, index
         self._mesh = self._mechanism = None
         self._whole: Mesh | None = None
+        for start, end in pairwise(config.path or ()):
+            distance_m, span_s = math.dist(start.position, end.position), end.time - start.time
+            if distance_m > max(_LONGEST_LEAP_M, _FASTEST_M_PER_S * span_s):
+                notes.append(
+                    f"{WARNING}person_{index + 1} goes {distance_m:.4g} m in {span_s:g} s; is the path in metres?"
+                )
+                break
         if config.mesh is not None:
             with blame("mesh"):
                 self._mesh = store.load(config.mesh, [folder], METRES_PER[config.unit or "m"])
