@@ -147,9 +147,22 @@ def test_a_broken_trajectory_is_refused(tmp_path, names, points, message):
         scene_of(tmp_path, trajectories=write_trajectory(tmp_path, names, points))
 
 
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ([[0, 4]], r"positions: must have the shape \(2, 1\), not \(2,\)"),
+        ([[[0], [4, 5]]], "positions: must be numbers"),
+        ([[[0], [4]], [[1]]], "velocities: must have the shape"),
+    ],
+)
+def test_a_programs_trajectory_of_the_wrong_shape_is_refused(values, message):
+    with pytest.raises(InputError, match=message):
+        Trajectory("given", ["slide"], [0, 2], *values)
+
+
 def test_a_program_can_supply_the_urdf_and_the_motion(tmp_path):
     (path := tmp_path / "cell.yaml").write_text("version: 1\ntime_steps: 3\ntrajectories: [{file: unused.yaml}]")
-    motion = Trajectory("given", ("slide",), np.array([0.0, 2]), np.array([[0.0], [4]]), np.full((2, 1), np.nan))
+    motion = Trajectory("given", ["slide"], [0, 2], [[0], [4]])
     scene = load_cell(path, urdf_text=f'<?xml version="1.0" encoding="utf-16"?>{SLIDER}', trajectories=[motion]).scene
     assert path_of(scene, "cart")[:, 0] == pytest.approx([0, 2, 4])
     with pytest.raises(InputError, match="only plain URDF"):

@@ -1,7 +1,7 @@
 """Joint positions over time."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,11 +17,23 @@ class Trajectory:
     joint_names: tuple[str, ...]
     times_s: NDArray[np.float64]  # (points,), rising
     positions: NDArray[np.float64]  # (points, joints)
-    velocities: NDArray[np.float64]  # (points, joints), NaN where not given
+    velocities: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))  # the same, NaN where not given
 
     def __post_init__(self) -> None:
-        if not self.joint_names or not len(self.times_s):
+        object.__setattr__(self, "joint_names", tuple(self.joint_names))
+        for name in ("times_s", "positions", "velocities"):  # A program may give lists.
+            try:
+                object.__setattr__(self, name, np.asarray(getattr(self, name), np.float64))
+            except (TypeError, ValueError):
+                raise InputError(f"{self.source}: {name}: must be numbers, in rows of one length") from None
+        if not self.joint_names or not self.times_s.size:
             raise InputError(f"{self.source}: has no {'points' if self.joint_names else 'joint names'}")
+        shape = self.times_s.size, len(self.joint_names)
+        if not self.velocities.size:
+            object.__setattr__(self, "velocities", np.full(shape, np.nan))
+        for name, needed in (("times_s", shape[:1]), ("positions", shape), ("velocities", shape)):
+            if (found := getattr(self, name).shape) != needed:
+                raise InputError(f"{self.source}: {name}: must have the shape {needed}, not {found}")
         if repeated := [name for name, count in Counter(self.joint_names).items() if count > 1]:
             raise InputError(f"{self.source}: names the joint '{repeated[0]}' twice")
         for point, joint in np.argwhere(~(np.abs(self.positions) < 1e12))[:1]:
