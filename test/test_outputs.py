@@ -49,7 +49,7 @@ def cell(tmp_path):
 def test_the_sheet_has_position_height_and_angles(cell):
     cell = cell.changed(volume={"min": [-2, -2, -0.8], "max": [2, 2, 2], "voxel_size": 0.2})
     assert mounting_csv(cell, [placed("top_1", (-120, 35.5, 10))]).decode().splitlines() == [
-        "name,model,mount,x_m,y_m,z_m,height_m,height_from_z_m,pan_deg,tilt_deg,roll_deg,frame",
+        "name,model,mount,x_m,y_m,z_m,height_m,volume_bottom_z_m,pan_deg,tilt_deg,roll_deg,frame",
         "top_1,wide,ceiling,1.0,-2.0,2.6,3.4,-0.8,-120.0,35.5,10.0,world",
     ]
 

@@ -22,7 +22,7 @@ def mounting_rows(cell: Cell, cameras: Sequence[PlacedCamera]) -> list[dict[str,
     for camera in cameras:
         lengths_m = [*camera.position, camera.position[2] - bottom_m, bottom_m]
         row: dict[str, str | float] = {"name": camera.name, "model": camera.model, "mount": mounts.get(camera.name, "")}
-        for key, length_m in zip(("x_m", "y_m", "z_m", "height_m", "height_from_z_m"), lengths_m, strict=True):
+        for key, length_m in zip(("x_m", "y_m", "z_m", "height_m", "volume_bottom_z_m"), lengths_m, strict=True):
             row[key] = round(length_m, 3) + 0.0
         for key, angle_deg in zip(("pan_deg", "tilt_deg", "roll_deg"), camera.pose.angles_deg, strict=True):
             row[key] = round(angle_deg, 2) + 0.0
