@@ -1,6 +1,7 @@
 """report.html: what it holds, and how it behaves in a browser."""
 
 import base64
+import io
 import json
 import math
 import threading
@@ -10,6 +11,7 @@ import numpy as np
 import pytest
 import trimesh
 from lxml import html
+from PIL import Image
 from support.browser import find_chromium, opened
 from support.files import HOSTILE_NAMES, SLIDER, TASK, write_cell, write_trajectory
 
@@ -159,11 +161,19 @@ def test_in_a_browser_it_works_offline_and_names_stay_text(tmp_path):
         assert drawn("robot") == []
         assert view.screenshot() != before
 
+        # What a printer gets of the view is what its canvas still holds.
+        printed = page.evaluate(
+            "dispatchEvent(new Event('beforeprint')), document.querySelector('#view canvas').toDataURL()"
+        )
+        assert Image.open(io.BytesIO(base64.b64decode(printed.split(",")[1]))).getbbox() is not None
+        assert page.is_visible("#figures table")
+
         def eye():
             return list(
                 page.evaluate("document.getElementById('view')._fullLayout.scene._scene.getCamera().eye").values()
             )
 
+        view.scroll_into_view_if_needed()
         start, box = eye(), view.bounding_box()
         page.mouse.move(box["x"] + 200, box["y"] + 300)
         page.mouse.down()

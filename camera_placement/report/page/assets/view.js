@@ -4,6 +4,13 @@
   const { geometry, surfaces, steps } = data;
   const view = element("view"), slider = element("time"), play = element("play");
 
+  // WebGL wipes its picture once it is shown, so it would print blank, and Plotly has no option for that.
+  const { getContext } = HTMLCanvasElement.prototype;
+  HTMLCanvasElement.prototype.getContext = function (kind, options) {
+    return getContext.call(this, kind, { ...options, preserveDrawingBuffer: true });
+  };
+  addEventListener("beforeprint", () => { element("figures").open = true; });
+
   // From flat x, y, z of each triangle's three corners.
   function triangles(corners_m) {
     const count = corners_m.length / 9;
