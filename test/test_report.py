@@ -45,6 +45,7 @@ def test_figures_and_pictures_are_those_of_the_result(tmp_path):
     assert "planning aid. It certifies nothing" in words(page.find(".//header"))
     verdict, failures, pockets = (words(page.get_element_by_id(name)) for name in ("verdict", "failures", "pockets"))
     assert f"{result.metrics.hull_m3:.2f} m³ Manual placement: {result.baseline.metrics.hull_m3:.2f} m³" in verdict
+    assert f"Of this, {result.analysis.hull_split.structure_m3:.2f} m³ is solid structure" in verdict
     assert all(f"Without {lost.name} {lost.covered_m3:.2f}" in failures for lost in result.analysis.camera_lost)
     assert f"P1 {result.analysis.blind_pockets[0].volume_m3:.2f}" in pockets
 
@@ -62,6 +63,23 @@ def test_figures_and_pictures_are_those_of_the_result(tmp_path):
         layer = int(shown["z_m"] / 0.2)
         assert (counts[..., layer] == unpacked(shown["cameras"]).reshape(20, 20).T).all()
         assert ((unpacked(shown["cover"]).reshape(20, 20).T == 0) == ((counts < 2) & ~cart)[..., layer]).all()
+
+
+def test_the_report_says_what_was_assumed_of_cameras_and_motion(tmp_path):
+    stereo = {"preset": "orbbec_gemini_2", "width": 64, "measures_depth": True, "segmentation": {"threshold": 0.02}}
+    sections = {
+        "camera_models": TASK["camera_models"] | {"stereo": stereo, "unused": stereo},
+        "cameras": [*TASK["cameras"], {"name": "side", "model": "stereo", "mount": "ceiling"}],
+        "random_poses": {"limits": {"slide": [0, 1]}},
+    }
+    cell = api.load_cell(write_cell(tmp_path, cell={"ignore_links": ["world"]}, **TASK | sections))
+    page, _ = report_of(cell, api.optimize(cell, solver="manual", analyse=False), tmp_path)
+    assert [words(row) for row in page.get_element_by_id("models").findall(".//tr")[1:]] == [
+        "wide 80° by 64° 64 by 48 Any Ideal: any change is noticed",
+        "stereo 91° by 66° 64 by 40 0.2 to 5 m Threshold 0.02 m; measures depth",
+    ]
+    basis = words(page.get_element_by_id("basis"))
+    assert "see through these ignored links: world 1 joint(s) take random poses" in basis
 
 
 def test_a_cancelled_search_gets_a_report_that_says_what_was_not_checked(tmp_path):

@@ -93,7 +93,8 @@ def show_result(result: Result) -> None:
     for violation in result.violations:
         _console().print(printable(f"violates {violation.constraint}: {violation.message}"), soft_wrap=True)
     if run := result.solver:
-        _console().print(f"{run.name}: {run.evaluations:g} evaluations in {run.seconds:.1f} s ({run.stopped_by})")
+        spent = f"{round(run.evaluations, 1):g} evaluations in {run.seconds:.1f} s"
+        _console().print(f"{run.name}: {spent} ({run.stopped_by})")
         if run.runs:
             values = [each.value for each in run.runs]
             _console().print(f"Seed {run.seed} is the best of {len(values)}: {min(values):.3f} to {max(values):.3f} m3")
@@ -117,7 +118,7 @@ def show_sweep(sweep: Sweep) -> None:
     if sweep.result:
         show_result(sweep.result)
         _console().print()
-    headings = ["cameras", f"of '{printable(sweep.camera)}'", "covered (%)", "hull (m3)", "best seed"]
+    headings = ["cameras", f"of '{printable(sweep.camera)}'", "free space seen (%)", "hull (m3)", "best seed"]
     rows = [
         [
             str(point.total_cameras),

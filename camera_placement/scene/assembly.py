@@ -49,6 +49,8 @@ def assemble_scene(
     for link in config.cell.ignore_links:
         if link not in tree.links:
             raise InputError(f"cell.ignore_links: {unknown('link', link, tree.links)}")
+    if config.cell.ignore_links:
+        notes.append(f"cameras see through these ignored links: {', '.join(config.cell.ignore_links)}")
     with blame("cell.joint_positions"):
         cell = Mechanism(tree, config.cell.joint_positions, notes)
     cell.play_files(config.trajectories if given_trajectories is None else (), folder, locator)
@@ -73,6 +75,7 @@ def assemble_scene(
                 drawn = random_positions(config.random_poses, tree, [*moved, *cell.held], steps)
             for joint, positions in drawn.items():
                 cell.warn_past_limits(joint, positions, "random_poses")
+            notes.append(f"{len(drawn)} joint(s) take random poses, and follow no program")
             moved |= drawn
         parts, obstacles = cell.parts(shapes, moved, steps), []
         if any(person.zone for person in config.people):

@@ -18,6 +18,7 @@ from camera_placement.report.mounting_sheet import mounting_rows
 from camera_placement.report.page.camera_pictures import picture_urls
 from camera_placement.report.page.floor_plan import plan_url
 from camera_placement.report.page.geometry import Geometry
+from camera_placement.report.page.model_table import model_rows
 from camera_placement.report.page.packing import shortened
 from camera_placement.report.page.space import Space
 from camera_placement.report.summary import assumptions
@@ -53,6 +54,7 @@ def report_html(analyst: Analyst, result: Result, sweep: Sweep | None = None) ->
         "most_rows": _MOST_ROWS,
         "scores": {"This placement": result} | ({"Manual placement": result.baseline} if result.baseline else {}),
         "sheet": mounting_rows(cell, result.cameras),
+        "models": model_rows(cell, result.cameras),
         "pictures": [Markup(url) for url in picture_urls(analyst.simulator, result.cameras, space.worst_step)],
         "warnings": find_warnings(cell),
         "notes": assumptions(cell),
