@@ -4,7 +4,7 @@ import json
 
 import pytest
 import trimesh
-from support.files import SLIDER, TASK, joint, link, robot, write_cell, write_trajectory
+from support.files import SLIDER, TASK, joint, link, robot, triangles_of, write_cell, write_trajectory
 
 from camera_placement import api
 from camera_placement.cli.main import main
@@ -111,3 +111,12 @@ def test_the_wrong_kind_of_file_gets_a_hint(tmp_path, monkeypatch, capsys, comma
     monkeypatch.chdir(write_cell(tmp_path, **TASK).parent)
     assert main(command.split()) == 2
     assert hint in capsys.readouterr().err
+
+
+def test_the_path_that_init_suggests_is_on_the_floor(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a.urdf").write_text(robot(link("pedestal")))  # Its origin is half a metre up.
+    assert main(["init", "a.urdf"]) == 0
+    path = tmp_path / "cell.yaml"
+    path.write_text(path.read_text().replace("# - path", "- path").replace("#     - {time", "    - {time"))
+    assert triangles_of(api.load_cell(path).scene, "person_2")[..., 2].min() == pytest.approx(-0.5)

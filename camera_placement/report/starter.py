@@ -50,7 +50,9 @@ cell:
 people:
   # At each time step the person is somewhere else in the zone, clear of the structure.
   {no_room}- zone: {zone}
-  # - path: [{{time: 0, position: [-1, -1, 0]}}, {{time: 4, position: [1, -1, 0]}}]  # or a known path
+  # - path:  # or a known path; yaw_deg is the heading, from +x
+  #     - {{time: 0, position: [-1, -1, {floor_z}], yaw_deg: 90}}
+  #     - {{time: 4, position: [-1, 1, {floor_z}], yaw_deg: 90}}
 
 time_steps: 16  # moments of the motion that are simulated
 
@@ -133,6 +135,7 @@ def _text(cell: dict[str, Any], tree: KinematicTree, folder: Path) -> str:
         frame=json.dumps(scene.frame),
         random_poses=f"random_poses: {_flow(random_poses)}  # poses within the joint limits" if motion else "",
         no_room=no_room,
+        floor_z=floor_m,
         zone=_flow(zone),
         volume=_flow({"min": low, "max": high, "voxel_size": round(voxel_m, 2)}),
         ceiling=_flow({"min": [*low[:2], ceiling_m], "max": [*high[:2], ceiling_m]}),
