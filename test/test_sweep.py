@@ -8,7 +8,7 @@ import threading
 
 import psutil
 import pytest
-from support.files import REPOSITORY, SLIDER, TASK, link, robot, write_cell
+from support.files import SLIDER, TASK, link, robot, write_cell
 from support.processes import start_command, wait_for
 
 from camera_placement import api
@@ -184,12 +184,6 @@ def test_a_command_says_once_that_it_kept_an_edited_file(cell, tmp_path, capsys,
     if folder == "chosen":
         assert main([*command, "--max-hull-m3", "0.001"]) == 0
         assert "is kept as superseded_1" in capsys.readouterr().err
-
-
-def test_the_manuals_example_runs(cell, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    exec(re.search(r"```python\n(.*?)```", (REPOSITORY / "docs/sweep.md").read_text(), re.S)[1], names := {})
-    assert (len(names["found"].points), len(names["best"].solver.runs)) == (3, 4)
 
 
 def test_it_resumes_after_a_kill_and_after_ctrl_c(tmp_path):

@@ -30,7 +30,7 @@ _SWEEP_FLAGS = (
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
-    arguments = _parser().parse_args(argv)
+    arguments = build_parser().parse_args(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):  # A name must not fail on a terminal that cannot show it.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -83,7 +83,8 @@ def _assignment(text: str) -> tuple[str, str]:
     return name.removesuffix(":"), value
 
 
-def _parser() -> argparse.ArgumentParser:
+def build_parser() -> argparse.ArgumentParser:
+    """Every command and flag."""
     parser = argparse.ArgumentParser(
         prog="camera-placement",
         description="Find where to mount cameras in a robot work cell, and what stays unseen.",
