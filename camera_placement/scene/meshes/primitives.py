@@ -55,7 +55,8 @@ def capsule(start_m: ArrayLike, end_m: ArrayLike, radius_m: float) -> Triangles:
 def _revolved(radii: ArrayLike, heights: ArrayLike, sides: int) -> Triangles:
     """The solid about z whose outline rises from the axis and returns to it."""
     turns = 2 * np.pi * np.arange(sides) / sides
-    rings = np.stack(np.broadcast_arrays(np.outer(np.cos(turns), radii), np.outer(np.sin(turns), radii), heights), 2)
+    x, y = (np.outer(share, np.asarray(radii)) for share in (np.cos(turns), np.sin(turns)))
+    rings = np.stack(np.broadcast_arrays(x, y, heights), axis=2)
     following = np.roll(rings, -1, axis=0)
     low, high, next_low, next_high = rings[:, :-1], rings[:, 1:], following[:, :-1], following[:, 1:]
     faces = np.stack([low, next_low, high, high, next_low, next_high], axis=2).reshape(sides, -1, 3, 3)
