@@ -1,5 +1,6 @@
 """The cell file's checks."""
 
+import numpy as np
 import pytest
 from support.files import SLIDER, TASK, path_of, write_cell
 
@@ -103,3 +104,8 @@ def test_a_name_in_another_code_page_is_blamed_on_it(tmp_path):
     path.write_bytes(path.read_text(encoding="utf-8").encode("cp1251"))
     with pytest.raises(InputError, match=r"unknown link .*is not UTF-8"):
         load_cell(path)
+
+
+def test_a_program_may_give_a_point_as_an_array(tmp_path):
+    cell = load_cell(write_cell(tmp_path, **TASK)).changed(mounts={"ceiling": {"point": np.array([0, 1, 2.5])}})
+    assert cell.setup.mounts["ceiling"].point == (0, 1, 2.5)

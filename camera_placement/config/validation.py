@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
+import numpy as np
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
@@ -39,6 +40,8 @@ def length(count: int) -> BeforeValidator:
     """Accept a list of exactly `count` values."""
 
     def check(value: Any) -> Any:
+        if isinstance(value, np.ndarray):  # From a program.
+            value = value.tolist()
         if not isinstance(value, list | tuple) or len(value) != count:
             raise ValueError(f"must be a list of {count} numbers, not {_shown(value)}")
         return value
