@@ -20,8 +20,11 @@ from camera_placement.problem.simulator import Simulator
 from camera_placement.problem.view_cache import ViewCache
 from camera_placement.vision.renderer import Camera
 from camera_placement.vision.sketch import Sketch
+from camera_placement.vision.view import View
+from camera_placement.vision.workers import Job
 
 Choice = tuple[int, Variables]  # a kind of free camera, and values for its variables
+SketchJob = Job[tuple[View, Sketch]]
 
 _AIMING_POINTS = 256
 
@@ -44,7 +47,7 @@ class PlacementProblem(Problem):
             [block for block, own in zip(self.slot_blocks, self.slot_kinds, strict=True) if own == kind]
             for kind in range(len(self._freedoms))
         ]
-        self.objective = simulator.objective
+        self.objective, self._renderer = simulator.objective, simulator.renderer
         self._cache = ViewCache(simulator.renderer, self.objective.layout, len(rig.names))
         # A bound method here would make a cycle, and keep the cached views alive long after the search.
         self._optics = lru_cache(maxsize=4096)(partial(_optics, cell, self._freedoms))
@@ -81,9 +84,26 @@ class PlacementProblem(Problem):
         """The evaluations that rendering these would use up now."""
         return len(self._cache.missing(self._cameras(choices))) / max(len(self.slot_kinds), 1)
 
-    def sketches(self, choices: Sequence[Choice]) -> list[Sketch]:
-        """Render views into the cache, and sketch them."""
-        return [self.probes.sketch(view) for view in self._cache.views(self._cameras(choices))]
+    def sketch(self, choice: Choice) -> Sketch:
+        """Render a view into the cache, and sketch it."""
+        return self.finish_sketch(choice, self.start_sketch(choice))
+
+    def start_sketch(self, choice: Choice) -> SketchJob:
+        """Queue the work of `sketch` for other threads. The job touches nothing that this thread changes."""
+        (camera,), probes, renderer = self._cameras([choice]), self.probes, self._renderer
+        cached, shares = self._cache.get(camera), max(renderer.workers.threads // len(self.slot_kinds), 1)
+
+        def task() -> tuple[View, Sketch]:
+            view = cached or renderer.view(camera, self.objective.layout, shares)
+            return view, probes.sketch(view)
+
+        return renderer.workers.start(task)
+
+    def finish_sketch(self, choice: Choice, job: SketchJob, later: Sequence[SketchJob] = ()) -> Sketch:
+        """The end of `sketch`. This thread works on the `later` jobs rather than wait."""
+        view, sketch = self._renderer.workers.result(job, later)
+        self._cache.put(self._cameras([choice])[0], view)
+        return sketch
 
     @cached_property
     def probes(self) -> Probes:

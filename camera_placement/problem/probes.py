@@ -23,6 +23,8 @@ from camera_placement.vision.sketch import (
 from camera_placement.vision.view import BLOCK_VOXELS, View
 
 _MOST_PROBES = 1 << 16
+_PARTS = 8  # of a run of words, each of which samples the whole volume
+_FINALISTS = 16  # of many views, which are ranked by the first part, and then by all
 _FIRST_OF_SEVERAL = 1e-3  # the worth of one camera where more are needed, so that a plateau still has a slope
 
 
@@ -51,11 +53,11 @@ class Probes:
         for hull, overlap, masses_m3 in groups:
             steps, ends_m3 = layout.time_steps if hull else 1, np.cumsum(masses_m3)
             most = min(_MOST_PROBES * max(ends_m3[-1] / total_m3, 0.05), steps * np.count_nonzero(masses_m3))
-            count = math.ceil(most / PROBES_PER_WORD) * PROBES_PER_WORD
+            count = math.ceil(most / (_PARTS * PROBES_PER_WORD)) * _PARTS * PROBES_PER_WORD
             places = np.searchsorted(
                 ends_m3[:-1], (np.arange(count) + rng.random(count)) * ends_m3[-1] / count, "right"
             )
-            voxels.append(places * PROBE_VOXELS)
+            voxels.append(places.reshape(-1, _PARTS, PROBES_PER_WORD).swapaxes(0, 1).ravel() * PROBE_VOXELS)
             probe_steps.append(rng.integers(steps, size=count) if hull else np.full(count, AT_ANY_STEP))
             own = slice(self.words, self.words + count // PROBES_PER_WORD)
             bit_m3, self.words = ends_m3[-1] / count / PROBE_VOXELS, own.stop
@@ -109,10 +111,21 @@ class Vacancy:
 
     def estimates_m3(self, sketches: NDArray[np.uint64], rows: NDArray[np.int64]) -> NDArray[np.float64]:
         """The team's cost, less a constant, with each of some rows of `sketches` in the vacancy."""
-        estimates_m3 = np.full(len(rows), self._base_m3)
+        return self._base_m3 - self._gains_m3(sketches, rows, 1)
+
+    def best(self, sketches: NDArray[np.uint64], rows: NDArray[np.int64]) -> int:
+        """The row with the least estimate, or nearly. It is no worse than the first."""
+        if len(rows) > 2 * _FINALISTS:
+            ranks = np.argsort(-self._gains_m3(sketches, rows, _PARTS), kind="stable")
+            rows = np.append(rows[0], rows[ranks[:_FINALISTS]])
+        return int(rows[self._gains_m3(sketches, rows, 1).argmax()])
+
+    def _gains_m3(self, sketches: NDArray[np.uint64], rows: NDArray[np.int64], parts: int) -> NDArray[np.float64]:
+        """What each row wins in the first of so many parts of the probes."""
+        gains_m3 = np.zeros(len(rows))
         for term, bits in zip(self._terms, self._decisive, strict=True):
-            estimates_m3 -= term.worth_m3 * _counts(sketches, rows, bits, term)
-        return estimates_m3
+            gains_m3 += term.worth_m3 * _counts(sketches, rows, bits[: len(bits) // parts], term)
+        return gains_m3
 
 
 def _counts(sketches: NDArray[np.uint64], rows: NDArray[np.int64], bits: Sketch, term: _Term) -> NDArray[np.int64]:

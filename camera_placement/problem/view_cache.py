@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from camera_placement.vision.renderer import Camera, Renderer
 from camera_placement.vision.view import Layout, View
 
-_CAPACITY_BYTES = 256 << 20
+_CAPACITY_BYTES = 128 << 20
 
 
 class ViewCache:
@@ -25,15 +25,25 @@ class ViewCache:
     def views(self, cameras: Sequence[Camera]) -> list[View]:
         """The views of `cameras`, rendering those not kept."""
         missing = self.missing(cameras)
+        found = {camera: view for camera in cameras if (view := self.get(camera))}
         for camera, view in zip(missing, self._renderer.views(missing, self._layout), strict=True):
+            self.put(camera, view)
+            found[camera] = view
+        return [found[camera] for camera in cameras]
+
+    def get(self, camera: Camera) -> View | None:
+        """A view that is kept, which then counts as just used."""
+        if view := self._views.get(camera):
+            self._views.move_to_end(camera)
+        return view
+
+    def put(self, camera: Camera, view: View) -> None:
+        """Keep a view."""
+        if not self.get(camera):
             self._views[camera] = view
             self._bytes += _footprint(view)
-        for camera in cameras:
-            self._views.move_to_end(camera)
-        views = [self._views[camera] for camera in cameras]
         while self._bytes > _CAPACITY_BYTES and len(self._views) > self._fewest:
             self._bytes -= _footprint(self._views.popitem(last=False)[1])
-        return views
 
 
 def _footprint(view: View) -> int:

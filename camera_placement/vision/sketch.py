@@ -16,6 +16,7 @@ PROBE_VOXELS = 4  # neighbours along x
 PROBES_PER_WORD = WIDTH
 AT_ANY_STEP = -1  # in place of a step, for a probe of what is detectable
 
+_QUADS_PER_LAYER = BLOCK_VOXELS // PROBE_VOXELS
 _FIRST_BITS = np.uint64(0x0001_0001_0001_0001)
 
 
@@ -39,7 +40,9 @@ def sketch_levels(sketches: Sequence[Sketch], words: int, depth: int) -> NDArray
     levels = np.zeros((depth + 1, words), np.uint64)
     levels[0] = ~levels[0]
     for sketch in sketches:
-        levels[1:] |= levels[:-1] & sketch
+        if depth > 1:
+            levels[2:] |= levels[1:-1] & sketch
+        levels[1] |= sketch
     return levels
 
 
@@ -76,12 +79,11 @@ def pick_probes(wanted: Sketch, probes: NDArray[np.int64], phase: float) -> int:
 
 
 @kernel
-def _sample(
-    view: View, words: NDArray[np.uint64], probes: ProbePlaces, table: NDArray[np.uint32], sketch: Sketch
-) -> None:
-    """`words` are the view's, a probe's four at a time. `table` comes as zeros, and gets each block's place."""
+def _sample(view: View, quads: NDArray[np.uint64], probes: ProbePlaces, ends: NDArray[np.uint32], sketch: Sketch) -> None:
+    """`quads` are the view's words, a probe's four at a time. `ends` comes as zeros, and gets where each block's end."""
+    quads_per_block = np.uint64(view.words.shape[1] * _QUADS_PER_LAYER)
     for listed in range(len(view.blocks)):
-        table[view.blocks[listed]] = listed + 1
+        ends[view.blocks[listed]] = np.uint64(listed + 1) * quads_per_block
     for index in range(len(sketch)):
         first, packed, pending = index * PROBES_PER_WORD, np.uint64(0), np.uint64(0)
         at_steps = probes.steps[first] != AT_ANY_STEP
@@ -89,14 +91,13 @@ def _sample(
         for voxel in range(PROBE_VOXELS):
             packed |= np.uint64(bits_of(masks & 1 << voxel != 0)) << np.uint64(voxel * PROBES_PER_WORD)
         if at_steps:
-            pending = np.uint64(bits_of((gather(table, probes.blocks, first) != 0) & (masks & 15 != 15)))
+            pending = np.uint64(bits_of((gather(ends, probes.blocks, first) != 0) & (masks & 15 != 15)))
         while pending:
             lane = lowest_bit(pending)
             pending &= pending - np.uint64(1)
             probe = np.uint64(first) + lane
-            layer, bit = probes.steps[probe] // STEPS_PER_WORD, probes.steps[probe] % STEPS_PER_WORD
-            voxel = ((table[probes.blocks[probe]] - 1) * view.words.shape[1] + layer) * BLOCK_VOXELS + probes.lanes[
-                probe
-            ]
-            packed |= (words[np.uint64(voxel // PROBE_VOXELS)] >> np.uint64(bit) & _FIRST_BITS) << lane
+            step = np.uint16(probes.steps[probe])
+            quad = np.uint64(step // STEPS_PER_WORD * _QUADS_PER_LAYER + probes.lanes[probe] // PROBE_VOXELS)
+            quad += ends[probes.blocks[probe]] - quads_per_block
+            packed |= (quads[quad] >> np.uint64(step % STEPS_PER_WORD) & _FIRST_BITS) << lane
         sketch[index] = packed

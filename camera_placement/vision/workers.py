@@ -30,12 +30,13 @@ class Job(Generic[_Result]):
                 if not isinstance(error, Exception):
                     raise
 
-    def result(self, meanwhile: Iterable["Job[Any]"] = ()) -> _Result:
-        """Its result. While another thread is at it, this one works on the jobs `meanwhile`."""
-        for job in (self, *meanwhile):
-            if self._outcome.done():
-                break
-            job.run()
+    def done(self) -> bool:
+        """Whether it has ended."""
+        return self._outcome.done()
+
+    def result(self) -> _Result:
+        """Run it, or wait for the thread that does."""
+        self.run()
         return self._outcome.result()
 
     def drop(self) -> None:
@@ -64,6 +65,18 @@ class Workers:
         if self.threads > 1:
             self._pool.submit(job.run)
         return job
+
+    def result(self, job: Job[_Result], later: Iterable[Job[Any]]) -> _Result:
+        """A job's result. While another thread is at it, this one works on the `later` jobs.
+
+        A single thread does them all at once, since going to and fro would empty the processor's cache each time.
+        """
+        if not job.done():
+            for each in (job, *later):
+                if job.done() and self.threads > 1:
+                    break
+                each.run()
+        return job.result()
 
     def run(self, tasks: Sequence[Callable[[], _Result]]) -> list[_Result]:
         """The results of tasks that may run in any order."""

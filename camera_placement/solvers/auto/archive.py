@@ -1,6 +1,6 @@
 """Every view tried so far, as its variables and its sketch."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,21 +10,27 @@ from camera_placement.problem.base import Variables
 from camera_placement.problem.constraints.site import ROUNDING
 from camera_placement.problem.placement import Choice, PlacementProblem
 from camera_placement.problem.probes import Vacancy
-from camera_placement.problem.search import Search
+from camera_placement.vision.sketch import Sketch
 
 Rows = NDArray[np.int64]
 Team = tuple[int, ...]  # a row of the archive for each slot
+Survey = tuple[Rows, NDArray[np.float64]]  # some rows, and an estimate for each
 
 _CAPACITY = 3000
 _NEIGHBOURS = 20
 _ALIKE = 0.03
 
 
+def replaced(team: Team, slot: int, row: int) -> Team:
+    """A team with another view in one slot."""
+    return (*team[:slot], row, *team[slot + 1 :])
+
+
 class Archive:
     """A table of bounded size. When it is full, the row that has gone unused for longest gives way."""
 
-    def __init__(self, search: Search, problem: PlacementProblem) -> None:
-        self._search, self.problem = search, problem
+    def __init__(self, problem: PlacementProblem) -> None:
+        self.problem = problem
         self._sketches = np.empty((_CAPACITY, problem.probes.words), np.uint64)
         self._variables = np.zeros((_CAPACITY, max(block.stop - block.start for block in problem.slot_blocks)))
         self._kinds, self._last_used = np.full(_CAPACITY, -1), np.zeros(_CAPACITY, np.int64)
@@ -32,28 +38,28 @@ class Archive:
         self.scales = {kind: problem.scales(kind) for kind in problem.slot_kinds}
         self.ever_seen = np.zeros(problem.probes.words, np.uint64)  # tells hidden space from solid structure
 
-    def add(self, choices: Sequence[Choice], keep: Collection[int] = ()) -> Team:
-        """Pay for and render some views, and return their rows. The rows in `keep` stay."""
-        self._search.spend(self.problem.price_of(choices))
+    def add(self, choice: Choice, sketch: Sketch) -> int:
+        """Take in a view, and return its row."""
+        (kind, variables), row = choice, int(self._last_used.argmin())
+        self._sketches[row], self._variables[row, : len(variables)] = sketch, variables
         self._clock += 2
-        self._last_used[list(keep)] = self._clock + 1
-        rows = []
-        for (kind, variables), sketch in zip(choices, self.problem.sketches(choices), strict=True):
-            rows.append(row := int(self._last_used.argmin()))
-            self._sketches[row], self._variables[row, : len(variables)] = sketch, variables
-            self._kinds[row], self._last_used[row] = kind, self._clock
-            if self.problem.spacing_m:
-                self._positions_m[row] = self.problem.position_m((kind, variables))
-            self.ever_seen |= sketch
-        return tuple(rows)
+        self._kinds[row], self._last_used[row] = kind, self._clock
+        if self.problem.spacing_m:
+            self._positions_m[row] = self.problem.position_m(choice)
+        self.ever_seen |= sketch
+        return row
+
+    def keep(self, rows: Sequence[int]) -> None:
+        """Count rows as just used."""
+        self._last_used[list(rows)] = self._clock + 1
 
     def variables(self, row: int) -> Variables:
         """A row's variables."""
-        return self.variables_of(self._kinds[row], np.array([row]))[0]
+        return self._variables[row, : len(self.scales[self._kinds[row]])].copy()
 
     def variables_of(self, kind: int, rows: Rows) -> Variables:
         """The (rows, variables) of rows of one kind."""
-        return self._variables[rows, : len(self.scales[kind])]
+        return self._variables.take(rows, axis=0)[:, : len(self.scales[kind])]
 
     def point(self, team: Team) -> Variables:
         """A team as a point of the problem."""
@@ -72,18 +78,20 @@ class Archive:
                 # Of each cell in a randomly shifted grid, the view that was last in a team, or else the newest.
                 rows = rows[np.argsort(-self._last_used[rows], kind="stable")]
                 cells = np.floor(self.variables_of(kind, rows) / self.scales[kind] / _ALIKE + rng.random())
-                lists[kind] = rows[np.unique(cells, axis=0, return_index=True)[1]]
+                lists[kind] = rows[np.unique(cells @ rng.random(cells.shape[1]), return_index=True)[1]]
         return [lists[kind] for kind in self.problem.slot_kinds]
 
-    def neighbours(self, team: Team, slot: int) -> Rows:
-        """The views nearest to the one in a slot, itself included."""
+    def survey(self, team: Team, slot: int, *also: int) -> Survey:
+        """The view in a slot, then those nearest to it and some others, each with the team's estimate if it had it."""
         rows = self.rows(slot)
-        return rows[np.argsort(self.distances(rows, team[slot]), kind="stable")[:_NEIGHBOURS]]
+        nearest = rows[self.distances(rows, team[slot]).argpartition(min(_NEIGHBOURS, len(rows)) - 1)[:_NEIGHBOURS]]
+        rows = np.array(list(dict.fromkeys([team[slot], *sorted(nearest.tolist()), *also])))
+        return rows, self.estimates(self.vacancy(team, slot), rows)
 
     def distances(self, rows: Rows, row: int) -> NDArray[np.float64]:
         """How far rows are from one of their kind; 1 is a wholly different view."""
         kind = self._kinds[row]
-        return np.linalg.norm((self.variables_of(kind, rows) - self.variables(row)) / self.scales[kind], axis=1)
+        return np.sqrt((self.variables_of(kind, rows) - self.variables(row)) ** 2 @ self.scales[kind] ** -2)
 
     def allowed(self, team: Team, slot: int, variables: Variables) -> Choice:
         """A view for a slot, moved to meet the constraints beside the rest of a team, so that no render is wasted."""
@@ -92,12 +100,12 @@ class Archive:
             return kind, variables
         return kind, self.problem.allowed(kind, variables, self._others_m(team, slot))
 
-    def least_crowded(self, team: Sequence[int], slot: int, rows: Rows) -> Rows:
-        """Those of `rows` that, in a slot, are too near to the fewest of the team's other cameras."""
+    def least_crowded(self, team: Sequence[int], slot: int, rows: Rows) -> NDArray[np.bool_]:
+        """Which of `rows`, in a slot, are too near to the fewest of the team's other cameras."""
         if not self.problem.spacing_m:
-            return rows
+            return np.ones(len(rows), bool)
         crowding = self._crowding(team, slot, rows)
-        return rows[crowding == crowding.min()]
+        return crowding == crowding.min()
 
     def is_spaced(self, team: Team) -> bool:
         """Whether a team keeps the least spacing. Each view meets the other constraints by itself."""
@@ -120,6 +128,10 @@ class Archive:
     def estimates(self, vacancy: Vacancy, rows: Rows | Sequence[int]) -> NDArray[np.float64]:
         """The estimated cost with each of `rows` in a vacancy."""
         return vacancy.estimates_m3(self._sketches, np.asarray(rows, np.int64))
+
+    def best(self, vacancy: Vacancy, rows: Rows) -> int:
+        """The best of `rows` in a vacancy, or nearly. It is no worse than the first."""
+        return vacancy.best(self._sketches, rows)
 
     def estimate(self, team: Team) -> float:
         """A team's estimated cost."""

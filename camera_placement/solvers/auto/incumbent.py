@@ -3,7 +3,7 @@
 import math
 
 from camera_placement.problem.search import Search
-from camera_placement.solvers.auto.archive import Archive, Team
+from camera_placement.solvers.auto.archive import Archive, Team, replaced
 
 _DOUBT = 1.5  # deviations of the estimate's error within which a worse-looking team is still checked
 _MEMORY = 0.9
@@ -34,4 +34,4 @@ class Incumbent:
     def offer_view(self, slot: int, row: int) -> None:
         """Take one view into a slot if it is no worse."""
         estimate = float(self._archive.estimates(self._archive.vacancy(self.team, slot), [row])[0])
-        self.offer((*self.team[:slot], row, *self.team[slot + 1 :]), estimate)
+        self.offer(replaced(self.team, slot, row), estimate)

@@ -5,14 +5,14 @@ from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
 from camera_placement.problem.placement import Choice
-from camera_placement.solvers.auto.archive import Archive, Team
+from camera_placement.solvers.auto.archive import Archive, Survey, Team
+from camera_placement.solvers.auto.surrogate import lower_bounds
 
 _ON_EDGE = 0.6  # of the mount, from where a camera takes in the most
 _IN_CORNER = 0.15  # of those on an edge
 _ON_PROVEN_MOUNT = 0.6  # of several to choose from
 _PLACES = 4  # of which the one farthest from all tried so far is taken
 _TRIALS = 40
-_SMOOTHNESS = 1.5  # the surrogate's length scale, in steps
 _NUDGES = np.log([4e-4, 2.5e-2])
 
 
@@ -35,23 +35,20 @@ def jump(archive: Archive, team: Team, slot: int, rng: np.random.Generator) -> C
     return kind, problem.aimed_at(kind, place, missed if rng.random() < 0.1 else missed & archive.ever_seen, rng)
 
 
-def step(archive: Archive, team: Team, slot: int, size: float, rng: np.random.Generator) -> Choice:
+def step(archive: Archive, team: Team, slot: int, survey: Survey, size: float, rng: np.random.Generator) -> Choice:
     """The most promising of some random steps, by a surrogate of this camera alone.
 
-    The archive's nearby views are scored afresh beside the present team, so no sample ever goes stale.
+    The survey has scored its nearby views afresh beside the present team, so no sample ever goes stale.
     """
     kind, origin = archive.problem.slot_kinds[slot], archive.variables(team[slot])
     unit = size * archive.scales[kind]
     trials = np.clip(origin + _sparse_normal(_TRIALS, len(origin), 0.5, rng) * unit, 0, 1)
     if archive.problem.is_choice(kind):
         trials[:, 0] = origin[0]  # A step is too short to reach another mount.
-    rows = archive.neighbours(team, slot)
-    known, tried = archive.variables_of(kind, rows) / unit, trials / unit
-    gaps = cdist(tried, known).min(axis=1)
-    if len(rows) <= len(origin) + 2:
-        return archive.allowed(team, slot, trials[gaps.argmax()])
-    bounds = _lower_bounds(known, archive.estimates(archive.vacancy(team, slot), rows), tried)
-    return archive.allowed(team, slot, trials[(bounds + 10 * (gaps < 0.15)).argmin()])
+    rows, estimates = survey
+    bounds, gaps = lower_bounds(archive.variables_of(kind, rows) / unit, estimates, trials / unit)
+    best = gaps.argmax() if len(rows) <= len(origin) + 2 else (bounds + 10 * (gaps < 0.15)).argmin()
+    return archive.allowed(team, slot, trials[best])
 
 
 def nudge(archive: Archive, team: Team, slot: int, rng: np.random.Generator) -> Choice:
@@ -67,16 +64,3 @@ def _sparse_normal(count: int, dimension: int, share: float, rng: np.random.Gene
     moved = rng.random((count, dimension)) < share
     moved[np.arange(count), rng.integers(dimension, size=count)] = True
     return moved * rng.normal(size=(count, dimension))
-
-
-def _lower_bounds(
-    known: NDArray[np.float64], costs: NDArray[np.float64], tried: NDArray[np.float64]
-) -> NDArray[np.float64]:
-    """A Gaussian process's mean less its deviation, with the costs cut to their upper quartile and scaled to 1."""
-    costs = np.minimum(costs, np.sort(costs)[len(costs) * 3 // 4])
-    costs = (costs - costs.mean()) / (np.ptp(costs) or 1)
-    distances = cdist(np.vstack([known, tried]), known) / _SMOOTHNESS
-    among, between = np.split((1 + distances) * np.exp(-distances), [len(known)])
-    precision = np.linalg.inv(among + 1e-3 * np.eye(len(known)))
-    weights, unexplained = precision @ costs, 1 - np.sum(between @ precision * between, axis=1)
-    return between @ weights - np.sqrt(np.maximum(unexplained * (costs @ weights) / len(known), 0))

@@ -15,8 +15,8 @@ def best_responses(archive: Archive, start: Sequence[int], allowed: Sequence[Row
     """Give each slot in turn its best view beside the others, until none changes."""
     team, settled = list(start), 0
     for slot in np.tile(rng.permutation(len(team)), _MOST_SWEEPS):
-        rows = archive.least_crowded(team, slot, np.append(team[slot], allowed[slot]))
-        best = int(rows[archive.estimates(archive.vacancy(team, slot), rows).argmin()])
+        rows = np.append(team[slot], allowed[slot])
+        best = archive.best(archive.vacancy(team, slot), rows[archive.least_crowded(team, slot, rows)])
         team[slot], settled = best, 1 if best != team[slot] else settled + 1
         if settled == len(team):
             break
