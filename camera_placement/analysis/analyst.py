@@ -12,6 +12,7 @@ from camera_placement.analysis.occupancy import Occupancy
 from camera_placement.analysis.pockets import blind_pockets
 from camera_placement.problem.result import Analysis, HullSplit, PlacedCamera, Result
 from camera_placement.problem.simulator import Reconstruction, Simulator
+from camera_placement.vision.overlap import count_cameras
 from camera_placement.vision.renderer import Renderer
 
 
@@ -34,16 +35,18 @@ class Analyst:
 
     def visibility(self, cameras: Sequence[PlacedCamera]) -> Visibility:
         """What is solid and what is blind. This much is quick."""
-        counts, importance = self.simulator.camera_counts(cameras), self.simulator.objective.importance
-        solid = self._occupancy.structure
+        return self._visibility(self.simulator.camera_counts(cameras))
+
+    def _visibility(self, counts: NDArray[np.uint8]) -> Visibility:
+        solid, importance = self._occupancy.structure, self.simulator.objective.importance
         blind = (counts < importance.overlaps) & ~solid & (importance.weights > 0)
         free, unseen = (importance.weights.sum(where=mask, dtype=float) for mask in (~solid, blind))
         return Visibility(counts, solid, blind, float(1 - unseen / free) if free else 1.0)
 
     def analyse(self, cameras: Sequence[PlacedCamera]) -> Analysis:
         """Every figure of a placement's analysis."""
-        simulator, seen = self.simulator, self.visibility(cameras)
-        views = simulator.views(cameras)
+        simulator, views = self.simulator, self.simulator.views(cameras)
+        seen = self._visibility(count_cameras(views, simulator.layout))
         return Analysis(
             covered_share=seen.covered_share,
             hull_split=self._split(simulator.combine(views)),

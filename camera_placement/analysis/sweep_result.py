@@ -85,7 +85,8 @@ class Sweep(_Record):
         if point := self.chosen:
             tried = [each.count for each in self.points] + [each.count for each in self.skipped]
             untried = point.count == min(tried) and point.count > 0 and point.total_cameras > self.overlap
-            answer = f"Fewest cameras found for {goal}: {point.total_cameras} ({point.count} of '{self.camera}')"
+            answer = f"Fewest cameras found for {goal}: {point.total_cameras}"
+            answer += f" ({point.count} of '{self.camera}')" if point.count < point.total_cameras else ""
             return answer + ("; fewer were not tried" if untried else "")
         if not self.complete:
             return "The sweep was interrupted before it had an answer"

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, field_validator
 
-from camera_placement.config.validation import Name, Number, Vector, length
+from camera_placement.config.validation import Name, Number, Vector, length, validate
 from camera_placement.vision.pose import CameraPose
 
 
@@ -24,7 +24,8 @@ class PlacedCamera(_Record):
     @classmethod
     def at(cls, name: str, model: str, pose: CameraPose) -> "PlacedCamera":
         """A camera with a pose."""
-        return cls(name=name, model=model, position=pose.position_m, orientation=pose.orientation_xyzw)
+        data = {"name": name, "model": model, "position": pose.position_m, "orientation": pose.orientation_xyzw}
+        return validate(cls, data)
 
     @property
     def pose(self) -> CameraPose:

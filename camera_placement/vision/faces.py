@@ -36,15 +36,15 @@ def _row(matrix: Matrix, row: int) -> Row:
 def box_is_outside(m: Rows, boxes: Matrix, box: int, bounds: Bounds) -> bool:
     """Whether a box lies wholly beyond one side of a frustum."""
     return (
-        _highest(m[0], 1.0, m[2], -bounds[0], boxes, box) < 0
-        or _highest(m[0], -1.0, m[2], bounds[1], boxes, box) < 0
-        or _highest(m[1], 1.0, m[2], -bounds[2], boxes, box) < 0
-        or _highest(m[1], -1.0, m[2], bounds[3], boxes, box) < 0
+        highest(m[0], 1.0, m[2], -bounds[0], boxes, box) < 0
+        or highest(m[0], -1.0, m[2], bounds[1], boxes, box) < 0
+        or highest(m[1], 1.0, m[2], -bounds[2], boxes, box) < 0
+        or highest(m[1], -1.0, m[2], bounds[3], boxes, box) < 0
     )
 
 
 @inline
-def _highest(a: Row, times_a: float, b: Row, times_b: float, boxes: Matrix, box: int) -> float:
+def highest(a: Row, times_a: float, b: Row, times_b: float, boxes: Matrix, box: int) -> float:
     """The highest value on a box of a weighted sum of two rows."""
     value = a[3] * times_a + b[3] * times_b
     x, y, z = a[0] * times_a + b[0] * times_b, a[1] * times_a + b[1] * times_b, a[2] * times_a + b[2] * times_b

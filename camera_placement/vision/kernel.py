@@ -19,6 +19,7 @@ _SHARED = (
     "contour_lines",
     "distortion",
     "faces",
+    "horizon",
     "kernel",
     "lanes",
     "pixel_table",

@@ -1,5 +1,6 @@
 """A scene in the form that the image kernels take."""
 
+import math
 from copy import copy
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from camera_placement.scene.scene import Part, Scene
 from camera_placement.vision.clusters import pack_meshes
 from camera_placement.vision.edges import pack_edges
 from camera_placement.vision.faces import Image, Matrix
+from camera_placement.vision.horizon import ENDLESS, horizon_of
 from camera_placement.vision.pixel_table import PixelTable
 from camera_placement.vision.silhouette import subtract_by_contours
 from camera_placement.vision.zbuffer import SCRATCH_SIZE, Indices, draw_depth, subtract_in_windows
@@ -46,15 +48,20 @@ class PackedScene:
         other._set_motion(dynamic, scene.time_steps)
         return other
 
-    def draw_static(self, raster: Raster, image: Image) -> None:
-        """Draw the structure into an inverse depth image."""
-        projections = raster.projection[:3] @ self._world_from_static[0]
-        draw_depth(self._clusters, self._static_meshes, projections, raster.table, image, _scratch())
+    def draw_static(self, raster: Raster, image: Image, range_m: float) -> None:
+        """Draw the structure into an inverse depth image: beyond `range_m`, only where it may hide what moves."""
+        (projection, table), horizon = raster, ENDLESS
+        if range_m < math.inf:
+            bounds = table.bounds if table else (0.0, float(image.shape[1]), 0.0, float(image.shape[0]))
+            moving = self._clusters.mesh_boxes_m, self._dynamic_meshes, projection[:3] @ self._world_from_dynamic
+            horizon = horizon_of(range_m, bounds, 2 * table.spacing if table else 1.0, *moving)
+        projections = projection[:3] @ self._world_from_static[0]
+        draw_depth(self._clusters, self._static_meshes, projections, table, horizon, image, _scratch())
 
     def draw_dynamic(self, step: int, raster: Raster, image: Image) -> None:
         """Draw robots and people into an inverse depth image."""
         projections = raster.projection[:3] @ self._world_from_dynamic[step]
-        draw_depth(self._clusters, self._dynamic_meshes, projections, raster.table, image, _scratch())
+        draw_depth(self._clusters, self._dynamic_meshes, projections, raster.table, ENDLESS, image, _scratch())
 
     def subtract(self, steps: Indices, raster: Raster, static: Image, foreground: NDArray[np.uint16]) -> None:
         """Set bit t in the word of each pixel that is foreground at step t."""
@@ -82,7 +89,7 @@ class PackedScene:
         in_doubt = jobs[:, 3] >= 0
         image = crossings[:-1].view(np.float32)  # All zeros again.
         subtract_in_windows(
-            self._clusters, jobs[in_doubt], projections[in_doubt], table, static, foreground, image, _scratch()
+            self._clusters, jobs[in_doubt], projections[in_doubt], table, ENDLESS, static, foreground, image, _scratch()
         )
 
     def _set_motion(self, dynamic: list[Part], steps: int) -> None:

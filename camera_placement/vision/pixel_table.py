@@ -24,6 +24,7 @@ class PixelTable(NamedTuple):
     pixels: NDArray[np.float32]  # (4, height, width)
     tiles: NDArray[np.float32]  # (4, rows, columns)
     bounds: tuple[float, float, float, float]  # lowest and highest x, lowest and highest y
+    spacing: float  # the most that x or y changes from a pixel to the next
 
 
 @lru_cache(maxsize=_LENSES_KEPT)
@@ -46,7 +47,11 @@ def pixel_table(lens: Lens, areas: bool) -> PixelTable:
     left, top = np.fmin.reduce(low, axis=(1, 2), initial=0).tolist()
     right, bottom = np.fmax.reduce(high, axis=(1, 2), initial=0).tolist()
     pixels = np.concatenate([middles, halves])
-    return PixelTable(lens.warp.in_float32(), areas, not lens.distorted, pixels, tiles, (left, right, top, bottom))
+    steps = [np.fmax.reduce(np.abs(np.diff(middles, axis=axis)), axis=None, initial=0) for axis in (1, 2)]
+    spacing = float(max(*steps, 1 / lens.fx_px, 1 / lens.fy_px))
+    return PixelTable(
+        lens.warp.in_float32(), areas, not lens.distorted, pixels, tiles, (left, right, top, bottom), spacing
+    )
 
 
 @lru_cache(maxsize=_LENSES_KEPT)

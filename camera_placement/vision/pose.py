@@ -1,10 +1,13 @@
 """A camera's pose, and its two frames (REP 103)."""
 
 import math
+import operator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from camera_placement.errors import InputError
 
 # The link has x forward, y left, z up. The optical frame has z forward, x right, y down.
 LINK_FROM_OPTICAL = np.array([[0.0, 0, 1], [-1, 0, 0], [0, -1, 0]])
@@ -22,7 +25,7 @@ class CameraPose:
     @classmethod
     def from_angles(cls, position_m: ArrayLike, pan_deg: float, tilt_deg: float, roll_deg: float = 0) -> "CameraPose":
         """The pose with the rotation Rz(pan) Ry(tilt) Rx(roll); positive tilt looks down."""
-        x, y, z = np.asarray(position_m, dtype=float).tolist()
+        x, y, z = _point("position_m", position_m)
         # Written out, here and below, because SciPy's Rotation takes a tenth of a render's time.
         halves = [math.radians(angle_deg) / 2 for angle_deg in (pan_deg, tilt_deg, roll_deg)]
         (cp, ct, cr), (sp, st, sr) = map(math.cos, halves), map(math.sin, halves)
@@ -65,7 +68,15 @@ class CameraPose:
 
 def aim_deg(position_m: ArrayLike, target_m: ArrayLike) -> tuple[float, float]:
     """The pan and tilt from a position to a target. Straight up or down, the pan is 0."""
-    x, y, z = np.subtract(target_m, position_m).tolist()
+    x, y, z = map(operator.sub, _point("target_m", target_m), _point("position_m", position_m))
     level = math.hypot(x, y)
     pan = math.atan2(y, x) if level > _VERTICAL_TOLERANCE * abs(z) else 0.0
     return math.degrees(pan), math.degrees(math.atan2(-z, level))
+
+
+def _point(name: str, value: ArrayLike) -> tuple[float, float, float]:
+    try:
+        x, y, z = map(float, np.asarray(value).tolist())
+    except (TypeError, ValueError):
+        raise InputError(f"{name}: must be three numbers, not {value!r}") from None
+    return x, y, z

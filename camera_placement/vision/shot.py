@@ -1,5 +1,6 @@
 """The three stages of rendering one view: static image, background subtraction, voxel colouring."""
 
+import math
 from functools import partial, reduce
 
 import numpy as np
@@ -53,16 +54,17 @@ class Shot:
 
     def view(self) -> View:
         """All stages."""
-        self.draw_static()
+        # A segmentation reads the whole depth image, but silhouettes need no more than the camera's range.
+        self.draw_static(math.inf if self._lens.sensor.needs_depth_images else self._lens.far_m)
         self.subtract(np.arange(self._layout.time_steps))
         return self.colour()
 
-    def draw_static(self) -> None:
+    def draw_static(self, range_m: float = math.inf) -> None:
         """The first stage."""
-        self._scene.draw_static(self._centres, self.static)
+        self._scene.draw_static(self._centres, self.static, range_m)
         if self._layout.conservative:
             self._limits = self.static.copy()
-            self._scene.draw_static(self._samples, self._limits)
+            self._scene.draw_static(self._samples, self._limits, range_m)
         self._limits = self._lens.sensor.clear_of(self._limits)
 
     def subtract(self, steps: NDArray[np.int64]) -> None:

@@ -79,8 +79,10 @@ def pick_probes(wanted: Sketch, probes: NDArray[np.int64], phase: float) -> int:
 
 
 @kernel
-def _sample(view: View, quads: NDArray[np.uint64], probes: ProbePlaces, ends: NDArray[np.uint32], sketch: Sketch) -> None:
-    """`quads` are the view's words, a probe's four at a time. `ends` comes as zeros, and gets where each block's end."""
+def _sample(
+    view: View, quads: NDArray[np.uint64], probes: ProbePlaces, ends: NDArray[np.uint32], sketch: Sketch
+) -> None:
+    """`quads` are the view's words, a probe's four at a time. `ends`, all zeros, gets where each block's end."""
     quads_per_block = np.uint64(view.words.shape[1] * _QUADS_PER_LAYER)
     for listed in range(len(view.blocks)):
         ends[view.blocks[listed]] = np.uint64(listed + 1) * quads_per_block

@@ -13,6 +13,7 @@ from camera_placement.vision import faces
 from camera_placement.vision.clusters import LANES, Clusters
 from camera_placement.vision.distortion import bend_px, distort
 from camera_placement.vision.faces import NEAR_M, Bounds, Image, Matrix, Point, Rows, Window
+from camera_placement.vision.horizon import Horizon, box_is_beyond
 from camera_placement.vision.kernel import arrays_are_apart, inline, kernel, lowest_bit
 from camera_placement.vision.lanes import WIDTH, Lanes, bits_of, lane_numbers, load_where, spread, store_where, where
 from camera_placement.vision.pixel_table import TILE_COLUMNS, TILE_ROWS, PixelTable
@@ -30,7 +31,14 @@ _LEFT, _RIGHT, _TOP, _BOTTOM, _PIXELS, _SPECK_W, _LOW_X, _HIGH_X, _LOW_Y, _HIGH_
 
 @kernel
 def draw_mesh_by_table(
-    clusters: Clusters, mesh: int, projection: Matrix, table: PixelTable, window: Window, image: Image, scratch: Image
+    clusters: Clusters,
+    mesh: int,
+    projection: Matrix,
+    table: PixelTable,
+    horizon: Horizon,
+    window: Window,
+    image: Image,
+    scratch: Image,
 ) -> None:
     """Draw the part of a mesh that is in a window."""
     arrays_are_apart()
@@ -39,7 +47,9 @@ def draw_mesh_by_table(
         return
     bounds = _bounds(table, window)
     for cluster in range(clusters.mesh_starts[mesh], clusters.mesh_starts[mesh + 1]):
-        if faces.box_is_outside(m, clusters.boxes_m, cluster, bounds):
+        if faces.box_is_outside(m, clusters.boxes_m, cluster, bounds) or box_is_beyond(
+            horizon, m, clusters.boxes_m, cluster
+        ):
             continue
         _find_windows(m, clusters.corners_m, cluster, table, window, bounds, scratch)
         pending = faces.positive_lanes(scratch, _PIXELS, clusters.face_counts[cluster])

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from camera_placement.vision import faces
 from camera_placement.vision.clusters import LANES, Clusters
 from camera_placement.vision.faces import NEAR_M, Image, Matrix, Point, Rows, Window
+from camera_placement.vision.horizon import Horizon, box_is_beyond
 from camera_placement.vision.kernel import inline, kernel, lowest_bit
 from camera_placement.vision.lanes import (
     WIDTH,
@@ -44,12 +45,18 @@ SCRATCH_SIZE = _LASTS + WIDTH
 
 @kernel
 def draw_depth(
-    clusters: Clusters, meshes: Indices, projections: Matrix, table: PixelTable | None, image: Image, scratch: Image
+    clusters: Clusters,
+    meshes: Indices,
+    projections: Matrix,
+    table: PixelTable | None,
+    horizon: Horizon,
+    image: Image,
+    scratch: Image,
 ) -> None:
     """Draw each of `meshes`, under its own projection, into an inverse depth image."""
     whole = 0, image.shape[1] - 1, 0, image.shape[0] - 1
     for part in range(len(meshes)):
-        _draw(clusters, meshes[part], projections[part], table, whole, image, scratch)
+        _draw(clusters, meshes[part], projections[part], table, horizon, whole, image, scratch)
 
 
 @kernel
@@ -58,6 +65,7 @@ def subtract_in_windows(
     jobs: Indices,
     projections: Matrix,
     table: PixelTable | None,
+    horizon: Horizon,
     static: Image,
     foreground: NDArray[np.uint16],
     image: Image,
@@ -70,7 +78,7 @@ def subtract_in_windows(
     width = static.shape[1]
     for job in range(len(jobs)):
         mesh, step, left, right, top, bottom = jobs[job]
-        _draw(clusters, mesh, projections[job], table, (left, right, top, bottom), image, scratch)
+        _draw(clusters, mesh, projections[job], table, horizon, (left, right, top, bottom), image, scratch)
         words, bit = foreground[step // STEPS_PER_WORD], np.uint16(1 << step % STEPS_PER_WORD)
         for v in range(np.uint64(top), np.uint64(bottom + 1)):
             for u in range(np.uint64(left), np.uint64(right + 1)):
@@ -84,24 +92,29 @@ def _draw(
     mesh: int,
     projection: Matrix,
     table: PixelTable | None,
+    horizon: Horizon,
     window: Window,
     image: Image,
     scratch: Image,
 ) -> None:
     if table is not None:
-        draw_mesh_by_table(clusters, mesh, projection, table, window, image, scratch)
+        draw_mesh_by_table(clusters, mesh, projection, table, horizon, window, image, scratch)
     if table is None:
-        _draw_mesh(clusters, mesh, projection, window, image, scratch)
+        _draw_mesh(clusters, mesh, projection, horizon, window, image, scratch)
 
 
 @kernel
-def _draw_mesh(clusters: Clusters, mesh: int, projection: Matrix, window: Window, image: Image, scratch: Image) -> None:
+def _draw_mesh(
+    clusters: Clusters, mesh: int, projection: Matrix, horizon: Horizon, window: Window, image: Image, scratch: Image
+) -> None:
     m, bounds = faces.rows_of(projection), (window[0] - 0.5, window[1] + 0.5, window[2] - 0.5, window[3] + 0.5)
     if faces.box_is_outside(m, clusters.mesh_boxes_m, mesh, bounds):
         return
     overlap_px = _F(_OVERLAP_PX_PER_SIDE_PX * max(image.shape[0], image.shape[1], 500))
     for cluster in range(clusters.mesh_starts[mesh], clusters.mesh_starts[mesh + 1]):
-        if faces.box_is_outside(m, clusters.boxes_m, cluster, bounds):
+        if faces.box_is_outside(m, clusters.boxes_m, cluster, bounds) or box_is_beyond(
+            horizon, m, clusters.boxes_m, cluster
+        ):
             continue
         _project_faces(m, clusters.corners_m, cluster, window, overlap_px, scratch)
         pending = faces.positive_lanes(scratch, _PIXELS, clusters.face_counts[cluster])  # Most miss every pixel centre.
