@@ -1,4 +1,4 @@
-"""Lenses from `camera_calibration` or `CameraInfo` YAML."""
+"""Lenses from `camera_calibration` YAML, or the fields of a `CameraInfo`."""
 
 from dataclasses import replace
 from difflib import get_close_matches
@@ -60,25 +60,33 @@ class _Calibration(BaseModel):
 def read_calibration(path: Path, notes: list[str]) -> Lens:
     """The lens of a calibration file, at the size of the images that it describes."""
     calibration = validate(_Calibration, read_yaml(path, notes), path)
+    with blame(path):
+        return _lens(calibration, path.name, notes)
+
+
+def lens_of_calibration(keys: dict[str, Any], source: str, notes: list[str]) -> Lens:
+    """As `read_calibration`, for the keys of such a file. Errors and notes begin with `source`."""
+    with blame(source):
+        return _lens(validate(_Calibration, keys), source, notes)
+
+
+def _lens(calibration: _Calibration, source: str, notes: list[str]) -> Lens:
     fx, skew, cx, below_fx, fy, cy, *last_row = calibration.matrix
     width, height = calibration.width, calibration.height
-    with blame(path):
-        if fx and fy and [below_fx, *last_row] != [0, 0, 0, 1]:
-            raise InputError("its camera matrix must be [fx, 0, cx, 0, fy, cy, 0, 0, 1], row by row; is it transposed?")
-        model = "equidistant" if calibration.model == "fisheye" else calibration.model
-        lens = Lens(width, height, fx, fy, cx, cy, distortion_model=model, distortion=tuple(calibration.coefficients))
-        if abs(skew) * height / 2 / fy > _MOST_SKEW_PX:
-            raise InputError(f"its camera matrix has a skew of {skew:g}, which is not supported")
-        if "model" not in calibration.model_fields_set and len(lens.distortion) == 4:
-            notes.append(
-                f"{path.name} names no distortion_model and was read as plumb_bob; a fisheye needs `equidistant`"
-            )
-        if max(abs(cx / width - 0.5), abs(cy / height - 0.5)) > _MOST_OFF_CENTRE:
-            notes.append(
-                f"{path.name}: the principal point ({cx:g}, {cy:g}) is far from the middle of a {width} x {height} "
-                "image: check that the matrix is for this size"
-            )
-        return _binned(_cropped(lens, calibration.roi), calibration.binning_x or 1, calibration.binning_y or 1)
+    if fx and fy and [below_fx, *last_row] != [0, 0, 0, 1]:
+        raise InputError("its camera matrix must be [fx, 0, cx, 0, fy, cy, 0, 0, 1], row by row; is it transposed?")
+    model = "equidistant" if calibration.model == "fisheye" else calibration.model
+    lens = Lens(width, height, fx, fy, cx, cy, distortion_model=model, distortion=tuple(calibration.coefficients))
+    if abs(skew) * height / 2 / fy > _MOST_SKEW_PX:
+        raise InputError(f"its camera matrix has a skew of {skew:g}, which is not supported")
+    if "model" not in calibration.model_fields_set and len(lens.distortion) == 4:
+        notes.append(f"{source} names no distortion_model and was read as plumb_bob; a fisheye needs `equidistant`")
+    if max(abs(cx / width - 0.5), abs(cy / height - 0.5)) > _MOST_OFF_CENTRE:
+        notes.append(
+            f"{source}: the principal point ({cx:g}, {cy:g}) is far from the middle of a {width} x {height} "
+            "image: check that the matrix is for this size"
+        )
+    return _cropped(lens, calibration.roi).binned(calibration.binning_x or 1, calibration.binning_y or 1)
 
 
 def _cropped(lens: Lens, roi: _Region) -> Lens:
@@ -88,17 +96,3 @@ def _cropped(lens: Lens, roi: _Region) -> Lens:
         raise InputError(f"roi: must be all zeros, or lie within the {lens.width_px} x {lens.height_px} image")
     cx_px, cy_px = lens.cx_px - roi.x_offset, lens.cy_px - roi.y_offset
     return replace(lens, width_px=roi.width, height_px=roi.height, cx_px=cx_px, cy_px=cy_px)
-
-
-def _binned(lens: Lens, across: int, down: int) -> Lens:
-    if across == down == 1:
-        return lens
-    return replace(
-        lens,
-        width_px=lens.width_px // across,
-        height_px=lens.height_px // down,
-        fx_px=lens.fx_px / across,
-        fy_px=lens.fy_px / down,
-        cx_px=(lens.cx_px + 0.5) / across - 0.5,
-        cy_px=(lens.cy_px + 0.5) / down - 0.5,
-    )

@@ -17,21 +17,25 @@ from camera_placement.vision.sensor import DepthSegmentation, Sensor
 def lens_of_model(model: CameraModelConfig, folder: Path, locator: Locator, notes: list[str]) -> Lens:
     """The lens that a camera model describes."""
     if model.width and model.height and model.horizontal_fov_deg:
-        lens = Lens.ideal(model.width, model.height, model.horizontal_fov_deg)
-    elif model.preset:
+        return _with_range_and_sensor(Lens.ideal(model.width, model.height, model.horizontal_fov_deg), model)
+    if model.preset:
         lens = _scaled(_lens_of_preset(model.preset), model)
         if model.range is None and lens.far_m == math.inf:
             notes.append(f"the preset {model.preset} has no range, so it detects things at any depth: set `range`")
-    else:
-        path = locator.find(str(model.calibration), folder)
-        lens = _scaled(read_calibration(path, notes), model)
-        if share := lens.blind_share:
-            notes.append(
-                f"{path.name}: the distortion has no usable inverse for {max(share, 0.001):.1%} of the pixels, "
-                "those farthest from the middle: they see nothing"
-            )
-    near_m, far_m = model.range or (lens.near_m, lens.far_m)
-    return replace(lens, near_m=near_m, far_m=far_m, sensor=_sensor(model))
+        return _with_range_and_sensor(lens, model)
+    path = locator.find(str(model.calibration), folder)
+    return lens_of_calibrated_model(model, read_calibration(path, notes), path.name, notes)
+
+
+def lens_of_calibrated_model(model: CameraModelConfig, calibrated: Lens, source: str, notes: list[str]) -> Lens:
+    """The lens of a camera model whose calibration has been read from `source`."""
+    lens = _scaled(calibrated, model)
+    if share := lens.blind_share:
+        notes.append(
+            f"{source}: the distortion has no usable inverse for {max(share, 0.001):.1%} of the pixels, "
+            "those farthest from the middle: they see nothing"
+        )
+    return _with_range_and_sensor(lens, model)
 
 
 def _lens_of_preset(name: str) -> Lens:
@@ -52,8 +56,10 @@ def _scaled(lens: Lens, model: CameraModelConfig) -> Lens:
     return lens
 
 
-def _sensor(model: CameraModelConfig) -> Sensor:
+def _with_range_and_sensor(lens: Lens, model: CameraModelConfig) -> Lens:
     segmentation = None
     if keys := model.segmentation:
         segmentation = DepthSegmentation(keys.threshold, keys.threshold_growth, keys.min_blob_px, keys.dilation_px)
-    return Sensor(segmentation, model.measures_depth, model.smallest_object or 0.0)
+    sensor = Sensor(segmentation, model.measures_depth, model.smallest_object or 0.0)
+    near_m, far_m = model.range or (lens.near_m, lens.far_m)
+    return replace(lens, near_m=near_m, far_m=far_m, sensor=sensor)

@@ -56,14 +56,23 @@ class Lens:
     def scaled_to(self, width_px: int) -> "Lens":
         """The same lens with fewer or more pixels."""
         scale = width_px / self.width_px
+        return self._resampled(width_px, max(1, round(self.height_px * scale)), scale, scale)
+
+    def binned(self, across: int, down: int) -> "Lens":
+        """The same lens with blocks of pixels joined. Incomplete blocks at the right and the bottom are lost."""
+        return self._resampled(self.width_px // across, self.height_px // down, 1 / across, 1 / down)
+
+    def _resampled(self, width_px: int, height_px: int, scale_x: float, scale_y: float) -> "Lens":
+        if scale_x == scale_y == 1:
+            return self  # Adding and taking away half a pixel could round.
         return replace(
             self,
             width_px=width_px,
-            height_px=max(1, round(self.height_px * scale)),
-            fx_px=self.fx_px * scale,
-            fy_px=self.fy_px * scale,
-            cx_px=(self.cx_px + 0.5) * scale - 0.5,
-            cy_px=(self.cy_px + 0.5) * scale - 0.5,
+            height_px=height_px,
+            fx_px=self.fx_px * scale_x,
+            fy_px=self.fy_px * scale_y,
+            cx_px=(self.cx_px + 0.5) * scale_x - 0.5,
+            cy_px=(self.cy_px + 0.5) * scale_y - 0.5,
         )
 
     def rays(self, pixels: NDArray[np.float64]) -> NDArray[np.float64]:
