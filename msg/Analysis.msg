@@ -1,8 +1,8 @@
 # What someone who signs off a cell asks about a placement.
-float64 covered_share  # of the weighted free space
+float64 covered_share         # of the weighted free space, from 0 to 1
 HullSplit hull_split
 BlindPocket[] blind_pockets
-LostCamera[] camera_lost
+LostCamera[] camera_lost      # one for each camera
 MountingError mounting_error
-Volumes conservative   # with a voxel counted as seen only if all of it is
+MainMetrics conservative      # with a voxel counted as seen only if all of it is
 DenserSteps denser_steps

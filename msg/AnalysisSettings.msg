@@ -1,5 +1,5 @@
 # What the analysis of a result assumes.
-float64 position_error
-float64 angle_error_deg
-int32 trials
-float64[<=3] hiding_size  # the box that stands for a hidden person
+float64 position_error    # how far from its place a camera may be mounted, in metres
+float64 angle_error_deg   # how far from its aim it may be turned
+int32 trials              # placements tried with these errors
+float64[<=3] hiding_size  # the box that stands for a hidden person, in metres

@@ -1,4 +1,5 @@
 # The space near the robot's swept volume: a distance, or approach_speed * (both times) + intrusion.
+# Metres and seconds.
 float64[<=1] distance
 float64[<=1] reaction_time
 float64[<=1] stopping_time

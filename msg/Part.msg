@@ -1,4 +1,5 @@
 # One rigid use of a mesh.
+# Only between the two nodes: it may change from release to release.
 string name                # its link, or its person
 string role                # structure (static), robot or person
 uint32 mesh                # an index into the scene's meshes

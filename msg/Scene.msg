@@ -1,5 +1,7 @@
 # Everything that can block a camera's view, sampled into time steps.
-string frame     # the URDF's root link
-float64[] times  # of the steps, in seconds
+# Only between the two nodes: it may change from release to release.
+string frame          # the URDF's root link
+float64[] times       # of the steps, in seconds
 Mesh[] meshes
 Part[] parts
+string[] articulated  # the names of the parts on a movable joint, even if it is not moved

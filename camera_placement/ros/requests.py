@@ -42,6 +42,12 @@ def placement_of_request(cell: api.Cell, request: Any) -> tuple[api.Cell, list[a
     return _changed(cell, request.camera_models, fields), cameras or None
 
 
+def rules_of_request(cell: api.Cell, request: Any) -> api.Cell:
+    """The cell whose mounts, limits and constraints a scored placement is held to. It keeps its own cameras."""
+    others = set(request.get_fields_and_field_types()) - {"mounts", "constraints"}
+    return _changed(cell, [], settings_of_message(request, without=others))
+
+
 def _changed(cell: api.Cell, models: Sequence[msg.CameraModel], fields: dict[str, Any]) -> api.Cell:
     if "mounts" in fields:
         fields["mounts"] = cell.setup.mounts | fields["mounts"]
