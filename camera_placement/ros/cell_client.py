@@ -28,6 +28,7 @@ class LoadedCell:
     id: str  # of the published cell that it comes from
     cell: api.Cell
     links: frozenset[str]
+    logged: tuple[str, ...]  # the notes and warnings that scene_node has logged about it
 
 
 class CellClient:
@@ -84,7 +85,8 @@ class CellClient:
         if trajectories:
             reason = "it has not finished sampling the trajectories"
             reply = call(self._resample_client, ResampleCell.Request(trajectories=trajectories), 2 * timeout_s)
-            return replace(_loaded(reply.cell), id=str(cell_id))
+            logged = () if isinstance(loaded, str) else loaded.logged
+            return replace(_loaded(reply.cell), id=str(cell_id), logged=logged)
         if isinstance(loaded, str):
             raise api.InputError(loaded)
         return loaded
@@ -103,4 +105,4 @@ class CellClient:
 
 
 def _loaded(message: msg.Cell) -> LoadedCell:
-    return LoadedCell(message.id, cell_of_message(message), frozenset(message.links))
+    return LoadedCell(message.id, cell_of_message(message), frozenset(message.links), tuple(message.logged))

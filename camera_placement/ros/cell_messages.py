@@ -15,14 +15,16 @@ from camera_placement.api import Cell, Input, InputError
 from camera_placement.config.setup import Setup
 from camera_placement.config.validation import validate
 from camera_placement.ros.lens_messages import lens_to_message, lenses_of_messages
+from camera_placement.ros.notes import notes_to_message
 from camera_placement.ros.settings_messages import settings_of_message, settings_to_message
 from camera_placement.scene.scene import Mesh, Part, Role, Scene
 
 
-def cell_to_message(cell: Cell, links: Sequence[str]) -> msg.Cell:
+def cell_to_message(cell: Cell, links: Sequence[str], logged: Sequence[str] = ()) -> msg.Cell:
     """The message that scene_node publishes."""
     message = msg.Cell(
-        notes=list(cell.notes),
+        notes=notes_to_message(cell.notes),
+        logged=list(logged),
         links=list(links),
         inputs=[msg.Input(name=each.name, sha256=each.sha256) for each in cell.inputs],
         scene=_scene_to_message(cell.scene),
@@ -72,6 +74,7 @@ def _scene_to_message(scene: Scene) -> msg.Scene:
     indices = {mesh: index for index, mesh in enumerate(dict.fromkeys(part.mesh for part in scene.parts))}
     return msg.Scene(
         frame=scene.frame,
+        articulated=sorted(scene.articulated),
         times=_flat(scene.times_s, "d"),
         meshes=[msg.Mesh(vertices=_flat(mesh.vertices_m, "d"), faces=_flat(mesh.faces, "i")) for mesh in indices],
         parts=[
@@ -105,4 +108,4 @@ def _scene_of_message(message: msg.Scene) -> Scene:
             raise ValueError("a vertex or pose is not finite")
     except (ValueError, IndexError) as error:
         raise InputError(f"scene: the message is malformed: {error}") from error
-    return Scene(message.frame, np.array(message.times), tuple(parts))
+    return Scene(message.frame, np.array(message.times), tuple(parts), articulated=frozenset(message.articulated))

@@ -1,15 +1,10 @@
 """The `optimize_placement` action."""
 
-import threading
 import time
-from collections.abc import Callable
 from concurrent import futures
-from dataclasses import replace
 from pathlib import Path
 
-from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.action.server import ServerGoalHandle
-from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 
 import camera_placement.msg as msg
@@ -19,106 +14,65 @@ from camera_placement.errors import printable
 from camera_placement.report.files import prepare_folder
 from camera_placement.ros.cell_client import CellClient, LoadedCell
 from camera_placement.ros.frames import Frames
-from camera_placement.ros.requests import cell_of_goal
+from camera_placement.ros.goal_server import POLL_S, GoalServer
+from camera_placement.ros.notes import checked_notes
 from camera_placement.ros.result_messages import cameras_to_messages, describe, no_score, score_to_message
 from camera_placement.ros.running import log_failure
 from camera_placement.ros.search_thread import RunningSearch, SearchThread
 from camera_placement.ros.settings_messages import figures_to_message
 from camera_placement.ros.view.display import Display
 
-ACTION = "optimize_placement"
-
-_POLL_S = 0.02
 _CANCEL_GRACE_S = 0.5  # for the search to score its best placement, within the second that a cancel may take
 
 
-class OptimizeAction:
-    """Runs one goal at a time."""
+class OptimizeAction(GoalServer):
+    """Runs a search, shows its best placement as it goes, and saves the result."""
+
+    action_type, action_name = OptimizePlacement, "optimize_placement"
 
     def __init__(self, node: Node, cells: CellClient, frames: Frames, display: Display) -> None:
-        self._node, self._cells, self._frames, self._display = node, cells, frames, display
-        self._busy, self._closing = threading.Lock(), False
-        self._threads = node.get_parameter("threads").value or None
+        super().__init__(node, cells, frames, display)
         self._searches = SearchThread(self._threads)
-        self._output_folder = node.get_parameter("output_folder").value
         self._meshes, self._writer = node.get_parameter("output_meshes").value, futures.ThreadPoolExecutor(1)
-        self.server = ActionServer(
-            node,
-            OptimizePlacement,
-            ACTION,
-            self._execute,
-            callback_group=ReentrantCallbackGroup(),
-            goal_callback=self._on_goal,
-            cancel_callback=lambda _handle: CancelResponse.ACCEPT,
-        )
 
-    def wind_down(self) -> bool:
-        """End the running goal with the best placement so far, and say whether it has ended."""
-        self._closing = True
-        return not self._busy.locked()
+    def _failure(self, message: str) -> OptimizePlacement.Result:
+        return _reply(no_score(), message)
 
-    def _on_goal(self, _goal: OptimizePlacement.Goal) -> GoalResponse:
-        if self._closing or not self._busy.acquire(blocking=False):
-            reason = "the node is shutting down" if self._closing else "another is still running"
-            self._node.get_logger().warning(f"Rejected a goal: {reason}")
-            return GoalResponse.REJECT
-        return GoalResponse.ACCEPT
-
-    def _execute(self, handle: ServerGoalHandle) -> OptimizePlacement.Result:
+    def _answer(self, handle: ServerGoalHandle, loaded: LoadedCell) -> OptimizePlacement.Result:
+        cell, frame_id = loaded.cell, self._frames.root(loaded.cell)
+        self._refuse_collisions(loaded)
+        if self._output_folder:
+            prepare_folder(self._output_folder)
+        search = self._searches.start(cell, lambda: checked_notes(self._node, cell, loaded.logged))
+        started_s = time.monotonic()
         try:
-            reply = self._optimise(handle)
-            self._node.get_logger().info(reply.message)
-        except Exception as error:  # rclpy would answer with an empty result.
-            reply = _reply(no_score(), log_failure(self._node, error))
-        try:
-            self._display.end_preview()
-            if handle.is_cancel_requested:
-                handle.canceled()
-            elif reply.success and not self._closing:
-                handle.succeed()
+            if result := self._follow(handle, loaded, search):
+                reply = _full_reply(result, frame_id)
+                notes = self._show(loaded, result.cameras, result.baseline)
             else:
-                handle.abort()
+                reply, cameras = _hurried_reply(search, cell, frame_id, time.monotonic() - started_s)
+                notes = self._show(loaded, cameras)
         finally:
-            self._busy.release()
+            self._display.end_preview()
+        if result and (folder := self._save(result, handle, reply)):
+            notes += self._write_outputs(handle, cell, result, folder)
+        reply.notes = [*search.notes, *notes]
         return reply
 
-    def _optimise(self, handle: ServerGoalHandle) -> OptimizePlacement.Result:
-        def stopping() -> bool:
-            return self._closing or handle.is_cancel_requested
-
-        loaded = self._cells.current(handle.request.trajectories, stopping)
-        loaded = replace(loaded, cell=cell_of_goal(loaded.cell, handle.request))
-        cell, frame_id = loaded.cell, self._frames.root(loaded.cell)
-        self._frames.refuse_collisions([name for entry in cell.setup.cameras for name in entry.names], loaded.links)
-        if self._output_folder:
-            prepare_folder(Path(self._output_folder).expanduser())
-
-        search, started_s = self._searches.start(cell), time.monotonic()
+    def _follow(self, handle: ServerGoalHandle, loaded: LoadedCell, search: RunningSearch) -> api.Result | None:
+        """Give feedback until the search ends. None if it was stopped, and has no result in time."""
         try:
-            due_s = 0.0
-            while not stopping():
-                finished = bool(futures.wait([search.result], _POLL_S).done)
+            due_s, finished = 0.0, False
+            while not finished and not self._stopping(handle):
+                finished = bool(futures.wait([search.result], POLL_S).done)
                 if search.progress is not None and time.monotonic() >= due_s:
                     self._report(handle, loaded, search.progress)
                     due_s = time.monotonic() + self._node.get_parameter("feedback_period_s").value
-                if finished:
-                    break
         finally:
             search.cancel.set()
-        notes = list(cell.notes)
         # Before the first evaluation, as while kernels compile, there is no placement to wait for.
-        if futures.wait([search.result], 0 if search.progress is None else _CANCEL_GRACE_S).done:
-            result = search.result.result()
-            current = self._display.show(loaded, result.cameras, result.baseline)
-            reply = _full_reply(result, frame_id)
-            if folder := self._save(result, handle, reply):
-                notes += self._write_outputs(cell, result, folder, stopping)
-        else:
-            reply, cameras = _hurried_reply(search, cell, frame_id, time.monotonic() - started_s)
-            current = self._display.show(loaded, cameras)
-        reply.notes = [*notes, *([] if current else ["scene_node loaded another cell during this goal"])]
-        self._display.wait_until_drawn(stopping)
-        return reply
+        done = futures.wait([search.result], 0 if search.progress is None else _CANCEL_GRACE_S).done
+        return search.result.result() if done else None
 
     def _report(self, handle: ServerGoalHandle, loaded: LoadedCell, progress: api.Progress) -> None:
         self._display.preview(loaded, progress)
@@ -136,16 +90,14 @@ class OptimizeAction:
         # No text of the goal's goes into the path.
         name = f"{time.strftime('%Y%m%dT%H%M%SZ', time.gmtime())}_{bytes(handle.goal_id.uuid).hex()[:8]}"
         try:
-            path = api.save_result(result, Path(self._output_folder, name).expanduser().absolute())
+            path = api.save_result(result, self._output_folder / name)
             reply.result_file = printable(str(path))
         except api.OutputError as error:  # The client still gets the placement.
             reply.success, reply.message = False, log_failure(self._node, error)
             return None
         return path.parent
 
-    def _write_outputs(
-        self, cell: api.Cell, result: api.Result, folder: Path, stopping: Callable[[], bool]
-    ) -> list[str]:
+    def _write_outputs(self, handle: ServerGoalHandle, cell: api.Cell, result: api.Result, folder: Path) -> list[str]:
         """Notes on the other files. A cancel does not wait for these: they are finished after the reply."""
 
         def write() -> list[str]:
@@ -154,12 +106,12 @@ class OptimizeAction:
             except Exception as error:  # The placement is saved, and the client still gets it.
                 return [log_failure(self._node, error)]
 
-        meshes = self._meshes and not stopping()
-        writing = self._writer.submit(write)
-        while not stopping():
-            if futures.wait([writing], _POLL_S).done:
-                return writing.result()
-        return [printable(f"the report and sheets are still being written to {folder}")]
+        meshes = self._meshes and not self._stopping(handle)
+        if not self._closing and self._await(handle, writing := self._writer.submit(write)):
+            return writing.result()
+        if self._closing:
+            return [f"the node shut down before the report and sheets were written to {folder}"]
+        return [f"the report and sheets are still being written to {folder}"]
 
 
 def _reply(score: msg.Score, message: str) -> OptimizePlacement.Result:

@@ -10,8 +10,9 @@ from camera_placement.action import OptimizePlacement
 from camera_placement.ros import parameters
 from camera_placement.ros.cell_client import CellClient, LoadedCell
 from camera_placement.ros.frames import Frames
-from camera_placement.ros.optimize_action import ACTION, OptimizeAction
-from camera_placement.ros.requests import placement_of_request
+from camera_placement.ros.notes import checked_notes
+from camera_placement.ros.optimize_action import OptimizeAction
+from camera_placement.ros.requests import placement_of_request, rules_of_request
 from camera_placement.ros.result_messages import describe, no_score, score_to_message
 from camera_placement.ros.running import StoppableNode, log_failure, run_node
 from camera_placement.ros.sweep_action import SweepAction
@@ -29,22 +30,25 @@ class OptimizerNode(StoppableNode):
         self._frames = Frames(**{field.name: self.get_parameter(field.name).value for field in fields(Frames)})
         self._display = Display(self, self._frames)
         self._cells = CellClient(self, self._on_cell)
-        self._action = OptimizeAction(self, self._cells, self._frames, self._display)
-        self._sweeps = SweepAction(self, self._cells, self._frames, self._display)
-        self._own_client = ActionClient(self, OptimizePlacement, ACTION) if self._autostart else None
+        self._actions = [kind(self, self._cells, self._frames, self._display) for kind in (OptimizeAction, SweepAction)]
+        self._own_client = None
+        if self._autostart:
+            self._own_client = ActionClient(self, OptimizePlacement, OptimizeAction.action_name)
+        self._score_notes: list[str] = []  # of the last request, so that a client's loop does not flood the log
         group = MutuallyExclusiveCallbackGroup()
         self.create_service(ScorePlacement, "score_placement", self._score, callback_group=group)
 
     def wind_down(self) -> bool:
-        """End the running goal with the best placement so far."""
+        """End the running goals with what they have so far."""
         self._closing = True
         self._display.close()
-        return all([self._action.wind_down(), self._sweeps.wind_down()])
+        ended = [action.wind_down() for action in self._actions]  # Each is told, even while another runs on.
+        return all(ended)
 
     def destroy_node(self) -> None:
         """Leave the graph at once. rclpy does not destroy actions with their node."""
-        self._action.server.destroy()
-        self._sweeps.server.destroy()
+        for action in self._actions:
+            action.destroy()
         if self._own_client is not None:
             self._own_client.destroy()
         super().destroy_node()
@@ -63,6 +67,7 @@ class OptimizerNode(StoppableNode):
             frame_id = self._frames.root(cell)
             if request.frame_id not in ("", frame_id):
                 raise api.InputError(f"frame_id: is '{request.frame_id}', but poses must be in '{frame_id}'")
+            self._score_notes = checked_notes(self, cell, [*loaded.logged, *self._score_notes])
             result = api.evaluate(
                 cell, cameras, threads=self.get_parameter("threads").value or None, analyse=not request.skip_analysis
             )
@@ -71,14 +76,13 @@ class OptimizerNode(StoppableNode):
                 self._display.show(replace(loaded, cell=cell), result.cameras)
                 self._display.wait_until_drawn(lambda: self._closing)
             score = score_to_message(result, frame_id)
-            # The cell that was scored has lost its own cameras, and with them their mounts and limits.
-            violations = api.find_violations(loaded.cell, result.cameras)
+            violations = api.find_violations(rules_of_request(loaded.cell, request), result.cameras)
         except Exception as error:
             return ScorePlacement.Response(message=log_failure(self, error), score=no_score())
         return ScorePlacement.Response(
             success=True,
             message=describe(result.metrics) + f"; {len(violations)} violation(s)" * bool(violations),
-            notes=cell.notes,
+            notes=self._score_notes,
             score=score,
             violations=[msg.Violation(**violation.model_dump()) for violation in violations],
         )

@@ -8,7 +8,6 @@ from geometry_msgs.msg import Point, Pose, Quaternion
 import camera_placement.msg as msg
 from camera_placement import api
 from camera_placement.config.validation import validate
-from camera_placement.errors import printable
 from camera_placement.ros.settings_messages import figures_to_message
 
 
@@ -45,11 +44,6 @@ def no_score() -> msg.Score:
     """What a failure returns. A message's own zeros would read as a perfect hull."""
     metrics = msg.Metrics(volume_m3=math.nan, covered_m3=math.nan, hull_m3=math.nan)
     return msg.Score(objective=msg.ObjectiveValue(value=math.nan), metrics=metrics)
-
-
-def notes_to_message(notes: Sequence[str]) -> list[str]:
-    """Each note once."""
-    return [printable(note) for note in dict.fromkeys(notes)]
 
 
 def describe(metrics: api.Metrics) -> str:

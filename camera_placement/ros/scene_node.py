@@ -6,13 +6,13 @@ from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
 import camera_placement.msg as msg
-from camera_placement.api import InputError
+from camera_placement.api import Cell, InputError
 from camera_placement.ros import parameters
 from camera_placement.ros.cell_messages import cell_to_message, failure_to_message
 from camera_placement.ros.cell_source import CellSource
 from camera_placement.ros.joint_recorder import JointRecorder
 from camera_placement.ros.motion import trajectories_of_messages
-from camera_placement.ros.result_messages import notes_to_message
+from camera_placement.ros.notes import checked_notes
 from camera_placement.ros.running import (
     CELL_ID_SERVICE,
     CELL_TOPIC,
@@ -67,8 +67,8 @@ class SceneNode(StoppableNode):
     def _resample(self, request: ResampleCell.Request, _reply: ResampleCell.Response) -> ResampleCell.Response:
         notes: list[str] = []
         try:
-            trajectories = tuple(trajectories_of_messages(request.trajectories, notes))
-            return ResampleCell.Response(cell=_read(replace(self._source, trajectories=trajectories), notes)[0])
+            source = replace(self._source, trajectories=tuple(trajectories_of_messages(request.trajectories, notes)))
+            return ResampleCell.Response(cell=cell_to_message(_read(source, notes), source.tree().links))
         except Exception as error:
             return ResampleCell.Response(cell=failure_to_message(log_failure(self, error)))
 
@@ -106,29 +106,29 @@ class SceneNode(StoppableNode):
             self._publish(source, failure_to_message(log_failure(self, error)))
 
     def _load(self, source: CellSource, notes: list[str]) -> tuple[str, list[str]]:
-        message, summary = _read(source, notes)
-        self._publish(source, message)
-        for note in message.notes:
-            self.get_logger().warning(note)
+        """Publish a cell. Returns a line that sums it up, and its notes and warnings."""
+        cell = _read(source, notes)
+        scene, notes = cell.scene, checked_notes(self, cell)
+        self._publish(source, cell_to_message(cell, source.tree().links, notes))
+        summary = (
+            f"Loaded {source.path}: {scene.static_faces} static and {scene.dynamic_faces} dynamic faces, "
+            f"{scene.time_steps} time steps over {scene.times_s[-1]:.3f} s"
+        )
         self.get_logger().info(summary)
-        return summary, message.notes
+        return summary, notes
 
     def _publish(self, source: CellSource, message: msg.Cell) -> None:
         self._publisher.publish(message)
         self._source, self._cell_id = source, message.id
 
 
-def _read(source: CellSource, notes: list[str]) -> tuple[msg.Cell, str]:
-    """The cell's message, and a line that sums it up."""
+def _read(source: CellSource, notes: list[str]) -> Cell:
+    """The cell, with `notes` before its own."""
     cell = source.cell()
-    scene, notes = cell.scene, [*notes, *cell.notes]
+    notes = [*notes, *cell.notes]
     if not source.cell_file and source.urdf_text is not None:
         notes.append("there is no cell file, so no people are simulated")
-    summary = (
-        f"Loaded {source.path}: {scene.static_faces} static and {scene.dynamic_faces} dynamic faces, "
-        f"{scene.time_steps} time steps over {scene.times_s[-1]:.3f} s"
-    )
-    return cell_to_message(replace(cell, notes=tuple(notes_to_message(notes))), source.tree().links), summary
+    return replace(cell, notes=tuple(notes))
 
 
 def main() -> None:

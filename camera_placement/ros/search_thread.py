@@ -1,6 +1,7 @@
 """A search in a thread of its own, so that a cancel is answered even while a kernel compiles or a view renders."""
 
 import threading
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 
@@ -12,16 +13,21 @@ _ONE_BOX = '<robot><link name="box"><collision><geometry><box size="1 1 1"/></ge
 
 
 class RunningSearch:
-    """A search that has been queued. `progress` is None before its first evaluation."""
+    """A search that has been queued. `progress` is None before its first evaluation, which follows `find_notes`."""
 
-    def __init__(self, pool: ThreadPoolExecutor, cell: api.Cell, threads: int | None) -> None:
+    def __init__(
+        self, pool: ThreadPoolExecutor, cell: api.Cell, threads: int | None, find_notes: Callable[[], list[str]]
+    ) -> None:
         self.cancel = threading.Event()
+        self.notes: list[str] = []
         self.progress: api.Progress | None = None
-        self.result: Future[api.Result] = pool.submit(
-            api.optimize, cell, threads=threads, on_progress=self._note, cancel=self.cancel
-        )
+        self.result: Future[api.Result] = pool.submit(self._run, cell, threads, find_notes)
 
-    def _note(self, progress: api.Progress) -> None:
+    def _run(self, cell: api.Cell, threads: int | None, find_notes: Callable[[], list[str]]) -> api.Result:
+        self.notes = find_notes()
+        return api.optimize(cell, threads=threads, on_progress=self._keep, cancel=self.cancel)
+
+    def _keep(self, progress: api.Progress) -> None:
         self.progress = progress
 
 
@@ -32,9 +38,9 @@ class SearchThread:
         self._pool, self._threads = ThreadPoolExecutor(1, "search"), threads
         self._pool.submit(_warm_up)
 
-    def start(self, cell: api.Cell) -> RunningSearch:
+    def start(self, cell: api.Cell, find_notes: Callable[[], list[str]]) -> RunningSearch:
         """Queue a search."""
-        return RunningSearch(self._pool, cell, self._threads)
+        return RunningSearch(self._pool, cell, self._threads, find_notes)
 
 
 def _warm_up() -> None:
