@@ -71,7 +71,7 @@ class Painter:
             unseen, block = self._voxels.unseen(step)
             shapes += [*unseen, *self._voxels.coverage(coverage_height_m)]
             rows = self._figures(shown, self.score.metrics, step)
-            rows.append("blue: never seen, red: rest of the hull")
+            rows.append("red: blind, violet: rest of the hull")
             rows += [f"drawn larger, in blocks of up to {block} voxels a side"] * (block > 1)
         return [*shapes, caption(shown.cell, shown.cameras, rows)] if rows else shapes
 

@@ -27,6 +27,7 @@ _MOUNT_COLOUR = (0.85, 0.55, 0.0, 1.0)
 _KEEP_OUT_COLOUR = (0.8, 0.1, 0.55, 1.0)
 _VOLUME_COLOUR = (0.35, 0.38, 0.45, 1.0)
 _WALL_ALPHA = 0.1
+_LEVEL_M = 1e-3
 _STATIC_FACES, _DYNAMIC_FACES = 2_000, 5_000  # in each update
 _DETAILED_FACES = 200_000  # sent once for each cell
 _MOST_COLOURS = 40  # for each role, since each is a marker
@@ -47,7 +48,8 @@ class SceneShapes:
         shapes = []
         for shape in _shapes(self._detailed, 0) if detailed else self._static:
             hides, (red, green, blue, alpha) = around_volume(shape.points_m, setup.volume, top_m(setup)), shape.rgba
-            shapes.append(replace(shape, points_m=shape.points_m[~hides]))
+            solid_m = shape.points_m[~hides]
+            shapes.append(replace(shape, points_m=solid_m[~_wall_bottoms(solid_m, shape.points_m[hides], setup)]))
             shapes.append(triangles("walls", (red, green, blue, min(alpha, _WALL_ALPHA)), shape.points_m[hides]))
         return shapes
 
@@ -78,6 +80,18 @@ def _shapes(parts: Sequence[Part], step: int) -> list[Shape]:
         if len(part.mesh.faces):
             groups[_NAMESPACES[part.role], rgba].append(part.vertices_in_world_m(step)[part.mesh.faces])
     return [triangles(namespace, rgba, np.concatenate(pieces)) for (namespace, rgba), pieces in groups.items()]
+
+
+def _wall_bottoms(corners_m: NDArray[np.float64], walls_m: NDArray[np.float64], setup: Setup) -> NDArray[np.bool_]:
+    """The level triangles on which see-through walls stand. They lie in the floor, and would flicker through it."""
+    bottoms = np.ptp(corners_m[..., 2], axis=1) < _LEVEL_M
+    # A floor may share its corners with the walls too, but is not beside the volume. Only tall faces count as beside.
+    stretched_m = corners_m.copy()
+    stretched_m[:, 0, 2] = np.inf
+    bottoms &= around_volume(stretched_m, setup.volume, np.inf)
+    on_walls = set(map(tuple, walls_m.reshape(-1, 3).tolist())) if bottoms.any() else set()
+    bottoms[bottoms] = [on_walls.issuperset(map(tuple, corners)) for corners in corners_m[bottoms].tolist()]
+    return bottoms
 
 
 def top_m(setup: Setup) -> float:

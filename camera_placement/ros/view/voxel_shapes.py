@@ -3,15 +3,18 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from camera_placement import api
 from camera_placement.report.voxel_surface import bounded_surface, count_tiles
 from camera_placement.ros.view.shapes import Shape, triangles
 
-_HULL_COLOUR = (1.0, 0.22, 0.25, 0.38)
-_BLIND_COLOUR = (0.35, 0.6, 1.0, 0.4)
-# Seen by no camera, by one, by two, and by three or more.
-_COUNT_COLOURS = [(1.0, 0.15, 0.15, 0.9), (1.0, 0.85, 0.1, 0.9), (0.5, 1.0, 0.3, 0.9), (0.25, 0.9, 0.9, 0.9)]
+# As --hull and --blind in the report's style sheet.
+_HULL_RGB, _BLIND_RGB = (0x7A / 255, 0x5C / 255, 0xD6 / 255), (0xD6 / 255, 0x2F / 255, 0x3A / 255)
+_HULL_COLOUR, _BLIND_COLOUR = (*_HULL_RGB, 0.45), (*_BLIND_RGB, 0.35)
+# Seen by no camera, by one, by two, and by three or more. Opaque, or RViz would paint the slice over the hull above it.
+_COUNT_COLOURS = [(*_BLIND_RGB, 1.0), (1.0, 0.85, 0.1, 1.0), (0.5, 1.0, 0.3, 1.0), (0.85, 0.93, 1.0, 1.0)]
+_INSET_M = 0.003  # RViz's depth buffer tells this apart from 20 m away.
 _COVERAGE_FACES = 2_500
 _BLIND_SHARE = 0.7  # of the faces that are left, at most
 
@@ -23,13 +26,14 @@ class VoxelShapes:
         self._grid, self._reconstruction = simulator.grid, simulator.reconstruct(cameras)
         self._counts, self._covered = simulator.camera_counts(cameras), self._reconstruction.covered()
         self._faces = max_faces - _COVERAGE_FACES
-        self._blind_m, self._blind_block = bounded_surface(~self._covered, self._grid, int(_BLIND_SHARE * self._faces))
+        blind_m, self._blind_block = bounded_surface(~self._covered, self._grid, int(_BLIND_SHARE * self._faces))
+        self._blind = triangles("blind", _BLIND_COLOUR, self._inset(blind_m))
 
     def unseen(self, step: int) -> tuple[list[Shape], int]:
         """Blind space and what robots and people add to the hull, with the voxels a side of the largest blocks."""
         added = self._reconstruction.hull(step) & self._covered
-        hull_m, block = bounded_surface(added, self._grid, self._faces - len(self._blind_m))
-        shapes = [triangles("hull", _HULL_COLOUR, hull_m), triangles("blind", _BLIND_COLOUR, self._blind_m)]
+        hull_m, block = bounded_surface(added, self._grid, self._faces - len(self._blind.points_m))
+        shapes = [triangles("hull", _HULL_COLOUR, self._inset(hull_m)), self._blind]
         return shapes, max(block, self._blind_block)
 
     def coverage(self, height_m: float) -> list[Shape]:
@@ -39,3 +43,8 @@ class VoxelShapes:
         counts = np.minimum(self._counts[:, :, layer], len(_COUNT_COLOURS) - 1)
         tiles = count_tiles(counts, grid, layer, _COVERAGE_FACES)
         return [triangles("coverage", _COUNT_COLOURS[count], corners_m) for count, corners_m in tiles.items()]
+
+    def _inset(self, corners_m: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Move faces a little inwards. Table tops and floors often lie in their planes, and would flicker."""
+        outwards = np.sign(np.cross(corners_m[:, 1] - corners_m[:, 0], corners_m[:, 2] - corners_m[:, 0]))
+        return corners_m - outwards[:, None] * np.minimum(_INSET_M, self._grid.voxel_size_m / 10)
