@@ -10,7 +10,19 @@ import numpy as np
 import pytest
 from action_msgs.msg import GoalStatus
 from builtin_interfaces.msg import Duration
-from camera_placement.msg import Box, CameraModel, CameraRequest, Mount, Objective, PlacedCamera, Volume
+from camera_placement.msg import (
+    AnalysisSettings,
+    Box,
+    CameraModel,
+    CameraRequest,
+    Constraints,
+    ErrorRates,
+    Mount,
+    Objective,
+    PlacedCamera,
+    Region,
+    Volume,
+)
 from geometry_msgs.msg import Point, Pose, Quaternion
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import CameraInfo
@@ -20,6 +32,15 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from camera_placement import api
 from camera_placement.vision.lens import Lens
+
+BOX = {"min": [-1.0, -1.0, 0.0], "max": [1.0, 1.0, 1.0]}
+ZONE = {"min": [0.0, 0.0, 2.0], "max": [3.0, 3.0, 3.0]}
+MOUNTS = {
+    "hook": {"point": [0, 0, 3]},
+    "roof": {"polygon": [[-2, -2, 2.5], [2, -2, 2.9], [0, 2, 2.7]]},
+    "floor": {"surface": {"link": "world", "offset": 0.3, "within": {"min": [-3, -3, 0], "max": [3, 3, 1]}}},
+    "ceiling": {"one_of": ["hook", "roof", "floor"]},
+}
 
 
 def trajectory(joint, *points):
@@ -105,6 +126,91 @@ def test_a_goals_trajectory_counts_for_that_goal_only(running, tmp_path):
     )
     assert_same(running.run()[1], api.optimize(running.cell))
     assert running.score(cameras=result.cameras).score.metrics != result.metrics
+
+
+def test_mounts_and_constraints_are_the_librarys(running, load, tmp_path):
+    constraints = {"keep_out": {"duct": {"box": ZONE}}, "min_spacing": 2, "robot_clearance": 0.4}
+    motion = write_trajectory(tmp_path, ["slide"], [(0, [0]), (2, [1])])
+    path = write_cell(tmp_path, **TASK | {"mounts": MOUNTS}, trajectories=motion, constraints=constraints)
+    cell = api.load_cell(path)
+    load(path)
+
+    assert_same(running.run()[1], api.optimize(cell))
+    assert {"mounts", "keep_out"} <= {marker.ns for marker in running.markers().markers}
+
+    limits = {"pan_limits_deg": [0.0, 90.0], "tilt_limits_deg": [10.0, 40.0], "roll_limits_deg": [-5.0, 0.0]}
+    beam = {
+        "mounts": [Mount(name="beam", line=[Point(z=2.6), Point(x=-1.5, z=2.6)])],
+        "cameras": [CameraRequest(name="top", count=2, model="wide", mount="beam", **limits)],
+    }
+    refused = running.run(**beam)[1]
+    assert not refused.success
+    assert "min_spacing cannot be met" in refused.message
+
+    result = running.run(**beam, constraints=Constraints(min_spacing=[0.0]))[1]
+    on_beam = cell.changed(
+        mounts={"beam": {"line": [[0, 0, 2.6], [-1.5, 0, 2.6]]}},
+        cameras=[{"name": "top", "count": 2, "model": "wide", "mount": "beam", **limits}],
+        constraints={"min_spacing": 0},
+    )
+    assert_same(result, api.optimize(on_beam))
+    assert {each.constraint for each in running.score(cameras=result.cameras).violations} == {"mount", "min_spacing"}
+    asked = {
+        "mounts": [Mount(name="ceiling", line=beam["mounts"][0].line)],
+        "constraints": Constraints(min_spacing=[0.0]),
+    }
+    reply = running.score(cameras=result.cameras, **asked)
+    assert (reply.success, reply.violations) == (True, [])
+
+
+def test_a_goals_objective_and_its_analysis_are_the_librarys(running, load, tmp_path):
+    regions = [{"grid": BOX | {"shape": [2, 1, 1], "values": [0, 4]}, "overlap": 2}]
+    combined = {"kind": "combined", "terms": [{"kind": "hull", "weight": 2}], "regions": regions}
+    cell = api.load_cell(path := write_cell(tmp_path, **TASK, objective=combined))
+    load(path)
+    assert running.run()[1].objective.value == api.optimize(cell).objective.value
+
+    asked = Objective(
+        kind="expected_hull",
+        sampling="conservative",
+        error_rates=[ErrorRates(false_alarm_rate=0.1)],
+        regions=[Region(box=Box(**BOX), weight=[0.0])],
+    )
+    result = running.run(objective=asked, analysis=AnalysisSettings(trials=2))[1]
+    objective = {"kind": "expected_hull", "sampling": "conservative", "error_rates": [{"false_alarm_rate": 0.1}]}
+    expected = api.optimize(
+        cell.changed(objective=objective | {"regions": [{"box": BOX, "weight": 0}]}, analysis={"trials": 2})
+    )
+    assert result.objective.value == expected.objective.value
+    for (got,), wanted in (
+        (result.analysis, expected.analysis),
+        (result.baseline.analysis, expected.baseline.analysis),
+    ):
+        assert got.mounting_error.worst.hull_m3 == wanted.mounting_error.worst.hull_m3
+        assert got.denser_steps.hull_m3 == wanted.denser_steps.hull_m3
+        assert [tuple(pocket.centre) for pocket in got.blind_pockets] == [p.centre for p in wanted.blind_pockets]
+
+
+def test_likely_mistakes_are_logged_once_and_noted(running, load, tmp_path):
+    misses, inside = "the volume misses person_1, who is never inside", "the camera 'low' is inside 'world'"
+
+    def noted(reply, warning):
+        return any(note.startswith(f"warning: {warning}") for note in reply.notes)
+
+    assert noted(load(write_cell(tmp_path, **TASK | {"volume": TASK["volume"] | {"max": [0, 2, 2]}})), misses)
+    assert noted(running.run()[1], misses)
+    assert (running.log("scene_node").count(misses), running.log("optimizer_node").count(misses)) == (1, 0)
+
+    # A goal is judged by its own volume and cameras.
+    low = CameraRequest(name="low", model="wide", position=[1.0, 1.0, -0.05], look_at=[0.0, 0.0, 1.0])
+    result = running.run(cameras=[low], volume=Volume(max=[2.0, 2.0, 2.0]))[1]
+    assert (noted(result, inside), noted(result, misses)) == (True, False)
+    assert running.log("optimizer_node").count(inside) == 1
+
+    load(running.folder / "cell.yaml")
+    for _ in range(2):
+        assert noted(running.score(cameras=result.cameras, volume=Volume(max=[0.0, 2.0, 2.0])), misses)
+    assert running.log("optimizer_node").count(misses) == 1
 
 
 def test_feedback_is_bounded_and_ends_at_the_result(running):
@@ -201,8 +307,8 @@ def test_autostart_optimises_the_bundled_cell(system):
 
 
 @needs_shared
-def test_universal_robots_cell_through_the_action(system):
-    system.start_both(SHARED / "cells/ur_tutorial/cell.yaml")
-    solved = system.run(solver="cors_rbf", max_evaluations=150)[1]
+def test_universal_robots_cell_through_the_action(running, load):
+    load(SHARED / "cells/ur_tutorial/cell.yaml")
+    solved = running.run(solver="cors_rbf", max_evaluations=150)[1]
     assert len(solved.cameras) == 4
     assert solved.hull_m3 < solved.baseline.metrics.hull_m3

@@ -40,7 +40,7 @@ def test_a_second_goal_is_rejected_and_cancel_gives_the_best_so_far(running):
     goal = running.send(feedback, **ENDLESS)
     running.wait(lambda: len(feedback) >= 3)
     assert not running.send().accepted
-    assert "Rejected a goal: another is still running" in running.log("optimizer_node")
+    assert "Rejected a goal for optimize_placement: another is still running" in running.log("optimizer_node")
     result = cancel(running, goal)
     assert (result.success, len(result.cameras), result.solver.stopped_by) == (True, 2, "cancelled")
     assert result.hull_m3 <= feedback[-1].best_value + 1e-9
@@ -95,26 +95,33 @@ def test_cancel_does_not_wait_for_a_slow_evaluation(running):
 
 def test_cancel_and_ctrl_c_are_prompt_while_the_kernels_compile(system, tmp_path):
     system.environment["NUMBA_CACHE_DIR"] = str(tmp_path / "empty_cache")
-    system.start_both(write_cell(tmp_path, **TASK))
+    system.start_both(write_cell(tmp_path, **TASK), threads=1)  # A sweep then compiles in the node's own process.
     system.markers()
-    goal, later_s = system.send(), time.monotonic() + 0.5
+    goal, sweep, later_s = system.send(), system.send_sweep(), time.monotonic() + 0.5
     system.wait(lambda: time.monotonic() > later_s)
     result = cancel(system, goal)
     assert (result.success, result.cameras) == (False, [])
     assert math.isnan(result.hull_m3)
+    result = cancel(system, sweep)
+    assert (result.success, result.message) == (False, "stopped before the first run was done")
+    finished = system.send_sweep().get_result_async()
+    system.score()  # A round trip, so that the request for the result has arrived.
     started_s = time.monotonic()
     assert system.stop("optimizer_node") == 0
     assert time.monotonic() - started_s < 5  # when launch would send SIGTERM
+    assert system.finish(finished).status == GoalStatus.STATUS_ABORTED
 
 
 def test_ctrl_c_during_a_goal_answers_it_and_ends_both_nodes(system, tmp_path):
-    system.start_both(write_cell(tmp_path, **TASK))
+    system.start_both(write_cell(tmp_path, **TASK), output_folder=tmp_path / "out")
     feedback = []
     finished = system.send(feedback, **ENDLESS).get_result_async()
     system.wait(lambda: len(feedback) >= 3)
     assert [system.stop(name) for name in ("optimizer_node", "scene_node")] == [0, 0]
     reply = system.finish(finished)
     assert (reply.status, len(reply.result.cameras)) == (GoalStatus.STATUS_ABORTED, 2)
+    assert api.load_result(reply.result.result_file).metrics.hull_m3 == reply.result.hull_m3
+    assert reply.result.notes[-1].startswith("the node shut down before the report and sheets were written")
 
 
 def test_either_node_may_start_first_and_be_killed(system, tmp_path):
@@ -167,23 +174,24 @@ def test_a_bad_cell_aborts_the_goal_and_the_nodes_live_on(system, tmp_path):
     assert system.run()[1].success
 
 
-def test_a_million_faces_cross_between_the_nodes(system, tmp_path):
+def test_a_million_faces_cross_between_the_nodes(running, load, tmp_path):
     ball = trimesh.creation.icosphere(subdivisions=8, radius=0.6).apply_translation([-1, 1, 0.6])
     ball.export(tmp_path / "ball.ply")
     more = link("ball", '<mesh filename="ball.ply"/>') + joint("stand", "world", "ball")
     path = write_cell(tmp_path, **TASK, urdf=SLIDER.replace("</robot>", f"{more}</robot>"))
-    system.start_both(path, scene_timeout_s=100.0)
+    load(path)
     cell = api.load_cell(path)
     assert cell.scene.static_faces > 1_000_000
-    assert system.run(solver="manual")[1].hull_m3 == api.optimize(cell, solver="manual").metrics.hull_m3
+    assert running.run(solver="manual")[1].hull_m3 == api.optimize(cell, solver="manual", analyse=False).metrics.hull_m3
 
     sizes = []
-    system.node.create_subscription(
+    subscription = running.node.create_subscription(
         MarkerArray, "placement_markers", lambda raw: sizes.append(len(raw)), LATCHED, raw=True
     )
-    system.wait(lambda: sizes)
+    running.wait(lambda: sizes)
+    running.node.destroy_subscription(subscription)
     assert max(sizes) < 2e6
-    distances_m = np.linalg.norm(points(system.markers(), "cell") - [-1, 1, 0.6], axis=1)
+    distances_m = np.linalg.norm(points(running.markers(), "cell") - [-1, 1, 0.6], axis=1)
     assert (abs(distances_m - 0.6) < 0.02).sum() > 1500
 
 

@@ -5,15 +5,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import trimesh
+import yaml
 from builtin_interfaces.msg import Time
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import CameraInfo, JointState, RegionOfInterest
 from std_msgs.msg import Header
-from support.files import SHARED, needs_shared, write_cell
+from support.files import REPOSITORY, SHARED, TASK, link, needs_shared, robot, write_cell
 from visualization_msgs.msg import MarkerArray
 
 from camera_placement import api, msg
 from camera_placement.config.camera_models import CameraModelConfig
+from camera_placement.problem.result import ObjectiveValue
 from camera_placement.report.decimation import within_budget
 from camera_placement.ros.cell_messages import cell_of_message, cell_to_message
 from camera_placement.ros.lens_messages import lens_to_message, lenses_of_messages
@@ -40,6 +42,12 @@ def test_a_cell_crosses_unchanged_and_keeps_its_id():
     assert (back.setup, back.lenses) == (cell.setup, cell.lenses)
     assert cell_to_message(cell, []).id == cell_to_message(again, []).id
     assert cell_to_message(cell, []).id != cell_to_message(cell.changed(solver={"seed": 1}), []).id
+
+
+def test_a_cell_keeps_its_warnings_about_a_robot_that_stands_still(tmp_path):
+    cell = api.load_cell(write_cell(tmp_path, **TASK | {"volume": TASK["volume"] | {"min": [0.5, -2, 0]}}))
+    assert "the volume misses the robot" in api.find_warnings(cell)[0]
+    assert api.find_warnings(cell_of_message(cell_to_message(cell, []))) == api.find_warnings(cell)
 
 
 @pytest.mark.parametrize(
@@ -89,13 +97,65 @@ def test_a_frustum_stays_finite_where_the_lens_has_no_rays():
 def test_walls_are_see_through_and_the_floor_is_not():
     cell = api.load_cell(api.bundled_cell_file())
     shapes = SceneShapes(cell.scene).structure(cell.setup)
-    assert sum(len(shape.points_m) for shape in shapes) == cell.scene.static_faces
     walls, solid = (np.concatenate([s.points_m for s in shapes if s.namespace == name]) for name in ("walls", "cell"))
+    # All that is left out is what the walls stand on, which would flicker in the floor.
+    drawn = {corners.tobytes() for corners in [*walls, *solid]}
+    static = [part.vertices_in_world_m()[part.mesh.faces] for part in cell.scene.parts if not part.dynamic]
+    left_out = np.array([corners for corners in np.concatenate(static) if corners.tobytes() not in drawn])
+    assert len(walls) + len(solid) + len(left_out) == cell.scene.static_faces
+    assert left_out[..., 2] == pytest.approx(0)
+    outside = (abs(walls[..., :2]) > np.subtract(cell.setup.volume.max[:2], 1e-6)).any(axis=-1)
+    low = walls[..., 2] < 1e-6
+    assert (
+        set(map(tuple, walls[low & outside])) <= set(map(tuple, left_out.reshape(-1, 3))) <= set(map(tuple, walls[low]))
+    )
     assert solid[..., 2].max() < 2.5 < walls[..., 2].max()
     assert (walls[..., 2].max(axis=1) > 1).all()
     assert {shape.rgba for shape in shapes if shape.namespace == "cell"} == {
         p.rgba for p in cell.scene.parts if not p.dynamic
     }
+
+
+def test_a_floor_that_shares_its_corners_with_the_walls_is_drawn(tmp_path):
+    room = robot(link("world", '<box size="5 5 3"/>', '<origin xyz="0 0 1.5"/>'))
+    cell = api.load_cell(write_cell(tmp_path, room, **TASK))
+    (floor,) = (shape for shape in SceneShapes(cell.scene).structure(cell.setup) if shape.namespace == "cell")
+    assert floor.points_m[..., 2].tolist() == [[0, 0, 0]] * 2
+
+
+def test_unseen_space_has_the_reports_colours_and_lies_in_no_plane_of_the_grid(tmp_path):
+    cell, painter = api.load_cell(write_cell(tmp_path, **TASK)), Painter()
+    painter.prepare(Shown(cell, api.optimize(cell, solver="manual", analyse=False).cameras))
+    style = (REPOSITORY / "camera_placement/report/page/assets/report.css").read_text()
+    shapes = {shape.namespace: shape for shape in painter.shapes(0, 1.0)}
+    for name in ("hull", "blind"):
+        assert f"--{name}: #{bytes(round(255 * value) for value in shapes[name].rgba[:3]).hex()};" in style
+        corners_m = shapes[name].points_m
+        normals = np.cross(corners_m[:, 1] - corners_m[:, 0], corners_m[:, 2] - corners_m[:, 0])
+        off_grid_m = corners_m[:, 0] - 0.2 * np.round(corners_m[:, 0] / 0.2)
+        assert (off_grid_m * normals).sum(axis=1) / np.linalg.norm(normals, axis=1) == pytest.approx(-0.003)
+
+
+@pytest.mark.parametrize(
+    ("message", "record"),
+    [(msg.Metrics, api.Metrics), (msg.Analysis, api.Analysis), (msg.ObjectiveValue, ObjectiveValue)],
+)
+def test_no_figure_of_a_score_is_lost_on_the_way(message, record):
+    assert set(message.get_fields_and_field_types()) == set(record.model_fields)
+
+
+def test_a_camera_info_is_read_as_the_same_calibration_in_a_file(tmp_path):
+    """With a skew too small to matter, a corner that has no rays, and a principal point far off centre."""
+    info = {"width": 1280, "height": 960, "k": [400.0, 0.01, *K[2:]], "binning_x": 3, "binning_y": 2}
+    info |= {"distortion_model": "plumb_bob", "d": [-0.3, 0.0, 0.0, 0.0, 0.0]}
+    roi = {"x_offset": 10, "y_offset": 20, "width": 900, "height": 700}
+    keys = {"width": 100, "range": [0.5, 4.0], "smallest_object": 0.1}
+    (tmp_path / "camera_info").write_text(yaml.safe_dump(info | {"roi": roi}))
+    cell = api.load_cell(write_cell(tmp_path, camera_models={"m": keys | {"calibration": "camera_info"}}))
+    notes, message = [], CameraInfo(**info, roi=RegionOfInterest(**roi))
+    assert lenses_of_messages([msg.CameraModel(name="m", camera_info=message, **keys)], notes) == cell.lenses
+    assert notes == [f"camera_models.m: {note}" for note in cell.notes]
+    assert len(notes) == 2
 
 
 def test_a_region_of_interest_and_binning_keep_the_rays():
@@ -109,16 +169,18 @@ def test_a_region_of_interest_and_binning_keep_the_rays():
 @pytest.mark.parametrize(
     ("info", "message"),
     [
-        ({"k": np.array(K).reshape(3, 3).T.ravel()}, "k: must be"),
+        ({"k": np.array(K).reshape(3, 3).T.ravel()}, "is it transposed"),
         ({"k": np.full(9, np.nan)}, "finite"),
         ({"d": [0.1, 0.0, 0.0, 0.0]}, "distortion_model: is required"),
-        ({"roi": RegionOfInterest(x_offset=600, width=100, height=100)}, "roi: reaches outside"),
-        ({"width": 0}, "no pixels"),
+        ({"roi": RegionOfInterest(x_offset=600, width=100, height=100)}, "roi: must be all zeros, or lie within"),
+        ({"roi": RegionOfInterest(width=100)}, "roi: must be all zeros, or lie within"),
+        ({"binning_y": 481}, "at least 1 x 1"),
+        ({"width": 0}, "width: must be"),
         ({"width": 5000}, "set a smaller width"),
     ],
 )
 def test_a_bad_calibration_is_refused(info, message):
-    with pytest.raises(api.InputError, match=message):
+    with pytest.raises(api.InputError, match=f"camera_models.m: .*{message}"):
         lens_of(**info)
 
 

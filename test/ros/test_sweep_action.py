@@ -3,8 +3,6 @@
 import math
 
 from action_msgs.msg import GoalStatus
-from camera_placement.action import SweepCameras
-from rclpy.action import ActionClient
 from support.files import TASK, write_cell
 from support.ros_system import ENDLESS, poses
 
@@ -14,15 +12,9 @@ from camera_placement import api, msg
 def test_a_sweep_is_the_librarys_and_resumes_and_can_be_cancelled(system, tmp_path):
     path = write_cell(tmp_path, **TASK, sweep={"min_count": 0, "max_count": 3, "runs": 2})
     system.start_both(path, output_folder=tmp_path / "out", threads=2)
-    client, feedback = ActionClient(system.node, SweepCameras, "sweep_cameras"), []
-    system.wait(client.server_is_ready)
-
-    def send(**fields):
-        feedback.clear()
-        return system.finish(client.send_goal_async(SweepCameras.Goal(**fields), lambda m: feedback.append(m.feedback)))
 
     def run(**settings):
-        reply = system.finish(send(sweep=msg.SweepSettings(**settings)).get_result_async())
+        reply = system.finish(system.send_sweep(sweep=msg.SweepSettings(**settings)).get_result_async())
         return reply.status, reply.result
 
     status, result = run(min_covered_share=0.4, overlap=2)
@@ -41,6 +33,7 @@ def test_a_sweep_is_the_librarys_and_resumes_and_can_be_cancelled(system, tmp_pa
     saved = {file: file.stat().st_ino for file in tmp_path.glob("out/sweep/runs/*.json")}
     _, result = run(max_hull_m3=0.001, overlap=2)
     assert (result.success, result.fewest_cameras, len(result.chosen.cameras)) == (True, 0, 0)
+    assert (result.frame_id, len(result.points[0].cameras)) == ("world", 2)
     assert math.isnan(result.chosen.metrics.hull_m3)
     assert [file.stat().st_ino for file in saved] == list(saved.values()) != []
 
@@ -48,14 +41,31 @@ def test_a_sweep_is_the_librarys_and_resumes_and_can_be_cancelled(system, tmp_pa
     assert (status, result.success) == (GoalStatus.STATUS_ABORTED, False)
     assert "did you mean 'top'" in result.message
 
-    handle = send(**ENDLESS)
+    feedback = []
+    handle = system.send_sweep(feedback, volume=msg.Volume(max=[0.0, 2.0, 2.0]), **ENDLESS)
     system.wait(lambda: feedback)
     assert (feedback[0].runs_done, feedback[0].runs_total) == (0, 6)
-    assert not send().accepted
+    assert "the volume misses person_1" in system.log("optimizer_node")
+    assert not system.send_sweep().accepted
     system.finish(handle.cancel_goal_async())
     reply = system.finish(handle.get_result_async())
     assert (reply.status, reply.result.success) == (GoalStatus.STATUS_CANCELED, False)
 
-    assert send(**ENDLESS).accepted
-    assert system.stop("optimizer_node") == 0
-    client.destroy()
+    def interrupt(how):
+        """The first runs are on disk, and the others too many to finish."""
+        feedback = []
+        handle = system.send_sweep(feedback, sweep=msg.SweepSettings(overlap=2, max_count=30, runs=20))
+        finished = handle.get_result_async()
+        system.wait(lambda: feedback)
+        assert 4 <= feedback[0].runs_reused < feedback[0].runs_total
+        how(handle)
+        reply = system.finish(finished)
+        assert not reply.result.success
+        return reply.status, [point.count for point in reply.result.points[:2]]
+
+    def ctrl_c(_handle):
+        system.score()  # A round trip, so that the request for the result has arrived.
+        assert system.stop("optimizer_node") == 0
+
+    assert interrupt(lambda handle: handle.cancel_goal_async()) == (GoalStatus.STATUS_CANCELED, [2, 3])
+    assert interrupt(ctrl_c) == (GoalStatus.STATUS_ABORTED, [2, 3])

@@ -57,14 +57,16 @@ def test_people_and_their_hull_move_through_the_steps(running):
 
 def test_coverage_has_a_colour_for_each_count(running):
     running.run()
-    counts = api.Simulator(running.cell).camera_counts(api.optimize(running.cell).cameras)
-    assert ((counts > 0) == api.Simulator(running.cell).reconstruct(api.optimize(running.cell).cameras).covered()).all()
+    simulator, cameras = api.Simulator(running.cell), api.optimize(running.cell, analyse=False).cameras
+    counts = simulator.camera_counts(cameras)
+    assert ((counts > 0) == simulator.reconstruct(cameras).covered()).all()
     assert running.set("coverage_height_m", 1.5)
     array = running.markers(lambda array: np.allclose(points(array, "coverage")[:, 2], 1.5))
     tiles = [np.reshape([xyz(p) for p in m.points], (-1, 3, 3)) for m in array.markers if m.ns == "coverage"]
     areas_m2 = [np.cross(t[:, 1] - t[:, 0], t[:, 2] - t[:, 0])[:, 2].sum() / 2 for t in tiles]
     assert areas_m2 == pytest.approx(np.unique(counts[:, :, 7], return_counts=True)[1] * 0.04)
     assert len(areas_m2) == 3
+    assert {marker.color.a for marker in array.markers if marker.ns == "coverage"} == {1}
 
 
 def test_frusta_follow_the_search_without_the_old_hull(running):

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import rclpy
 from ament_index_python.packages import get_package_prefix
-from camera_placement.action import OptimizePlacement
+from camera_placement.action import OptimizePlacement, SweepCameras
 from camera_placement.srv import ScorePlacement
 from rcl_interfaces.srv import SetParameters
 from rclpy.action import ActionClient
@@ -48,7 +48,8 @@ def texts(array, namespace):
 
 def enclosed_m3(array, *namespaces):
     assert all(marker.type == Marker.TRIANGLE_LIST for marker in array.markers if marker.ns in namespaces)
-    return np.linalg.det(points(array, *namespaces).reshape(-1, 3, 3)).sum() / 6
+    corners_m = points(array, *namespaces).round(2)  # Faces are drawn 3 mm inside their voxels.
+    return np.linalg.det(corners_m.reshape(-1, 3, 3)).sum() / 6
 
 
 def installed(name):
@@ -56,17 +57,18 @@ def installed(name):
 
 
 class System:
-    def __init__(self, domain, folder, namespace="/"):
-        os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-        os.environ["ROS_LOG_DIR"] = str(folder / "ros_log")
-        self.domain, self.folder, self.namespace, self.processes = domain, folder, namespace, {}
-        self.environment = os.environ | {"ROS_DOMAIN_ID": str(domain)}
+    def __init__(self, domain, folder, environment, namespace="/"):
+        own = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_LOG_DIR": str(folder / "ros_log")}
+        os.environ.update(own)
+        self.folder, self.namespace, self.processes = folder, namespace, {}
+        self.environment = environment | own | {"ROS_DOMAIN_ID": str(domain)}
         self.context = rclpy.Context()
         rclpy.init(context=self.context, domain_id=domain)
         self.node = rclpy.create_node("test_client", namespace=namespace, context=self.context)
         self.executor = SingleThreadedExecutor(context=self.context)
         self.executor.add_node(self.node)
         self.client = ActionClient(self.node, OptimizePlacement, "optimize_placement")
+        self.sweep_client = ActionClient(self.node, SweepCameras, "sweep_cameras")
 
     def start(self, name, *arguments, **parameters):
         arguments = ["-r", f"__ns:={self.namespace}", *arguments]
@@ -103,9 +105,15 @@ class System:
         return future.result()
 
     def send(self, feedback=None, **fields):
-        self.wait(self.client.server_is_ready)
+        return self._send(self.client, OptimizePlacement.Goal(**fields), feedback)
+
+    def send_sweep(self, feedback=None, **fields):
+        return self._send(self.sweep_client, SweepCameras.Goal(**fields), feedback)
+
+    def _send(self, client, goal, feedback):
+        self.wait(client.server_is_ready)
         note = None if feedback is None else lambda message: feedback.append(message.feedback)
-        return self.finish(self.client.send_goal_async(OptimizePlacement.Goal(**fields), note))
+        return self.finish(client.send_goal_async(goal, note))
 
     def run(self, feedback=None, **fields):
         """The status and result of a goal."""
@@ -158,6 +166,7 @@ class System:
         logs = "".join(f"--- {log.name}\n{log.read_text()}" for log in self.folder.glob("*_node.log"))
         print(logs)
         self.client.destroy()
+        self.sweep_client.destroy()
         self.node.destroy_node()
         self.executor.shutdown()
         rclpy.shutdown(context=self.context)
