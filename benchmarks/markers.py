@@ -18,7 +18,8 @@ def main() -> None:
     arguments = parser.parse_args()
     cell, painter = api.load_cell(arguments.cell), Painter(threads=1)
     rig = Rig(cell)
-    painter.prepare(Shown(cell, rig.cameras(rig.manual())))  # Only warms up.
+    painter.prepare(Shown(cell, rig.cameras(rig.manual())))
+    serialise(painter.shapes(0, 1.0), "world")  # Only warms up: kernels and message types load at first use.
     sizes, new_placement_s, next_step_s = [], [], []
     for x in [rig.manual(), *np.random.default_rng(0).random((arguments.placements - 1, rig.dimension))]:
         painter.prepare(Shown(cell, rig.cameras(1 - x)))  # So that nothing of the timed one is kept.
