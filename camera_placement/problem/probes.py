@@ -22,7 +22,7 @@ from camera_placement.vision.sketch import (
 )
 from camera_placement.vision.view import BLOCK_VOXELS, View
 
-_MOST_PROBES = 1 << 16
+_VOXELS_PER_PROBE, _PROBES = 20, (1 << 15, 1 << 16)  # the second holds the least and the most
 _PARTS = 8  # of a run of words, each of which samples the whole volume
 _FINALISTS = 16  # of many views, which are ranked by the first part, and then by all
 _FIRST_OF_SEVERAL = 1e-3  # the worth of one camera where more are needed, so that a plateau still has a slope
@@ -48,11 +48,12 @@ class Probes:
         layout = objective.layout
         rng, groups = np.random.default_rng(0), list(_groups(objective))
         total_m3 = sum(masses_m3.sum() for _, _, masses_m3 in groups)
+        wanted = np.clip(layout.grid.count / _VOXELS_PER_PROBE, *_PROBES)
         self._terms: list[_Term] = []
         voxels, probe_steps, self.words = [], [], 0
         for hull, overlap, masses_m3 in groups:
             steps, ends_m3 = layout.time_steps if hull else 1, np.cumsum(masses_m3)
-            most = min(_MOST_PROBES * max(ends_m3[-1] / total_m3, 0.05), steps * np.count_nonzero(masses_m3))
+            most = min(wanted * max(ends_m3[-1] / total_m3, 0.05), steps * np.count_nonzero(masses_m3))
             count = math.ceil(most / (_PARTS * PROBES_PER_WORD)) * _PARTS * PROBES_PER_WORD
             places = np.searchsorted(
                 ends_m3[:-1], (np.arange(count) + rng.random(count)) * ends_m3[-1] / count, "right"

@@ -22,9 +22,9 @@ from camera_placement.solvers.auto.pipeline import Pipeline
 from camera_placement.solvers.auto.swaps import best_responses, random_team, team_elsewhere
 
 # A round renders one view for each free camera: one evaluation.
-_POOL_ROUNDS = 16
+_POOL_ROUNDS = 20
 _RESTARTS = 6
-_FIRST_DESCENT_ROUNDS = 14
+_FIRST_DESCENT_ROUNDS = 10
 _CHALLENGERS = 3
 _RACE_ROUNDS = 3
 _HOPE = 4  # a challenger goes on while so many times its latest gain would close the gap
