@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 LANES = 64  # faces per cluster
 
+Indices = NDArray[np.int64]
+
 
 class Clusters(NamedTuple):
     """Several meshes. Coordinates are float32, measured from each mesh's own centre to keep them precise."""
@@ -18,6 +20,14 @@ class Clusters(NamedTuple):
     mesh_starts: NDArray[np.int64]  # (meshes + 1,): each mesh's first cluster
     mesh_boxes_m: NDArray[np.float64]  # (meshes, 6)
     mesh_centres_m: NDArray[np.float64]  # (meshes, 3): what was subtracted
+
+
+class Motion(NamedTuple):
+    """Where some packed meshes are at each time step."""
+
+    meshes: Indices  # (parts,)
+    world_from_meshes: NDArray[np.float64]  # (steps, parts, 4, 4), about the packed meshes' centres
+    meshes_from_world: NDArray[np.float64]
 
 
 def pack_meshes(meshes: Sequence[tuple[NDArray[np.float64], NDArray[np.int32]]]) -> Clusters:

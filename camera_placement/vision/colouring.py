@@ -33,19 +33,13 @@ class VoxelColour(IntEnum):
     IDENTICAL = 3  # detectable, on a background pixel: known to be free
 
 
-class Centres:
-    """Colours voxels by their centres."""
-
-    def __init__(self, layout: Layout, sight: Sight) -> None:
-        self._layout, self._sight = layout, sight._replace(limits=np.empty_like(sight.limits))
-        mark_foreground(sight.limits, sight.foreground, self._sight.limits.reshape(-1))
-
-    def colour(self, spans: Spans, rows: range, view: View) -> int:
-        """Colour some rows into `view`, and return how many blocks it then lists."""
-        layout, length = self._layout, self._layout.blocks_per_row * BLOCK_VOXELS
-        scratch = np.empty(length, np.int32), np.empty(length, _F)
-        sizes = layout.grid.shape, layout.time_steps, (rows.start, rows.stop)
-        return _colour_rows(*self._sight, *sizes, spans, *scratch, view)
+def colour_centres(layout: Layout, sight: Sight, spans: Spans, rows: range, view: View) -> int:
+    """Colour some rows into `view`, and return how many blocks it then lists."""
+    marked, length = np.empty_like(sight.limits), layout.blocks_per_row * BLOCK_VOXELS
+    mark_foreground(sight.limits, sight.foreground, marked.reshape(-1))
+    sizes = layout.grid.shape, layout.time_steps, (rows.start, rows.stop)
+    scratch = np.empty(length, np.int32), np.empty(length, _F)
+    return _colour_rows(*sight._replace(limits=marked), *sizes, spans, *scratch, view)
 
 
 @kernel

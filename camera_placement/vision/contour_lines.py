@@ -1,126 +1,167 @@
-"""Draw contour edges as changes of the winding number down each column of pixels."""
+"""Draw contour edges, sixteen at a time, as changes of the winding number down each column of pixels."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from camera_placement.vision import faces
-from camera_placement.vision.clusters import LANES
-from camera_placement.vision.distortion import CHORD_ERROR_PX, distort, distort_anywhere, piece_span
-from camera_placement.vision.faces import Image, Matrix, Rows, Window
+from camera_placement.vision.distortion import CHORD_ERROR_PX, distort
+from camera_placement.vision.faces import Image, Row, Rows, Window
 from camera_placement.vision.kernel import inline, kernel, lowest_bit
+from camera_placement.vision.lanes import (
+    WIDTH,
+    Lanes,
+    bits_of,
+    convert,
+    gather,
+    greater,
+    lane_numbers,
+    lesser,
+    load,
+    spread,
+    store,
+    where,
+)
 from camera_placement.vision.pixel_table import PixelTable
 
 Crossings = NDArray[np.int32]  # (height + 1, width)
-_Point = tuple[float, float]
+_Points = tuple[Lanes, Lanes]  # in float64
 
-_F = np.float32
-_ON_CONTOUR = 65537  # added to the winding number, which is too small to cancel it
+_ON_CONTOUR = np.int32(65537)  # added to the winding number, which is too small to cancel it
 _REACH_PX = 0.5 + 2 * CHORD_ERROR_PX  # from a pixel's centre, within which a contour may pass through it
 
-# Rows of a batch of edges, each LANES long. The first six hold their ends in the mesh's frame.
-WEIGHT, _U0, _V0, _U1, _V1, _WANTED, _BENT, SPARE = range(6 * LANES, 14 * LANES, LANES)
+BATCH_EDGES = 64
+# Rows of a batch: where each edge's ends start, and its weight. Then room for what `_add` writes.
+EDGE, WEIGHT, SPARE = range(0, 3 * BATCH_EDGES, BATCH_EDGES)
+_U, _V, _AMOUNT, BATCH_SIZE = range(3 * BATCH_EDGES, 3 * BATCH_EDGES + 4 * WIDTH, WIDTH)
 
 
 @kernel
 def draw_contours(
-    projection: Matrix, batch: Image, count: int, table: PixelTable | None, crossings: Crossings, window: Window
+    m: Rows,
+    ends_m: Image,
+    batch: NDArray[np.int32],
+    count: int,
+    table: PixelTable | None,
+    crossings: Crossings,
+    window: Window,
 ) -> Window:
-    """Draw a batch of edges, and return `window` grown to hold them."""
-    _project_edges(faces.rows_of(projection), table, batch)
-    pending = faces.positive_lanes(batch, _WANTED, count)
-    while pending:
-        lane = int(lowest_bit(pending) & np.uint64(LANES - 1))
-        pending &= pending - np.uint64(1)
-        a = np.float64(batch[_U0 + lane]), np.float64(batch[_V0 + lane])
-        b = np.float64(batch[_U1 + lane]), np.float64(batch[_V1 + lane])
-        weight = int(batch[WEIGHT + lane])
+    """Draw a batch of edges that are in front of the camera, and return `window` grown to hold them."""
+    for lane in range(0, count, WIDTH):
+        a, b = _project(m, ends_m, batch, lane), _project(m, ends_m[3:], batch, lane)
+        wanted, weights = lane_numbers(np.int32) < count - lane, load(batch, WEIGHT + lane)
         if table is not None:
-            if batch[_BENT + lane]:
-                window = _follow_edge(a, b, weight, table, crossings, window)
-                continue
-            if table.areas:
-                window = _cover_line(a, b, crossings, window)
-        window = _cross_columns(a, b, weight, crossings, window)
+            window = _follow_edges(a, b, wanted, weights, table, batch, crossings, window)
+        if table is None:
+            window = _cross_columns(a, b, wanted, weights, batch, crossings, window)
     return window
 
 
 @inline
-def _project_edges(m: Rows, table: PixelTable | None, batch: Image) -> None:
-    """Put the ends in the image, or leave them as rays if the edge is too long to stay straight. This is vectorised."""
-    for lane in range(LANES):
-        u0, v0, _, _ = faces.project(m, batch[lane], batch[lane + LANES], batch[lane + 2 * LANES])
-        u1, v1, _, _ = faces.project(m, batch[lane + 3 * LANES], batch[lane + 4 * LANES], batch[lane + 5 * LANES])
-        always = False
-        if table is not None:
-            outermost = max(u0 * u0 + v0 * v0, u1 * u1 + v1 * v1)
-            piece = piece_span(table.warp, outermost)
-            bent = (outermost > table.warp.radii_squared[1]) | (
-                (u1 - u0) * (u1 - u0) + (v1 - v0) * (v1 - v0) > piece * piece
-            )
-            a, b = distort(table.warp, u0, v0), distort(table.warp, u1, v1)
-            u0, v0, u1, v1 = u0 if bent else a[0], v0 if bent else a[1], u1 if bent else b[0], v1 if bent else b[1]
-            batch[_BENT + lane], always = _F(bent), bent | table.areas
-        batch[_U0 + lane], batch[_V0 + lane], batch[_U1 + lane], batch[_V1 + lane] = u0, v0, u1, v1
-        batch[_WANTED + lane] = _F(always | (np.ceil(u0) != np.ceil(u1)))  # Most cross no column.
+def _project(m: Rows, ends_m: Image, batch: NDArray[np.int32], lane: int) -> _Points:
+    at = EDGE + lane
+    point_m = gather(ends_m, batch, at), gather(ends_m[1:], batch, at), gather(ends_m[2:], batch, at)
+    w = 1 / _times(m[2], point_m)
+    return convert(_times(m[0], point_m) * w, np.float64), convert(_times(m[1], point_m) * w, np.float64)
 
 
 @inline
-def _cross_columns(a: _Point, b: _Point, weight: int, crossings: Crossings, window: Window) -> Window:
-    """Add a line's weight to the first pixel below it in every column that it crosses."""
-    (u0, v0), (u1, v1), (left, right, top, bottom) = a, b, window
-    height, width = crossings.shape[0] - 1, crossings.shape[1]
+def _times(row: Row, point_m: tuple[Lanes, Lanes, Lanes]) -> Lanes:
+    return row[0] * point_m[0] + row[1] * point_m[1] + row[2] * point_m[2] + row[3]
+
+
+@inline
+def _cross_columns(
+    a: _Points,
+    b: _Points,
+    wanted: Lanes,
+    weights: Lanes,
+    batch: NDArray[np.int32],
+    crossings: Crossings,
+    window: Window,
+) -> Window:
+    """Add each line's weight to the first pixel below it in every column that it crosses."""
+    (u0, v0), (u1, v1) = a, b
     # Half-open, so that two edges that meet on a column cross it once.
-    start, end = int(max(np.ceil(min(u0, u1)), 0.0)), int(min(np.ceil(max(u0, u1)), width))
-    if start >= end:
-        return window
-    slope, weight = (v1 - v0) / (u1 - u0), weight if u0 < u1 else -weight
-    for u in range(start, end):
-        v = int(min(max(np.ceil(v0 + slope * (u - u0)), 0.0), height))
-        crossings[np.uint64(v), np.uint64(u)] += weight
-        top, bottom = min(top, v), max(bottom, v)
-    return min(left, start), max(right, end - 1), top, bottom
-
-
-@inline
-def _follow_edge(a: _Point, b: _Point, weight: int, table: PixelTable, crossings: Crossings, window: Window) -> Window:
-    """Draw the edge between two rays, which the lens bends, in pieces that are as good as straight."""
-    dx, dy = b[0] - a[0], b[1] - a[1]
-    piece = piece_span(table.warp, max(a[0] ** 2 + a[1] ** 2, b[0] ** 2 + b[1] ** 2))
-    share = 1.0 if dx * dx + dy * dy <= piece * piece else piece / np.sqrt(dx * dx + dy * dy)
-    # Pieces lengthen away from the axis: a fisheye's to span the same angle, and others' once out of the field.
-    growth = 1.0 if table.warp.fisheye else 1 / np.sqrt(table.warp.radii_squared[1])
-    (x, y), done = a, 0.0
-    start = _image_point(table, x, y)
-    while done < 1:
-        done += share * max(abs(x) * growth, abs(y) * growth, 1.0)
-        x, y = (a[0] + dx * done, a[1] + dy * done) if done < 1 else b
-        end = _image_point(table, x, y)
-        window = _cross_columns(start, end, weight, crossings, window)
-        if table.areas:
-            window = _cover_line(start, end, crossings, window)
-        start = end
+    u, end = greater(np.ceil(lesser(u0, u1)), 0), lesser(np.ceil(greater(u0, u1)), crossings.shape[1])
+    slope, weights = (v1 - v0) / (u1 - u0), where(u0 < u1, weights, 0 - weights)
+    while bits_of(wanted & (u < end)):
+        window = _add(u, np.ceil(v0 + slope * (u - u0)), wanted & (u < end), weights, batch, crossings, window)
+        u = u + 1
     return window
 
 
 @inline
-def _cover_line(a: _Point, b: _Point, crossings: Crossings, window: Window) -> Window:
+def _cover_lines(
+    a: _Points, b: _Points, wanted: Lanes, batch: NDArray[np.int32], crossings: Crossings, window: Window
+) -> Window:
     """Make the winding number other than zero in every pixel that a line passes through."""
-    (u0, v0), (u1, v1) = (a, b) if a[0] <= b[0] else (b, a)
-    left, right, top, bottom = window
-    height, width = crossings.shape[0] - 1, crossings.shape[1]
-    slope = (v1 - v0) / max(u1 - u0, 1e-9)
-    for u in range(int(max(np.ceil(u0 - _REACH_PX), 0.0)), int(min(np.floor(u1 + _REACH_PX) + 1, width))):
-        enters, leaves = v0 + slope * max(u - _REACH_PX - u0, 0.0), v1 - slope * max(u1 - u - _REACH_PX, 0.0)
-        start = int(min(max(np.ceil(min(enters, leaves) - _REACH_PX), 0.0), height))
-        end = int(min(max(np.floor(max(enters, leaves) + _REACH_PX) + 1, 0.0), height))
-        crossings[np.uint64(start), np.uint64(u)] += _ON_CONTOUR
-        crossings[np.uint64(end), np.uint64(u)] -= _ON_CONTOUR
-        left, right, top, bottom = min(left, u), max(right, u), min(top, start), max(bottom, end)
+    u0, u1 = lesser(a[0], b[0]), greater(a[0], b[0])
+    v0, v1 = where(a[0] <= b[0], a[1], b[1]), where(a[0] <= b[0], b[1], a[1])
+    u, end = greater(np.ceil(u0 - _REACH_PX), 0), lesser(np.floor(u1 + _REACH_PX) + 1, crossings.shape[1])
+    slope = (v1 - v0) / greater(u1 - u0, 1e-9)
+    while bits_of(wanted & (u < end)):
+        enters, leaves = v0 + slope * greater(u - _REACH_PX - u0, 0), v1 - slope * greater(u1 - u - _REACH_PX, 0)
+        top, below = np.ceil(lesser(enters, leaves) - _REACH_PX), np.floor(greater(enters, leaves) + _REACH_PX) + 1
+        window = _add(u, top, wanted & (u < end), spread(_ON_CONTOUR), batch, crossings, window)
+        window = _add(u, below, wanted & (u < end), 0 - spread(_ON_CONTOUR), batch, crossings, window)
+        u = u + 1
+    return window
+
+
+@inline
+def _add(
+    u: Lanes, v: Lanes, wanted: Lanes, amounts: Lanes, batch: NDArray[np.int32], crossings: Crossings, window: Window
+) -> Window:
+    """Add amounts at pixels. One above the image goes to its first row, and one below to the spare row."""
+    store(batch, _U, convert(where(wanted, u, 0), np.int32))
+    store(batch, _V, convert(lesser(greater(v, 0), len(crossings) - 1), np.int32))
+    store(batch, _AMOUNT, amounts)
+    (left, right, top, bottom), pending = window, np.uint64(bits_of(wanted))
+    while pending:
+        lane = lowest_bit(pending)
+        pending &= pending - np.uint64(1)
+        column, row = batch[np.uint64(_U) + lane], batch[np.uint64(_V) + lane]
+        crossings[np.uint32(row), np.uint32(column)] += batch[np.uint64(_AMOUNT) + lane]
+        left, right, top, bottom = min(left, column), max(right, column), min(top, row), max(bottom, row)
     return left, right, top, bottom
 
 
 @inline
-def _image_point(table: PixelTable, x: float, y: float) -> _Point:
-    # In float32, so that an end lands exactly where the next edge's does.
-    u, v = distort_anywhere(table.warp, _F(x), _F(y))
-    return np.float64(u), np.float64(v)
+def _follow_edges(
+    a: _Points,
+    b: _Points,
+    wanted: Lanes,
+    weights: Lanes,
+    table: PixelTable,
+    batch: NDArray[np.int32],
+    crossings: Crossings,
+    window: Window,
+) -> Window:
+    """Draw the edges between rays, which the lens bends, in pieces that are as good as straight."""
+    warp, (x, y), (dx, dy) = table.warp, a, (b[0] - a[0], b[1] - a[1])
+    share, done, start = spread(1.0), spread(0.0), _image_points(table, x, y)
+    if warp.bent:
+        inner = greater(x * x + y * y, b[0] * b[0] + b[1] * b[1]) <= warp.radii_squared[0]
+        share = where(inner, warp.pieces[0], spread(np.float64(warp.pieces[1]))) / np.sqrt(dx * dx + dy * dy)
+    # Pieces lengthen away from the axis: a fisheye's to span the same angle, and others' once out of the field.
+    growth = 1.0 if warp.fisheye else 1 / np.sqrt(warp.radii_squared[1])
+    while bits_of(wanted):
+        done = done + share * greater(greater(abs(x), abs(y)) * growth, 1)
+        x, y = where(done < 1, a[0] + dx * done, b[0]), where(done < 1, a[1] + dy * done, b[1])
+        end = _image_points(table, x, y)
+        window = _cross_columns(start, end, wanted, weights, batch, crossings, window)
+        if table.areas:
+            window = _cover_lines(start, end, wanted, batch, crossings, window)
+        start, wanted = end, wanted & (done < 1)
+    return window
+
+
+@inline
+def _image_points(table: PixelTable, x: Lanes, y: Lanes) -> _Points:
+    """Rays beyond the field carry on outwards, where the polynomial might fold them back."""
+    warp, (fx_px, fy_px, cx_px, cy_px) = table.warp, table.warp.pinhole
+    if not warp.bent:
+        return x * fx_px + cx_px, y * fy_px + cy_px
+    across, down = convert(x, np.float32), convert(y, np.float32)
+    beyond = np.sqrt(greater((across * across + down * down) / warp.radii_squared[1], 1))
+    u, v = distort(warp, across / beyond, down / beyond)
+    return convert(cx_px + (u - cx_px) * beyond, np.float64), convert(cy_px + (v - cy_px) * beyond, np.float64)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.vision.clusters import LANES, neighbours_together
+from camera_placement.vision.lanes import aligned_zeros
 
 
 class Edges(NamedTuple):
@@ -17,7 +18,7 @@ class Edges(NamedTuple):
     """
 
     planes: NDArray[np.float32]  # (clusters, 8 * LANES): a, b, c, d of each edge's first plane, then of its second
-    ends_m: NDArray[np.float32]  # (clusters, LANES, 6)
+    ends_m: NDArray[np.float32]  # (clusters * LANES * 6,)
     bounds: NDArray[np.float32]  # (11, clusters + 64): a point, then the middle and half range of the planes about it
     mesh_starts: NDArray[np.int64]  # (meshes + 1,): each mesh's first cluster
 
@@ -34,9 +35,11 @@ def pack_edges(meshes: Sequence[tuple[NDArray[np.float64], NDArray[np.int32]]]) 
     # The margin keeps the bounds true whatever the rounding.
     margin = 1e-5 * (1 + np.abs(centres_m).sum(axis=1, keepdims=True))
     bounds = np.hstack([centres_m, (low + high) / 2, (high - low) / 2 + margin])
+    by_lane = aligned_zeros(planes.size, np.float32).reshape(-1, 8, LANES)
+    by_lane[:] = planes.reshape(-1, LANES, 8).transpose(0, 2, 1)
     return Edges(
-        planes=np.ascontiguousarray(planes.reshape(-1, LANES, 8).transpose(0, 2, 1)).reshape(-1, 8 * LANES),
-        ends_m=ends_m,
+        planes=by_lane.reshape(-1, 8 * LANES),
+        ends_m=ends_m.reshape(-1),
         bounds=np.pad(bounds, ((0, 64), (0, 0))).T.astype(np.float32, order="C"),
         mesh_starts=np.cumsum([0, *(len(planes) for planes, _ in clustered)], dtype=np.int64),
     )

@@ -22,14 +22,20 @@ NEAR_M = _F(0.01)  # nearer faces are too close for float32
 
 
 @inline
-def rows_of(projection: Matrix) -> Rows:
-    """A projection as values, which stay in registers."""
-    return _row(projection, 0), _row(projection, 1), _row(projection, 2)
+def composed(outer: Matrix, inner: Matrix) -> Rows:
+    """The first three rows of the product of two affine maps, as values, which stay in registers."""
+    return _row(outer, 0, inner), _row(outer, 1, inner), _row(outer, 2, inner)
 
 
 @inline
-def _row(matrix: Matrix, row: int) -> Row:
-    return matrix[row, 0], matrix[row, 1], matrix[row, 2], matrix[row, 3]
+def _row(outer: Matrix, row: int, inner: Matrix) -> Row:
+    a, b, c = outer[row, 0], outer[row, 1], outer[row, 2]
+    return (
+        a * inner[0, 0] + b * inner[1, 0] + c * inner[2, 0],
+        a * inner[0, 1] + b * inner[1, 1] + c * inner[2, 1],
+        a * inner[0, 2] + b * inner[1, 2] + c * inner[2, 2],
+        a * inner[0, 3] + b * inner[1, 3] + c * inner[2, 3] + outer[row, 3],
+    )
 
 
 @inline
@@ -41,6 +47,12 @@ def box_is_outside(m: Rows, boxes: Matrix, box: int, bounds: Bounds) -> bool:
         or highest(m[1], 1.0, m[2], -bounds[2], boxes, box) < 0
         or highest(m[1], -1.0, m[2], bounds[3], boxes, box) < 0
     )
+
+
+@inline
+def nearest_depth_m(m: Rows, boxes: Matrix, box: int) -> float:
+    """The least depth of a box."""
+    return -highest(m[2], -1.0, m[2], 0.0, boxes, box)
 
 
 @inline

@@ -25,6 +25,7 @@ _SHARED = (
     "pixel_table",
     "table_zbuffer",
     "view",
+    "voxel_rectangles",
     "voxel_rows",
     "zbuffer",
 )
@@ -77,7 +78,7 @@ def _arrays_are_apart(_typing: Any) -> Any:
 # Promises that no array which the calling kernel writes shares memory with another of its arguments. Without
 # that, a vector loop first checks for overlap, and short rows are left to the scalar loop.
 arrays_are_apart = cast(Callable[[], None], intrinsic(_arrays_are_apart))
-bit_length = cast(Callable[[np.int32], np.int32], intrinsic(_bit_length))  # as int's, in vector lanes too
+bit_length = cast(Callable[[np.uint16], int], intrinsic(_bit_length))  # as int's
 # Single instructions on a 64-bit word: how many bits are set, and the place of the lowest.
 popcount = cast(Callable[[np.uint64], int], intrinsic(_popcount))
 lowest_bit = cast(Callable[[np.uint64], np.uint64], intrinsic(_lowest_bit))

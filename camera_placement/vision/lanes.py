@@ -14,11 +14,15 @@ from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
+from numpy.typing import NDArray
+
+from camera_placement.vision.kernel import inline
 
 Lanes = Any
 
 WIDTH = 16
 
+_LINE_BYTES = 64
 _INDEX = ir.IntType(32)
 _intrinsic: Callable[[Callable[..., Any]], Any] = extending.intrinsic  # Its stubs count the first parameter in.
 
@@ -36,6 +40,13 @@ class _Model(models.PrimitiveModel):
 
 
 _MASK = _LanesOf(types.boolean)
+
+
+def aligned_zeros(count: int, dtype: Any) -> NDArray[Any]:
+    """An array that starts on a cache line. NumPy's do not, and then each load or store of lanes touches two."""
+    memory = np.zeros(count * np.dtype(dtype).itemsize + _LINE_BYTES, np.uint8)
+    first = -memory.ctypes.data % _LINE_BYTES
+    return memory[first : first - _LINE_BYTES].view(dtype)
 
 
 def _first_lanes(*kinds: Any) -> Any:
@@ -94,6 +105,7 @@ for _function, *_instructions in (
     (operator.truediv, "fdiv"),
     (operator.and_, "", "and_"),
     (operator.or_, "", "or_"),
+    (operator.lshift, "", "shl"),
     (operator.rshift, "", "lshr"),
     (operator.lt, "<"),
     (operator.le, "<="),
@@ -148,6 +160,36 @@ def where(_typing: Any, mask: Any, chosen: Any, other: Any) -> Any:
         return builder.select(values[0], a, b)
 
     return kind(mask, chosen, other), generate
+
+
+@inline
+def lesser(a: Lanes, b: Any) -> Lanes:
+    """The lesser in each lane; `b` if either is NaN."""
+    return where(a < b, a, b)
+
+
+@inline
+def greater(a: Lanes, b: Any) -> Lanes:
+    """The greater in each lane; `b` if either is NaN."""
+    return where(a > b, a, b)
+
+
+@_intrinsic
+def following(_typing: Any, lanes: Any, _next_lanes: Any) -> Any:
+    """Each lane's successor. A `load` one element on would have to wait for two recent stores."""
+    order = ir.VectorType(_INDEX, WIDTH)(list(range(1, WIDTH + 1)))
+    return lanes(lanes, lanes), lambda _context, builder, _, values: builder.shuffle_vector(*values, order)
+
+
+@_intrinsic
+def bit_lengths(_typing: Any, _lanes: Any) -> Any:
+    """As `int.bit_length`, on 32-bit integers."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        zeros = _call(builder, f"llvm.ctlz.v{WIDTH}i32", values[0].type, values[0], cgutils.false_bit)
+        return builder.sub(zeros.type([32] * WIDTH), zeros)
+
+    return _LanesOf(types.int32)(_LanesOf(types.int32)), generate
 
 
 @_intrinsic

@@ -7,10 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.vision.distortion import Warp, image_points, undistort
-from camera_placement.vision.lanes import WIDTH
+from camera_placement.vision.kernel import inline
+from camera_placement.vision.lanes import WIDTH, Lanes, load_where, spread
 from camera_placement.vision.lens import Lens
 
 TILE_COLUMNS, TILE_ROWS = WIDTH, 4
+
+Boxes = tuple[Lanes, Lanes, Lanes, Lanes]  # as in a PixelTable
 
 _LENSES_KEPT = 64
 
@@ -20,7 +23,6 @@ class PixelTable(NamedTuple):
 
     warp: Warp
     areas: bool  # a box holds every ray through its pixel, not just that through the centre
-    regular: bool  # x is the same down each column, and y along each row
     pixels: NDArray[np.float32]  # (4, height, width)
     tiles: NDArray[np.float32]  # (4, rows, columns)
     bounds: tuple[float, float, float, float]  # lowest and highest x, lowest and highest y
@@ -49,9 +51,7 @@ def pixel_table(lens: Lens, areas: bool) -> PixelTable:
     pixels = np.concatenate([middles, halves])
     steps = [np.fmax.reduce(np.abs(np.diff(middles, axis=axis)), axis=None, initial=0) for axis in (1, 2)]
     spacing = float(max(*steps, 1 / lens.fx_px, 1 / lens.fy_px))
-    return PixelTable(
-        lens.warp.in_float32(), areas, not lens.distorted, pixels, tiles, (left, right, top, bottom), spacing
-    )
+    return PixelTable(lens.warp.in_float32(), areas, pixels, tiles, (left, right, top, bottom), spacing)
 
 
 @lru_cache(maxsize=_LENSES_KEPT)
@@ -67,17 +67,33 @@ def frustum_matrix(lens: Lens) -> NDArray[np.float64]:
     return np.vstack([np.column_stack([np.diag(focal_px), -low * focal_px]), [0, 0, 1]])
 
 
-@lru_cache(maxsize=_LENSES_KEPT)
-def reach_image(lens: Lens, areas: bool) -> NDArray[np.float32] | None:
+def reach_image(lens: Lens, table: PixelTable | None) -> NDArray[np.float32] | None:
     """The inverse of the depth at which each pixel's sight ends: infinite if it is blind. None if none ends."""
     image = np.zeros((lens.height_px, lens.width_px), np.float32)
-    rays = pixel_table(lens, areas).pixels[:2] if lens.distorted or areas else None
+    rays = table.pixels[:2] if table else None
     if size_m := lens.sensor.smallest_object_m:
         scale_px = min(lens.fx_px, lens.fy_px) if rays is None else _scales_px(lens.warp, rays.astype(float))
         image[:] = lens.sensor.smallest_object_px / (size_m * scale_px)
     if rays is not None:
         image[np.isnan(rays[0])] = np.inf
     return image if image.any() else None
+
+
+@inline
+def pixel_boxes(table: PixelTable, row: int, first: int, wanted: Lanes) -> Boxes:
+    """Some pixels of a row. Reading only a pinhole's first row and column keeps it out of the cache."""
+    if table.warp.bent:
+        return boxes_at(table.pixels, row, first, wanted)
+    x, _, half_x, _ = boxes_at(table.pixels, 0, first, wanted)
+    return x, spread(table.pixels[1, row, 0]), half_x, spread(table.pixels[3, row, 0])
+
+
+@inline
+def boxes_at(planes: NDArray[np.float32], row: int, first: int, wanted: Lanes) -> Boxes:
+    """Some neighbours among a table's pixels or tiles."""
+    at, size = row * planes.shape[2] + first, planes.shape[1] * planes.shape[2]
+    x, y = load_where(planes, at, wanted), load_where(planes, at + size, wanted)
+    return x, y, load_where(planes, at + 2 * size, wanted), load_where(planes, at + 3 * size, wanted)
 
 
 def _rays(lens: Lens, across: int, down: int) -> NDArray[np.float32]:

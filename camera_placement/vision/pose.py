@@ -49,10 +49,18 @@ class CameraPose:
         ]
         return np.array(products) / (x * x + y * y + z * z + w * w)
 
+    def optical_transforms(self, ahead_m: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The (4, 4) maps from the world to the optical frame and back, with that frame moved along its axis."""
+        rows = self.world_from_optical.tolist()
+        x, y, z = origin_m = [at_m + ahead_m * row[2] for at_m, row in zip(self.position_m, rows, strict=True)]
+        there = [[a, b, c, -a * x - b * y - c * z] for a, b, c in zip(*rows, strict=True)]
+        back = [[*row, at_m] for row, at_m in zip(rows, origin_m, strict=True)]
+        return np.array([*there, [0, 0, 0, 1]]), np.array([*back, [0, 0, 0, 1]])
+
     @property
     def world_from_optical(self) -> NDArray[np.float64]:
         """The (3, 3) rotation of the optical frame."""
-        return self.world_from_link @ LINK_FROM_OPTICAL
+        return self.world_from_link.dot(LINK_FROM_OPTICAL)
 
     @property
     def angles_deg(self) -> tuple[float, float, float]:

@@ -1,28 +1,53 @@
 """The three stages of rendering one view: static image, background subtraction, voxel colouring."""
 
 import math
-from functools import partial, reduce
+from functools import lru_cache, partial, reduce
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.config.limits import MAX_IMAGE_SIDE_PX
 from camera_placement.errors import InputError
-from camera_placement.vision.colouring import Centres
-from camera_placement.vision.faces import Image
+from camera_placement.vision.colouring import colour_centres
+from camera_placement.vision.faces import Image, Matrix
 from camera_placement.vision.lens import Lens
 from camera_placement.vision.packed_scene import PackedScene, Raster
-from camera_placement.vision.pixel_table import frustum_matrix, pixel_table, reach_image
+from camera_placement.vision.pixel_table import PixelTable, frustum_matrix, pixel_table, reach_image
 from camera_placement.vision.pose import CameraPose
 from camera_placement.vision.sensor import Depths
 from camera_placement.vision.view import BLOCK_VOXELS, STEPS_PER_WORD, Layout, View
+from camera_placement.vision.voxel_rectangles import size_count
 from camera_placement.vision.voxel_rows import Sight, clip_rows
-from camera_placement.vision.whole_voxels import WholeVoxels, square_sides_px
+from camera_placement.vision.whole_voxels import colour_whole_voxels
 from camera_placement.vision.workers import Workers
 
 # A camera mounted exactly on a surface is on the side that it faces, not on whichever side rounding puts it.
 _STAND_OFF_M = 1e-5
 _MOST_IMAGE_BYTES = 2 << 30
+_LENSES_KEPT = 64
+
+
+class _Optics(NamedTuple):
+    """What all the views through a lens share."""
+
+    pixels_from_optical: Matrix  # (4, 4), if there is no distortion
+    optical_from_pixels: Matrix
+    centres: PixelTable | None  # if there is
+    areas: PixelTable | None  # for conservative sampling
+    frustum: Matrix
+    reach: Image | None
+
+
+@lru_cache(maxsize=_LENSES_KEPT)
+def _optics(lens: Lens, layout: Layout) -> _Optics:
+    _check_memory(layout, lens)
+    matrix = np.eye(4)
+    matrix[:3, :3] = lens.matrix
+    centres = pixel_table(lens, False) if lens.distorted else None
+    areas = pixel_table(lens, True) if layout.conservative else None
+    reach = reach_image(lens, areas or centres)
+    return _Optics(matrix, np.linalg.inv(matrix).astype(float), centres, areas, frustum_matrix(lens), reach)
 
 
 class Shot:
@@ -31,19 +56,16 @@ class Shot:
     def __init__(
         self, scene: PackedScene, layout: Layout, lens: Lens, pose: CameraPose, workers: Workers, shares: int = 1
     ) -> None:
-        _check_memory(layout, lens)
         self._scene, self._layout, self._lens, self._workers, self._shares = scene, layout, lens, workers, shares
-        self._optical_from_world = np.eye(4)
-        self._optical_from_world[:3, :3] = rotation = pose.world_from_optical.T
-        self._optical_from_world[:3, 3] = -rotation @ pose.position_m - [0, 0, _STAND_OFF_M]
-        if lens.distorted:
-            self._centres = Raster(self._optical_from_world, pixel_table(lens, False))
+        self._optics = optics = _optics(lens, layout)
+        self._optical_from_world, world_from_optical = pose.optical_transforms(_STAND_OFF_M)
+        if optics.centres is None:
+            projection = optics.pixels_from_optical.dot(self._optical_from_world)
+            self._centres = Raster(projection, world_from_optical.dot(optics.optical_from_pixels), None)
         else:
-            projection = self._optical_from_world.copy()
-            projection[:3] = lens.matrix @ projection[:3]
-            self._centres = Raster(projection, None)
+            self._centres = Raster(self._optical_from_world, world_from_optical, optics.centres)
         self._samples = (
-            Raster(self._optical_from_world, pixel_table(lens, True)) if layout.conservative else self._centres
+            Raster(self._optical_from_world, world_from_optical, optics.areas) if optics.areas else self._centres
         )
         self.static = np.zeros((lens.height_px, lens.width_px), np.float32)
         self.foreground = np.zeros((layout.layers, self.static.size), np.uint16)  # bit t of a pixel is for step t
@@ -78,8 +100,8 @@ class Shot:
     def colour(self) -> View:
         """The third stage."""
         layout, lens, table = self._layout, self._lens, self._centres.table
-        optical_from_index = self._optical_from_world[:3] @ layout.grid.world_from_index
-        frustum, reach = frustum_matrix(lens) @ optical_from_index, reach_image(lens, layout.conservative)
+        optical_from_index = self._optical_from_world[:3].dot(layout.grid.world_from_index)
+        frustum, reach = self._optics.frustum.dot(optical_from_index), self._optics.reach
         sight = Sight(
             projection=frustum if table is None else optical_from_index,
             warp=None if table is None else table.warp,
@@ -88,7 +110,7 @@ class Shot:
             foreground=self.foreground,
             fronts=self._fronts,
         )
-        sampling = WholeVoxels(layout, sight) if layout.conservative else Centres(layout, sight)
+        colour_rows = colour_whole_voxels if layout.conservative else colour_centres
         spans = clip_rows(layout, frustum, lens.far_m, (lens.height_px, lens.width_px))
         detectable, always = np.zeros((2, layout.blocks), np.uint16)
 
@@ -96,7 +118,7 @@ class Shot:
             rows = range(layout.rows * share // self._shares, layout.rows * (share + 1) // self._shares)
             room = len(rows) * layout.blocks_per_row  # Memory that is not written costs nothing.
             blocks, words = np.empty(room, np.uint32), np.empty((room, layout.layers, BLOCK_VOXELS), np.uint16)
-            listed = sampling.colour(spans, rows, View(detectable, always, blocks, words))
+            listed = colour_rows(layout, sight, spans, rows, View(detectable, always, blocks, words))
             return blocks[:listed], words[:listed]
 
         blocks, words = zip(*self._workers.run([partial(colour, share) for share in range(self._shares)]), strict=True)
@@ -137,7 +159,7 @@ def _check_memory(layout: Layout, lens: Lens) -> None:
         )
     pixel_bytes = 4 * layout.time_steps * lens.sensor.measures_depth
     if layout.conservative:
-        pixel_bytes += len(square_sides_px((lens.height_px, lens.width_px))) * (4 + 2 * layout.layers)
+        pixel_bytes += size_count((lens.height_px, lens.width_px)) * (4 + 2 * layout.layers)
     if (total := pixel_bytes * lens.width_px * lens.height_px) > _MOST_IMAGE_BYTES:
         raise InputError(
             f"a camera of {lens.width_px} x {lens.height_px} pixels would need {total / 2**30:.1f} GiB for "

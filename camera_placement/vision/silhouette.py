@@ -13,88 +13,92 @@ With a table of areas, every pixel that a contour passes through counts as cover
 import numpy as np
 from numpy.typing import NDArray
 
-from camera_placement.vision.clusters import LANES
-from camera_placement.vision.contour_lines import SPARE, WEIGHT, Crossings, draw_contours
+from camera_placement.vision import faces
+from camera_placement.vision.clusters import LANES, Indices, Motion
+from camera_placement.vision.contour_lines import BATCH_EDGES, EDGE, SPARE, WEIGHT, Crossings, draw_contours
 from camera_placement.vision.edges import Edges
-from camera_placement.vision.faces import Bounds, Image, Matrix, Window
-from camera_placement.vision.kernel import arrays_are_apart, inline, kernel, lowest_bit
-from camera_placement.vision.pixel_table import PixelTable
+from camera_placement.vision.faces import Image, Matrix, Row, Rows, Window
+from camera_placement.vision.kernel import arrays_are_apart, bit_length, inline, kernel, lowest_bit
+from camera_placement.vision.lanes import (
+    WIDTH,
+    Lanes,
+    bits_of,
+    lane_numbers,
+    load,
+    load_where,
+    spread,
+    store,
+    store_where,
+    where,
+)
+from camera_placement.vision.pixel_table import Boxes, PixelTable, pixel_boxes
 from camera_placement.vision.view import STEPS_PER_WORD
-from camera_placement.vision.zbuffer import Indices
 
 _Axis = tuple[np.float32, ...]
 
 _F = np.float32
 _NEAR_M = 0.01  # a mesh whose box comes nearer to the camera's plane goes to the z-buffer whole
 _TOUCHING_M = 2e-5  # a floor that touches the box is beyond it
-_FOREGROUND, _IN_DOUBT = np.int32(1), np.int32(2)
 
 
 @kernel
 def subtract_by_contours(
     edges: Edges,
-    jobs: Indices,
-    half_sizes_m: Matrix,
-    projections: Matrix,
-    rays: Matrix,
+    boxes_m: Matrix,
+    motion: Motion,
+    steps: Indices,
+    projection: Matrix,
+    inverse: Matrix,
     table: PixelTable | None,
     static: Image,
     foreground: NDArray[np.uint16],
+    windows: Indices,
     crossings: Crossings,
-    winding: NDArray[np.int32],
-    scratch: Image,
+    batch: NDArray[np.int32],
 ) -> None:
-    """Set bit t of the pixels that a mesh is known to cover, and set each job's window to those in doubt.
+    """Set bit t of the pixels that a mesh is known to cover, and fill the (meshes, steps, 4) windows of those in doubt.
 
-    A job is a mesh, a time step t and a window. Its `rays` are the (3, 4) inverse of its projection, which takes
-    (u z, v z, z) to the mesh's frame. `crossings` and `winding`, which is one row, start and end as zeros.
+    `inverse` takes (u z, v z, z) back to the world. `crossings` starts and ends as zeros.
     """
     height, width = static.shape
     bounds = -0.5, width - 0.5, -0.5, height - 0.5
     if table is not None:
         bounds = table.bounds
-    for job in range(len(jobs)):
-        mesh, step = jobs[job, 0], jobs[job, 1]
-        m, half_m = projections[job], half_sizes_m[mesh]
-        if _is_outside(m, half_m, bounds):
-            window = 0, -1, 0, -1
-        elif _highest(m, half_m, 0, 0.0, -1.0) > -_NEAR_M:
-            window = 0, width - 1, 0, height - 1
-        else:
-            window = _trace_contours(edges, mesh, m, rays[job], table, crossings, scratch)
-            bit = np.uint16(1 << step % STEPS_PER_WORD)
-            window = _fill(
-                window, rays[job], half_m, table, static, crossings, winding, foreground[step // STEPS_PER_WORD], bit
-            )
-        jobs[job, 2], jobs[job, 3], jobs[job, 4], jobs[job, 5] = window
-
-
-@inline
-def _is_outside(m: Matrix, half_m: Matrix, bounds: Bounds) -> bool:
-    return (
-        min(_highest(m, half_m, 0, 1.0, -bounds[0]), _highest(m, half_m, 0, -1.0, bounds[1])) < 0
-        or min(_highest(m, half_m, 1, 1.0, -bounds[2]), _highest(m, half_m, 1, -1.0, bounds[3])) < 0
-    )
-
-
-@inline
-def _highest(m: Matrix, half_m: Matrix, row: int, times_row: float, times_depth: float) -> float:
-    """The highest value on the mesh's box of a weighted sum of one row and the depth."""
-    value = m[row, 3] * times_row + m[2, 3] * times_depth
-    for axis in range(3):
-        value += abs(m[row, axis] * times_row + m[2, axis] * times_depth) * half_m[axis]
-    return value
+    # All steps of one mesh follow each other, while it is in the processor's cache.
+    for part in range(len(motion.meshes)):
+        for index in range(len(steps)):
+            mesh, step = motion.meshes[part], steps[index]
+            m = faces.composed(projection, motion.world_from_meshes[step, part])
+            if faces.box_is_outside(m, boxes_m, mesh, bounds):
+                window = 0, -1, 0, -1
+            elif faces.nearest_depth_m(m, boxes_m, mesh) < _NEAR_M:
+                window = 0, width - 1, 0, height - 1
+            else:
+                rays = faces.composed(motion.meshes_from_world[step, part], inverse)
+                window = _trace_contours(edges, mesh, m, rays, table, crossings, batch)
+                words, bit = foreground[step // STEPS_PER_WORD], np.uint16(1 << step % STEPS_PER_WORD)
+                window = _fill(window, rays, boxes_m[mesh], table, static, crossings, words, bit)
+            windows[part, index, 0], windows[part, index, 1], windows[part, index, 2], windows[part, index, 3] = window
 
 
 @kernel
 def _trace_contours(
-    edges: Edges, mesh: int, m: Matrix, rays: Matrix, table: PixelTable | None, crossings: Crossings, batch: Image
+    edges: Edges,
+    mesh: int,
+    m: Rows,
+    rays: Rows,
+    table: PixelTable | None,
+    crossings: Crossings,
+    batch: NDArray[np.int32],
 ) -> Window:
-    """Draw the contours into `crossings`, and return the window that they span."""
+    """Draw the contours into `crossings`, and return the window that they span.
+
+    Edges are only noted, and then read a batch at a time, so that the waits for memory overlap.
+    """
     arrays_are_apart()
     height, width = crossings.shape[0] - 1, crossings.shape[1]
-    eye = _F(rays[0, 3]), _F(rays[1, 3]), _F(rays[2, 3])
-    window, count = (width, -1, height, -1), np.uint64(0)
+    eye = _F(rays[0][3]), _F(rays[1][3]), _F(rays[2][3])
+    window, count = (width, -1, height, -1), 0
     stop = edges.mesh_starts[mesh + 1]
     for first in range(edges.mesh_starts[mesh], stop, 64):
         clusters = np.uint64(0)
@@ -102,26 +106,22 @@ def _trace_contours(
             clusters |= np.uint64(_may_turn(edges.bounds, np.uint64(first) + offset, eye)) << offset
         clusters &= ~np.uint64(0) >> np.uint64(max(first + 64 - stop, 0))
         while clusters:
-            cluster = np.uint64(first) + lowest_bit(clusters)
+            cluster = first + int(np.int64(lowest_bit(clusters)))
             clusters &= clusters - np.uint64(1)
-            for each in range(LANES):
-                batch[SPARE + each] = _weight(edges.planes, cluster, np.uint64(each), eye)
             lanes = np.uint64(0)
-            for each in range(LANES):
-                lanes |= np.uint64(batch[SPARE + each] != 0) << np.uint64(each)
+            for lane in range(0, LANES, WIDTH):
+                planes = cluster * 8 * LANES + lane
+                weights = _side(edges.planes, planes, eye) - _side(edges.planes, planes + 4 * LANES, eye)
+                store(batch, SPARE + lane, weights)
+                lanes |= np.uint64(bits_of(weights != 0)) << np.uint64(lane)
             while lanes:
-                lane = lowest_bit(lanes)
+                lane = int(lowest_bit(lanes) & np.uint64(LANES - 1))
                 lanes &= lanes - np.uint64(1)
-                for axis in range(6):
-                    batch[np.uint64(axis * LANES) + count] = edges.ends_m[cluster, lane, axis]
-                batch[np.uint64(WEIGHT) + count] = batch[np.uint64(SPARE) + lane]
-                count += np.uint64(1)
-                if count == LANES:
-                    window, count = (
-                        draw_contours(m, batch, int(np.int64(count)), table, crossings, window),
-                        np.uint64(0),
-                    )
-    return draw_contours(m, batch, int(np.int64(count)), table, crossings, window) if count else window
+                batch[EDGE + count], batch[WEIGHT + count] = (cluster * LANES + lane) * 6, batch[SPARE + lane]
+                count += 1
+                if count == BATCH_EDGES:
+                    window, count = draw_contours(m, edges.ends_m, batch, count, table, crossings, window), 0
+    return draw_contours(m, edges.ends_m, batch, count, table, crossings, window) if count else window
 
 
 @inline
@@ -134,92 +134,71 @@ def _may_turn(bounds: Image, cluster: np.uint64, eye: tuple[_F, _F, _F]) -> bool
 
 
 @inline
-def _weight(planes: Image, cluster: np.uint64, lane: np.uint64, eye: tuple[_F, _F, _F]) -> _F:
-    """How many more faces lie on one side of an edge than on the other."""
-    return _side(planes, cluster, lane, eye) - _side(planes, cluster, lane + np.uint64(4 * LANES), eye)
-
-
-@inline
-def _side(planes: Image, cluster: np.uint64, first: np.uint64, eye: tuple[_F, _F, _F]) -> _F:
-    stride = np.uint64(LANES)
-    height = planes[cluster, first] * eye[0] + planes[cluster, first + stride] * eye[1]
-    height += planes[cluster, first + stride + stride] * eye[2] + planes[cluster, first + stride + stride + stride]
-    return _F(height > 0) - _F(height < 0)
+def _side(planes: Image, first: int, eye: tuple[_F, _F, _F]) -> Lanes:
+    """1 where the eye is above a plane, and -1 below. Between an edge's two planes, that changes by its weight."""
+    height = load(planes, first) * eye[0] + load(planes, first + LANES) * eye[1]
+    height = height + (load(planes, first + 2 * LANES) * eye[2] + load(planes, first + 3 * LANES))
+    return where(height > 0, 1, where(height < 0, -1, spread(np.int32(0))))
 
 
 @kernel
 def _fill(
     window: Window,
-    rays: Matrix,
-    half_m: Matrix,
+    rays: Rows,
+    box_m: Matrix,
     table: PixelTable | None,
     static: Image,
     crossings: Crossings,
-    winding: NDArray[np.int32],
     words: NDArray[np.uint16],
     bit: np.uint16,
 ) -> Window:
     """Sum the crossings down each column, mark the foreground, and return the window of pixels in doubt."""
-    arrays_are_apart()
     height, width = static.shape
-    left, right, top, bottom = np.int32(width), np.int32(-1), height, -1
-    if window[1] < 0:
-        return 0, -1, 0, -1
-    # Whole vectors of pixels are quicker than a remainder, and the extra ones have no crossings.
-    count = min((window[1] - window[0] + 16) // 16 * 16, width)
-    first = np.uint64(min(window[0], width - count))
-    x, y, z = _along(rays, 0, half_m), _along(rays, 1, half_m), _along(rays, 2, half_m)
-    for v in range(np.uint64(window[2]), np.uint64(window[3])):
-        states, inverse_depths = crossings[v], static[v]
-        row, found = v * np.uint64(width), np.int32(0)
-        for u in range(first, first + np.uint64(count)):
-            winding[u] += states[u]
-            w, ray, halves = inverse_depths[u], (_F(np.int32(u)), _F(np.int32(v))), (_F(0), _F(0))
+    left, right, top, bottom = width, -1, height, -1
+    x, y, z = _along(rays[0], box_m[3]), _along(rays[1], box_m[4]), _along(rays[2], box_m[5])
+    for first in range(window[0], window[1] + 1, WIDTH):
+        inside, winding, doubted = lane_numbers(np.int32) <= window[1] - first, spread(np.int32(0)), np.uint16(0)
+        for v in range(window[2], window[3]):
+            pixel = v * width + first
+            winding = winding + load_where(crossings, pixel, inside)
+            store_where(crossings, pixel, inside, spread(np.int32(0)))
+            w, boxes = (
+                load_where(static, pixel, inside),
+                (lane_numbers(_F) + first, spread(_F(v)), spread(_F(0)), spread(_F(0))),
+            )
             if table is not None:
-                ray, halves = (
-                    (table.pixels[0, v, u], table.pixels[1, v, u]),
-                    (table.pixels[2, v, u], table.pixels[3, v, u]),
-                )
-            past_x, past_y, past_z = _past(x, ray, w), _past(y, ray, w), _past(z, ray, w)
+                boxes = pixel_boxes(table, v, first, inside)
+            past_x, past_y, past_z = _past(x, boxes, w), _past(y, boxes, w), _past(z, boxes, w)
             beyond = (past_x >= x[5] * w) | (past_y >= y[5] * w) | (past_z >= z[5] * w)
             if table is not None:  # Some other ray of the pixel may get farther.
-                past_x, past_y, past_z = (
-                    past_x + _spread(x, halves),
-                    past_y + _spread(y, halves),
-                    past_z + _spread(z, halves),
-                )
-            reached = (winding[u] != 0) & (past_x >= -x[4] * w) & (past_y >= -y[4] * w) & (past_z >= -z[4] * w)
-            states[u] = (_FOREGROUND if beyond else _IN_DOUBT) if reached else np.int32(0)
-            found = np.int32(found | states[u])
-        if found & _IN_DOUBT:
-            top, bottom = min(top, int(np.int64(v))), int(np.int64(v))
-            for u in range(first, first + np.uint64(count)):
-                if states[u] == _IN_DOUBT:
-                    left, right = min(left, np.int32(u)), max(right, np.int32(u))
-        # Apart from the loop above, whose vectors the narrower words would make too long for most rows.
-        for u in range(first, first + np.uint64(count)):
-            words[row + u] |= bit if states[u] == _FOREGROUND else np.uint16(0)
-            states[u] = 0
-    for u in range(first, first + np.uint64(count)):
-        winding[u] = crossings[window[3], u] = 0
-    return int(left), int(right), top, bottom
+                past_x, past_y, past_z = past_x + _slack(x, boxes), past_y + _slack(y, boxes), past_z + _slack(z, boxes)
+            reached = (winding != 0) & (past_x >= -x[4] * w) & (past_y >= -y[4] * w) & (past_z >= -z[4] * w)
+            store_where(words, pixel, reached & beyond, load_where(words, pixel, inside) | bit)
+            if bits_of(reached & ~beyond):
+                top, bottom, doubted = min(top, v), max(bottom, v), np.uint16(doubted | bits_of(reached & ~beyond))
+        store_where(crossings, window[3] * width + first, inside, spread(np.int32(0)))
+        if doubted:
+            left, right = (
+                min(left, first + int(np.int64(lowest_bit(np.uint64(doubted))))),
+                first + bit_length(doubted) - 1,
+            )
+    return left, right, top, bottom
 
 
 @inline
-def _along(rays: Matrix, axis: int, half_m: Matrix) -> _Axis:
+def _along(rays: Row, half_m: float) -> _Axis:
     """Along one axis of the box: the rays (per u, per v, at 0), the eye, and where the box starts and ends."""
-    starts_m, ends_m = _F(half_m[axis] + _TOUCHING_M), _F(half_m[axis] - _TOUCHING_M)
-    return _F(rays[axis, 0]), _F(rays[axis, 1]), _F(rays[axis, 2]), _F(rays[axis, 3]), starts_m, ends_m
+    return _F(rays[0]), _F(rays[1]), _F(rays[2]), _F(rays[3]), _F(half_m + _TOUCHING_M), _F(half_m - _TOUCHING_M)
 
 
 @inline
-def _past(axis: _Axis, ray: tuple[_F, _F], w: _F) -> _F:
-    """How far past the box's middle a ray meets the static surface, times the inverse depth `w`."""
-    direction = axis[0] * ray[0] + (axis[1] * ray[1] + axis[2])
+def _past(axis: _Axis, boxes: Boxes, w: Lanes) -> Lanes:
+    """How far past the box's middle the rays meet the static surface, times the inverse depth `w`."""
+    direction = axis[0] * boxes[0] + (axis[1] * boxes[1] + axis[2])
     point = axis[3] * w + direction
-    return point if direction >= 0 else -point
+    return where(direction >= 0, point, -point)
 
 
 @inline
-def _spread(axis: _Axis, halves: tuple[_F, _F]) -> _F:
-    return abs(axis[0]) * halves[0] + abs(axis[1]) * halves[1]
+def _slack(axis: _Axis, boxes: Boxes) -> Lanes:
+    return abs(axis[0]) * boxes[2] + abs(axis[1]) * boxes[3]

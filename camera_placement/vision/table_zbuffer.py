@@ -12,14 +12,13 @@ import numpy as np
 from camera_placement.vision import faces
 from camera_placement.vision.clusters import LANES, Clusters
 from camera_placement.vision.distortion import bend_px, distort
-from camera_placement.vision.faces import NEAR_M, Bounds, Image, Matrix, Point, Rows, Window
+from camera_placement.vision.faces import NEAR_M, Bounds, Image, Point, Rows, Window
 from camera_placement.vision.horizon import Horizon, box_is_beyond
 from camera_placement.vision.kernel import arrays_are_apart, inline, kernel, lowest_bit
-from camera_placement.vision.lanes import WIDTH, Lanes, bits_of, lane_numbers, load_where, spread, store_where, where
-from camera_placement.vision.pixel_table import TILE_COLUMNS, TILE_ROWS, PixelTable
+from camera_placement.vision.lanes import WIDTH, Lanes, bits_of, lane_numbers, lesser, load_where, store_where
+from camera_placement.vision.pixel_table import TILE_COLUMNS, TILE_ROWS, Boxes, PixelTable, boxes_at, pixel_boxes
 
 _F = np.float32
-_Boxes = tuple[Lanes, Lanes, Lanes, Lanes]  # as in a PixelTable
 _ROUNDING_PX = 0.01
 _Plane = tuple[np.float32, np.float32, np.float32]
 _ROUNDING = 1e-6  # of a ray: faces are grown by it, so that no seam leaks
@@ -33,7 +32,7 @@ _LEFT, _RIGHT, _TOP, _BOTTOM, _PIXELS, _SPECK_W, _LOW_X, _HIGH_X, _LOW_Y, _HIGH_
 def draw_mesh_by_table(
     clusters: Clusters,
     mesh: int,
-    projection: Matrix,
+    m: Rows,
     table: PixelTable,
     horizon: Horizon,
     window: Window,
@@ -42,7 +41,6 @@ def draw_mesh_by_table(
 ) -> None:
     """Draw the part of a mesh that is in a window."""
     arrays_are_apart()
-    m = faces.rows_of(projection)
     if faces.box_is_outside(m, clusters.mesh_boxes_m, mesh, table.bounds):
         return
     bounds = _bounds(table, window)
@@ -134,21 +132,23 @@ def _draw_face(
     for row in range(top // TILE_ROWS, bottom // TILE_ROWS + 1):
         for first in range(left // TILE_COLUMNS, right // TILE_COLUMNS + 1, WIDTH):
             wanted = lane_numbers(np.int32) <= right // TILE_COLUMNS - first
-            pending = np.uint64(bits_of(wanted & _meets(edges, _boxes(tiles, row, first, wanted))))
+            pending = np.uint64(bits_of(wanted & _meets(edges, boxes_at(tiles, row, first, wanted))))
             while pending:
                 start = (first + int(lowest_bit(pending) & np.uint64(WIDTH - 1))) * TILE_COLUMNS
                 pending &= pending - np.uint64(1)
                 wanted = (lane_numbers(np.int32) >= left - start) & (lane_numbers(np.int32) <= right - start)
                 for v in range(max(row * TILE_ROWS, top), min((row + 1) * TILE_ROWS, bottom + 1)):
-                    boxes, pixel = _pixel_boxes(table, v, start, wanted), v * image.shape[1] + start
-                    inside = wanted & _meets(edges, boxes)
+                    boxes, pixel = pixel_boxes(table, v, start, wanted), v * image.shape[1] + start
+                    nearest = lesser(_highest(depth, boxes), highest_w)
+                    inside = wanted & (nearest > load_where(image, pixel, wanted))
+                    if not bits_of(inside):
+                        continue
+                    inside = inside & _meets(edges, boxes)
                     if table.areas:
                         inside = inside & _overlaps(
                             extent, boxes
                         )  # The edges alone would let a sharp corner reach far.
-                    nearest = _highest(depth, boxes)
-                    nearest = where(nearest < highest_w, nearest, highest_w)
-                    store_where(image, pixel, inside & (nearest > load_where(image, pixel, wanted)), nearest)
+                    store_where(image, pixel, inside, nearest)
 
 
 @inline
@@ -157,34 +157,17 @@ def _edge(edge: Point) -> _Plane:
 
 
 @inline
-def _pixel_boxes(table: PixelTable, row: int, first: int, wanted: Lanes) -> _Boxes:
-    """A pinhole's rows are all alike, and reading one row and one column keeps its table out of the cache."""
-    if not table.regular:
-        return _boxes(table.pixels, row, first, wanted)
-    x, _, half_x, _ = _boxes(table.pixels, 0, first, wanted)
-    return x, spread(table.pixels[1, row, 0]), half_x, spread(table.pixels[3, row, 0])
-
-
-@inline
-def _boxes(planes: Image, row: int, first: int, wanted: Lanes) -> _Boxes:
-    """Some neighbours among a table's pixels or tiles."""
-    at, size = row * planes.shape[2] + first, planes.shape[1] * planes.shape[2]
-    x, y = load_where(planes, at, wanted), load_where(planes, at + size, wanted)
-    return x, y, load_where(planes, at + 2 * size, wanted), load_where(planes, at + 3 * size, wanted)
-
-
-@inline
-def _meets(edges: tuple[_Plane, _Plane, _Plane], boxes: _Boxes) -> Lanes:
+def _meets(edges: tuple[_Plane, _Plane, _Plane], boxes: Boxes) -> Lanes:
     return (_highest(edges[0], boxes) >= 0) & (_highest(edges[1], boxes) >= 0) & (_highest(edges[2], boxes) >= 0)
 
 
 @inline
-def _overlaps(extent: tuple[_F, _F, _F, _F], boxes: _Boxes) -> Lanes:
+def _overlaps(extent: tuple[_F, _F, _F, _F], boxes: Boxes) -> Lanes:
     across, down = boxes[2] + _ROUNDING, boxes[3] + _ROUNDING
     within_x = (boxes[0] + across >= extent[0]) & (boxes[0] - across <= extent[1])
     return within_x & (boxes[1] + down >= extent[2]) & (boxes[1] - down <= extent[3])
 
 
 @inline
-def _highest(plane: _Plane, boxes: _Boxes) -> Lanes:
+def _highest(plane: _Plane, boxes: Boxes) -> Lanes:
     return plane[0] * boxes[0] + plane[1] * boxes[1] + plane[2] + abs(plane[0]) * boxes[2] + abs(plane[1]) * boxes[3]

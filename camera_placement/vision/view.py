@@ -24,7 +24,7 @@ class View(NamedTuple):
 
     detectable: Masks
     always: Masks  # identical at every step; such a voxel's words are 0
-    blocks: NDArray[np.uint32]  # (listed,): those with words, in order
+    blocks: NDArray[np.uint32]  # (listed,): those with words
     words: NDArray[np.uint16]  # (listed, layers, BLOCK_VOXELS)
 
     @property

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.vision import faces
-from camera_placement.vision.clusters import LANES, Clusters
+from camera_placement.vision.clusters import LANES, Clusters, Indices, Motion
 from camera_placement.vision.faces import NEAR_M, Image, Matrix, Point, Rows, Window
 from camera_placement.vision.horizon import Horizon, box_is_beyond
 from camera_placement.vision.kernel import inline, kernel, lowest_bit
@@ -31,8 +31,6 @@ from camera_placement.vision.pixel_table import PixelTable
 from camera_placement.vision.table_zbuffer import draw_mesh_by_table
 from camera_placement.vision.view import STEPS_PER_WORD
 
-Indices = NDArray[np.int64]
-
 _F = np.float32
 _SMALL_FACE_PX = _F(24)  # up to this many pixels in its bounding box, a face is drawn pixel by pixel
 _OVERLAP_PX_PER_SIDE_PX = 4e-7  # faces are grown by their rounding error, so that no seam leaks
@@ -47,23 +45,27 @@ SCRATCH_SIZE = _LASTS + WIDTH
 def draw_depth(
     clusters: Clusters,
     meshes: Indices,
-    projections: Matrix,
+    world_from_meshes: Matrix,
+    projection: Matrix,
     table: PixelTable | None,
     horizon: Horizon,
     image: Image,
     scratch: Image,
 ) -> None:
-    """Draw each of `meshes`, under its own projection, into an inverse depth image."""
+    """Draw each of `meshes`, at its own pose, into an inverse depth image. `projection` is from the world."""
     whole = 0, image.shape[1] - 1, 0, image.shape[0] - 1
     for part in range(len(meshes)):
-        _draw(clusters, meshes[part], projections[part], table, horizon, whole, image, scratch)
+        m = faces.composed(projection, world_from_meshes[part])
+        _draw(clusters, meshes[part], m, table, horizon, whole, image, scratch)
 
 
 @kernel
 def subtract_in_windows(
     clusters: Clusters,
-    jobs: Indices,
-    projections: Matrix,
+    motion: Motion,
+    steps: Indices,
+    windows: Indices,
+    projection: Matrix,
     table: PixelTable | None,
     horizon: Horizon,
     static: Image,
@@ -73,24 +75,28 @@ def subtract_in_windows(
 ) -> None:
     """Background subtraction (equation 6): set bit t of each pixel where a mesh is in front of `static`.
 
-    A job is a mesh, a time step t and a window. `foreground` is (layers, pixels). `image` starts and ends empty.
+    `windows` is (meshes, steps, 4), and `foreground` is (layers, pixels). `image` starts and ends empty.
     """
     width = static.shape[1]
-    for job in range(len(jobs)):
-        mesh, step, left, right, top, bottom = jobs[job]
-        _draw(clusters, mesh, projections[job], table, horizon, (left, right, top, bottom), image, scratch)
-        words, bit = foreground[step // STEPS_PER_WORD], np.uint16(1 << step % STEPS_PER_WORD)
-        for v in range(np.uint64(top), np.uint64(bottom + 1)):
-            for u in range(np.uint64(left), np.uint64(right + 1)):
-                words[v * np.uint64(width) + u] |= bit if image[v, u] > static[v, u] else np.uint16(0)
-                image[v, u] = 0
+    for part in range(len(motion.meshes)):
+        for index in range(len(steps)):
+            step, (left, right, top, bottom) = steps[index], windows[part, index]
+            if right < 0:
+                continue
+            m = faces.composed(projection, motion.world_from_meshes[step, part])
+            _draw(clusters, motion.meshes[part], m, table, horizon, (left, right, top, bottom), image, scratch)
+            words, bit = foreground[step // STEPS_PER_WORD], np.uint16(1 << step % STEPS_PER_WORD)
+            for v in range(np.uint64(top), np.uint64(bottom + 1)):
+                for u in range(np.uint64(left), np.uint64(right + 1)):
+                    words[v * np.uint64(width) + u] |= bit if image[v, u] > static[v, u] else np.uint16(0)
+                    image[v, u] = 0
 
 
 @inline
 def _draw(
     clusters: Clusters,
     mesh: int,
-    projection: Matrix,
+    m: Rows,
     table: PixelTable | None,
     horizon: Horizon,
     window: Window,
@@ -98,16 +104,16 @@ def _draw(
     scratch: Image,
 ) -> None:
     if table is not None:
-        draw_mesh_by_table(clusters, mesh, projection, table, horizon, window, image, scratch)
+        draw_mesh_by_table(clusters, mesh, m, table, horizon, window, image, scratch)
     if table is None:
-        _draw_mesh(clusters, mesh, projection, horizon, window, image, scratch)
+        _draw_mesh(clusters, mesh, m, horizon, window, image, scratch)
 
 
 @kernel
 def _draw_mesh(
-    clusters: Clusters, mesh: int, projection: Matrix, horizon: Horizon, window: Window, image: Image, scratch: Image
+    clusters: Clusters, mesh: int, m: Rows, horizon: Horizon, window: Window, image: Image, scratch: Image
 ) -> None:
-    m, bounds = faces.rows_of(projection), (window[0] - 0.5, window[1] + 0.5, window[2] - 0.5, window[3] + 0.5)
+    bounds = window[0] - 0.5, window[1] + 0.5, window[2] - 0.5, window[3] + 0.5
     if faces.box_is_outside(m, clusters.mesh_boxes_m, mesh, bounds):
         return
     overlap_px = _F(_OVERLAP_PX_PER_SIDE_PX * max(image.shape[0], image.shape[1], 500))
