@@ -22,6 +22,8 @@ from camera_placement.vision.lanes import (
     lane_numbers,
     load,
     load_where,
+    mask_of,
+    store,
     store_where,
     where,
 )
@@ -127,18 +129,18 @@ def _colour_rows(
                 _grow_squares(limits, foreground, image, sizes)
                 sizes += 1
             for x in range(0, count, BLOCK_VOXELS):
-                block, limit = row * blocks_per_row + first + x // BLOCK_VOXELS, gather(limits, voxels, ROUND + x)
-                shares = load(depths_m, x) * limit
-                if bits_of((shares < 0) | (shares > IN_FRONT)):  # Most blocks are clear with room to spare.
+                # Most blocks are clear with room to spare, which the squares round their voxels show.
+                shares = load(depths_m, x) * gather(limits, voxels, ROUND + x)
+                maybe_hidden, maybe_changed = bits_of(abs(shares) > IN_FRONT), bits_of(shares < 0)
+                if maybe_hidden | maybe_changed:
                     rectangles.cover(image, voxels, x)
+                if maybe_hidden:
                     a, b, c, d = _four(limits, voxels, x)
-                    limit = _worse(_worse(a, b), _worse(c, d))
-                detectable = load(depths_m, x) * abs(limit) <= IN_FRONT
-                changed = detectable & (limit < 0)
-                view.detectable[block], view.always[block] = bits_of(detectable), bits_of(detectable & ~changed)
-                if bits_of(changed):
-                    view.blocks[listed] = block
-                    listed += _add_words(foreground, fronts, time_steps, voxels, depths_m, x, changed, view, listed)
+                    shares = load(depths_m, x) * greater(greater(abs(a), abs(b)), greater(abs(c), abs(d)))
+                block, detectable = row * blocks_per_row + first + x // BLOCK_VOXELS, bits_of(abs(shares) <= IN_FRONT)
+                view.detectable[block] = view.always[block] = detectable
+                if detectable & maybe_changed:
+                    listed += _add_words(foreground, fronts, time_steps, voxels, depths_m, x, view, block, listed)
     return listed
 
 
@@ -150,15 +152,19 @@ def _add_words(
     voxels: NDArray[np.int32],
     depths_m: Image,
     x: int,
-    changed: Lanes,
     view: View,
+    block: int,
     listed: int,
 ) -> int:
     """Give their words to the changed voxels of the block that starts at `x`. Returns 0 if there are none to keep."""
-    held = 0
+    first, held = listed * len(foreground), 0
     for layer in range(len(foreground)):
         a, b, c, d = _four(foreground[layer], voxels, x)
-        held |= store_words(view, listed, layer, time_steps, changed, a | b | c | d)
+        store(view.words, (first + layer) * BLOCK_VOXELS, a | b | c | d)
+        view.always[block] &= bits_of(a | b | c | d == 0)
+    changed, view.blocks[listed] = mask_of(view.detectable[block] & ~view.always[block]), block
+    for layer in range(len(foreground)):
+        held |= store_words(view, listed, layer, time_steps, changed, load(view.words, (first + layer) * BLOCK_VOXELS))
     if fronts is not None:
         for lane in range(BLOCK_VOXELS):
             if bits_of(changed) >> lane & 1:
