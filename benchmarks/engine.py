@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from benchmarks.peers import EmbreePeer, OpenGlPeer
 from benchmarks.tables import print_table
@@ -21,50 +22,79 @@ from camera_placement.problem.rig import Rig
 from camera_placement.solvers.optimisation import optimise
 
 _PLACEMENTS = 20
+_ROUNDS = 10  # Things that are compared take turns, so that a busy moment falls on all alike.
 
 
-def _timed(work: Callable[[Any], Any], inputs: Sequence[Any]) -> tuple[float, list[Any]]:
-    """The mean processor time in ms, after a first call that only warms up, and the results."""
-    work(inputs[0])
-    started_s = time.process_time()
-    results = [work(each) for each in inputs[1:]]
-    return 1000 * (time.process_time() - started_s) / len(results), results
+def _timed(works: Sequence[tuple[Callable[[Any], Any], Sequence[Any]]]) -> tuple[list[float], list[list[Any]]]:
+    """For each function and its inputs: the ms of processor time for one input, and the results.
+
+    Each round takes its own share of the inputs.
+    """
+    times_ms, results = np.empty((_ROUNDS, len(works))), [[] for _ in works]
+    for turn, own_ms in enumerate(times_ms):
+        for index, (work, inputs) in enumerate(works):
+            share = inputs[len(inputs) * turn // _ROUNDS : len(inputs) * (turn + 1) // _ROUNDS]
+            started_s = time.process_time()
+            results[index] += [work(each) for each in share]
+            own_ms[index] = 1000 * (time.process_time() - started_s) / len(share)
+    return times_ms.mean(axis=0).tolist(), results
 
 
-def _points(cell: api.Cell) -> list[Any]:
-    return list(np.random.default_rng(0).random((_PLACEMENTS + 1, Rig(cell).dimension)))
+def _points(cell: api.Cell, count: int, seed: int = 0) -> list[Any]:
+    return list(np.random.default_rng(seed).random((count, Rig(cell).dimension)))
 
 
 def _beside_peers(cell: api.Cell) -> list[str]:
-    placements = list(map(Rig(cell).cameras, _points(cell)))
-    ours_ms, scores = _timed(api.Simulator(cell, threads=1).score, placements)
-    embree_ms, volumes_m3 = _timed(EmbreePeer(cell).volumes_m3, placements)
-    opengl_ms, drawn_m3 = _timed(OpenGlPeer(cell).volumes_m3, placements)
-    ours_m3 = np.array([(score.metrics.covered_m3, score.metrics.hull_m3) for score in scores])
+    placements = list(map(Rig(cell).cameras, _points(cell, _PLACEMENTS)))
+    works = api.Simulator(cell, threads=1).score, EmbreePeer(cell).volumes_m3, OpenGlPeer(cell).volumes_m3
+    for work in works:
+        work(placements[0])
+    inputs = placements * _ROUNDS, placements, placements  # Ours would be over too soon to time.
+    times_ms, (scores, *peers_m3) = _timed(list(zip(works, inputs, strict=True)))
+    ours_m3 = np.array([(score.metrics.covered_m3, score.metrics.hull_m3) for score in scores[:_PLACEMENTS]])
     return [
         f"{cell.scene.time_steps}, {cell.scene.dynamic_faces:,}",
-        *(f"{ms:.1f} ms" for ms in (ours_ms, embree_ms, opengl_ms)),
-        f"{min(embree_ms, opengl_ms) / ours_ms:.1f}",
-        ", ".join(f"{np.abs(ours_m3 - theirs).max() / cell.grid.volume_m3:.3%}" for theirs in (volumes_m3, drawn_m3)),
+        *(f"{ms:.1f} ms" for ms in times_ms),
+        f"{min(times_ms[1:]) / times_ms[0]:.1f}",
+        ", ".join(f"{np.abs(ours_m3 - theirs).max() / cell.grid.volume_m3:.3%}" for theirs in peers_m3),
     ]
 
 
-def _search(cell: api.Cell, solver: str, threads: int) -> tuple[float, float]:
-    """A search's seconds in all, and those spent outside rendering."""
-    simulator = api.Simulator(cell.changed(solver={"name": solver, "max_evaluations": 300}), threads)
-    render, rendering_s = simulator.renderer.views, 0.0
+def _cost_function(cell: api.Cell) -> Callable[[Any], float]:
+    """The solvers' function as it is for most of a search: with its cache full of other views."""
+    cost = PlacementProblem(api.Simulator(cell, threads=1)).cost
+    for point in _points(cell, 60, seed=1):
+        cost(point)
+    return cost
 
-    def timed_render(cameras: Any, layout: Any) -> Any:
-        nonlocal rendering_s
-        started_s = time.monotonic()
-        views = render(cameras, layout)
-        rendering_s += (time.monotonic() - started_s) * (layout == simulator.objective.layout)
-        return views
 
-    simulator.renderer.views = timed_render  # type: ignore[method-assign]
+def _searcher(cell: api.Cell, solver: str, threads: int) -> api.Simulator:
+    return api.Simulator(cell.changed(solver={"name": solver, "max_evaluations": 300}), threads)
+
+
+def _seconds(simulator: api.Simulator) -> float:
     run = optimise(simulator).solver
     assert run is not None
-    return run.seconds, run.seconds - rendering_s
+    return run.seconds
+
+
+def _shares(cell: api.Cell, solver: str) -> NDArray[np.float64]:
+    """A search's seconds on one thread: in all, rendering views, and combining them into exact costs."""
+    simulator, calls_s = _searcher(cell, solver, 1), ([], [])
+
+    def timed(function: Callable[..., Any], times_s: list[float]) -> Callable[..., Any]:
+        def call(*arguments: Any) -> Any:
+            started_s, result = time.monotonic(), function(*arguments)
+            times_s.append(time.monotonic() - started_s)
+            return result
+
+        return call
+
+    simulator.renderer.view = timed(simulator.renderer.view, calls_s[0])
+    simulator.objective.cost_m3 = timed(simulator.objective.cost_m3, calls_s[1])
+    all_s, cameras = _seconds(simulator), len(Rig(cell).names)
+    # The baseline and the result are rendered before and after the search.
+    return np.array([all_s, sum(calls_s[0][cameras:-cameras]), sum(calls_s[1])])
 
 
 def _process(arguments: Sequence[object], **environment: str) -> tuple[float, float]:
@@ -84,22 +114,25 @@ def _process(arguments: Sequence[object], **environment: str) -> tuple[float, fl
 
 
 def _other_figures(cell: api.Cell, path: Path) -> Iterator[list[str]]:
-    problem, points = PlacementProblem(api.Simulator(cell, threads=1)), _points(cell)
-    all_ms, one_moved = _timed(problem.cost, points)[0], []
+    points, rig, one_moved = _points(cell, 200), Rig(cell), []
     for index, point in enumerate(points):
         one_moved.append((one_moved or points)[-1].copy())
-        block = problem.slot_blocks[index % len(problem.slot_blocks)]
-        one_moved[-1][block] = 1 - point[block]
-    yield ["Moving one camera, over moving all", f"{_timed(problem.cost, one_moved)[0] / all_ms:.2f}"]
-    careful = PlacementProblem(api.Simulator(cell.changed(objective={"sampling": "conservative"}), threads=1))
-    yield ["Conservative sampling, over centre sampling", f"{_timed(careful.cost, points)[0] / all_ms:.2f}"]
-    (one_s, _), (two_s, _) = (_search(cell, "auto", threads) for threads in (1, 2))
+        block = rig.blocks[rig.free[index % len(rig.free)]]
+        one_moved[-1][block] = point[block]
+    every, one, careful = map(_cost_function, [cell, cell, cell.changed(objective={"sampling": "conservative"})])
+    one(points[-1])
+    all_ms, one_ms, careful_ms = _timed([(every, points), (one, one_moved), (careful, points)])[0]
+    yield ["Moving one camera, over moving all", f"{one_ms / all_ms:.2f}"]
+    yield ["Conservative sampling, over centre sampling", f"{careful_ms / all_ms:.2f}"]
+    _seconds(_searcher(cell, "auto", 2))  # Loads its kernels.
+    one_s, two_s = np.median([[_seconds(_searcher(cell, "auto", n)) for n in (1, 2)] for _ in range(5)], axis=0)
     yield ["`auto` at 300 evaluations, one and two threads", f"{one_s:.1f} s, {two_s:.1f} s: {one_s / two_s:.2f} times"]
-    for solver in ("auto", "cors_rbf"):
-        all_s, own_s = _search(with_free_aim(cell), solver, 1)
+    for solver, rounds in (("auto", 3), ("cors_rbf", 1)):
+        all_s, rendering_s, combining_s = np.mean([_shares(with_free_aim(cell), solver) for _ in range(rounds)], axis=0)
+        own_s = all_s - rendering_s - combining_s
         yield [
-            f"`{solver}` outside rendering, free aim, one thread",
-            f"{own_s:.1f} of {all_s:.1f} s: {own_s / all_s:.0%}",
+            f"`{solver}` with free aim: rendering, exact costs, and its own work",
+            f"{rendering_s:.2f} s, {combining_s:.2f} s, {own_s:.2f} s: {own_s / all_s:.0%}",
         ]
     with tempfile.TemporaryDirectory() as folder:
         result_file = Path(folder, "result.json")

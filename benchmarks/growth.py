@@ -13,7 +13,8 @@ from benchmarks.variants import with_faces, with_steps
 from camera_placement import api
 from camera_placement.problem.rig import Rig
 
-_PLACEMENTS = 8
+_PLACEMENTS = 20
+_ROUNDS = 3
 
 
 def _grown(cell: api.Cell) -> Iterator[tuple[str, api.Cell]]:
@@ -39,11 +40,14 @@ def _measure(cell: api.Cell) -> list[float]:
     api.Simulator(cell, threads=1).score(placements[0])
     peak_mb = tracemalloc.get_traced_memory()[1] / 1e6
     tracemalloc.stop()
-    started_s = time.process_time()
-    simulator, prepared_s = api.Simulator(cell, threads=1), time.process_time()
-    for placement in placements:
-        simulator.score(placement)
-    return [1000 * (prepared_s - started_s), 1000 * (time.process_time() - prepared_s) / _PLACEMENTS, peak_mb]
+    rounds_s = []
+    for _ in range(_ROUNDS):
+        started_s = time.process_time()
+        simulator, prepared_s = api.Simulator(cell, threads=1), time.process_time()
+        for placement in placements:
+            simulator.score(placement)
+        rounds_s.append([prepared_s - started_s, (time.process_time() - prepared_s) / _PLACEMENTS])
+    return [*1000 * np.median(rounds_s, axis=0), peak_mb]
 
 
 def _rows(cell: api.Cell) -> Iterator[list[str]]:

@@ -1,5 +1,6 @@
 """A cell with more or less of one thing."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -17,20 +18,31 @@ def with_steps(cell: Cell, steps: int) -> Cell:
 
 
 def with_faces(cell: Cell, faces: int, *, dynamic: bool) -> Cell:
-    """At least so many dynamic or static faces, by cutting the largest meshes' faces in four.
+    """So many dynamic or static faces, give or take a few for each mesh, by cutting every mesh's faces alike."""
+    rng, own = np.random.default_rng(0), [part for part in cell.scene.parts if part.dynamic == dynamic]
+    factor = faces / sum(len(part.mesh.faces) for part in own)
+    parts = [
+        replace(part, mesh=_cut(part.mesh, factor, rng)) if part.dynamic == dynamic else part
+        for part in cell.scene.parts
+    ]
+    return replace(cell, scene=replace(cell.scene, parts=tuple(parts), denser_motion=None))
+
+
+def _cut(mesh: Mesh, factor: float, rng: np.random.Generator) -> Mesh:
+    """Cut all faces in four while that is not too many, and then some in three.
 
     The new vertices are moved a little, since flat cuts would add no contours.
     """
-    parts, rng = list(cell.scene.parts), np.random.default_rng(0)
-    own = [index for index, part in enumerate(parts) if part.dynamic == dynamic]
-    while sum(len(parts[index].mesh.faces) for index in own) < faces:
-        for index in sorted(own, key=lambda index: -len(parts[index].mesh.faces)):
-            if sum(len(parts[index].mesh.faces) for index in own) < faces:
-                old = parts[index].mesh
-                vertices_m, triangles = trimesh.remesh.subdivide(old.vertices_m, old.faces)[:2]
-                vertices_m[len(old.vertices_m) :] += rng.normal(0, 1e-4, vertices_m[len(old.vertices_m) :].shape)
-                parts[index] = replace(parts[index], mesh=Mesh(vertices_m, triangles.astype(np.int32)))
-    return replace(cell, scene=replace(cell.scene, parts=tuple(parts), denser_motion=None))
+    vertices_m, faces, wanted = mesh.vertices_m, mesh.faces, len(mesh.faces) * factor
+    while 4 * len(faces) <= wanted:
+        vertices_m, faces = trimesh.remesh.subdivide(vertices_m, faces)[:2]
+    while len(faces) < wanted:
+        cut, whole = np.split(rng.permutation(faces), [math.ceil((wanted - len(faces)) / 2)])
+        middles = len(vertices_m) + np.arange(len(cut))
+        vertices_m = np.vstack([vertices_m, vertices_m[cut].mean(axis=1)])
+        faces = np.vstack([whole, *(np.column_stack([cut[:, n - 1], cut[:, n], middles]) for n in range(3))])
+    moves_m = rng.normal(0, 1e-4, vertices_m.shape) * (np.arange(len(vertices_m)) >= len(mesh.vertices_m))[:, None]
+    return Mesh(vertices_m + moves_m, faces.astype(np.int32))
 
 
 def with_free_aim(cell: Cell) -> Cell:

@@ -115,12 +115,13 @@ def load_cell(
 
 @blame_memory(_RUN_SIZE)
 def evaluate(
-    cell: Cell, cameras: Sequence[PlacedCamera] | None = None, *, threads: int | None = None, analyse: bool = True
+    cell: Cell, cameras: Sequence[PlacedCamera] | None = None, *, threads: int | None = None, analysis: bool = True
 ) -> Result:
-    """Score `cameras`, or else the cell's own, which must then all be fixed. Without `analyse`, only the metrics.
+    """Score `cameras`, or else the cell's own, which must then all be fixed. Without `analysis`, only the metrics.
 
     The result's `violations` are the constraints that the cameras break.
     """
+    _check_arguments(cell, *([] if cameras is None else [("cameras", cameras)]))
     if cameras is None:
         rig = Rig(cell)
         if rig.free:
@@ -132,7 +133,7 @@ def evaluate(
     analyst = _ANALYSTS[cell] = Analyst(simulator)
     result = Result(**dict(simulator.score(cameras)), frame=cell.scene.frame, violations=find_violations(cell, cameras))
     result = _with_origin(result, cell)
-    if not analyse:
+    if not analysis:
         return result
     if cell.setup.cameras and (rig := Rig(cell)).free:
         with suppress(InputError):  # Where the constraints cannot be met there is no baseline.
@@ -152,7 +153,7 @@ def optimize(
     threads: int | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     cancel: threading.Event | None = None,
-    analyse: bool = True,
+    analysis: bool = True,
     runs: int = 1,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -161,12 +162,13 @@ def optimize(
 
     The search begins at `starts`, moved onto the mounts, or else at the manual placement. `on_progress` is called
     after each evaluation. Setting `cancel`, from any thread, ends the search with the best placement so far,
-    which like a run without `analyse` has no analysis. Every placement meets the mounts, limits and constraints,
+    which like a run without `analysis` has no analysis. Every placement meets the mounts, limits and constraints,
     or an InputError says which cannot be met.
 
     With several `runs`, the best of that many seeds is kept, and `on_progress` is called after each run. They go to
     local `workers`, or to the Dask cluster at the address `scheduler`.
     """
+    _check_arguments(cell, *(("each of starts", start) for start in starts))
     settings = {"name": solver, "max_evaluations": max_evaluations, "max_seconds": max_seconds, "seed": seed}
     task = cell.changed(solver={key: value for key, value in settings.items() if value is not None})
     check_memory(task, threads, searching=True)
@@ -178,7 +180,7 @@ def optimize(
     else:
         result = best_of_runs(task, runs, resources, starts, on_progress, cancel or threading.Event())
     result = _with_origin(result, cell)
-    if not analyse or result.solver is None or (cancel and cancel.is_set()):
+    if not analysis or result.solver is None or (cancel and cancel.is_set()):
         return result
     return _analysed(analyst, result)
 
@@ -187,7 +189,7 @@ def optimize(
 def sweep(
     cell: Cell,
     *,
-    output: _PathLike | None = None,
+    folder: _PathLike | None = None,
     threads: int | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -196,21 +198,22 @@ def sweep(
 ) -> Sweep:
     """Optimise over counts and seeds, and name the fewest cameras that meet a target.
 
-    The settings are the cell's: see `cell.changed(sweep=..., solver=...)`. The folder `output` gets each run as it
+    The settings are the cell's: see `cell.changed(sweep=..., solver=...)`. A `folder` gets each run as it
     ends, so that a later call resumes, and then `sweep.json`, `sweep.html` and the chosen placement's outputs. Setting
     `cancel` ends the sweep with the runs that are done, and without analysis. The rest is as for `optimize`.
     """
+    _check_arguments(cell)
     resources, plan, cancel = Resources(threads, workers, scheduler), plan_sweep(cell), cancel or threading.Event()
     check_memory(plan.cells[max(plan.cells)], threads, searching=scheduler is None)
-    folder = None if output is None else Path(output)
-    found = run_sweep(plan, resources, sweep_files.RunFolder(folder) if folder else None, on_progress, cancel)
+    path = None if folder is None else Path(folder)
+    found = run_sweep(plan, resources, sweep_files.RunFolder(path) if path else None, on_progress, cancel)
     analyst = None
     if found.chosen and found.result:
         analyst = Analyst(Simulator(plan.cells[found.chosen.count], threads))
         result = _with_origin(found.result, cell)
         found = found.model_copy(update={"result": result if cancel.is_set() else _analysed(analyst, result)})
-    if folder:
-        sweep_files.write_sweep_outputs(found, cell, analyst, folder)
+    if path:
+        sweep_files.write_sweep_outputs(found, cell, analyst, path)
     return found
 
 
@@ -234,6 +237,7 @@ def save_outputs(
 
     `meshes` adds the hull and blind space. `result` must be of this `cell`. A failure keeps what was written before it.
     """
+    _check_arguments(cell)
     if result.inputs and cell.inputs and (changes := differences(result.inputs, cell.inputs)):
         raise InputError(f"the result is not of this cell, which differs in {', '.join(changes)}; evaluate it again")
     written = begin_outputs(result, Path(folder))
@@ -261,6 +265,15 @@ def changed_inputs(path: _PathLike, cell: Cell) -> dict[str, str] | None:
     """Each of a cell's files that is `changed`, `added` or `removed` since a `result.json`; None if it records none."""
     earlier = read_origin(Path(path)).inputs
     return differences(earlier, cell.inputs) if earlier else None
+
+
+def _check_arguments(cell: object, *placements: tuple[str, object]) -> None:
+    """Name the mistakes that would otherwise fail far from their cause."""
+    if not isinstance(cell, Cell):
+        raise InputError(f"cell: must be a Cell, as load_cell returns, not a {type(cell).__name__}")
+    for name, cameras in placements:
+        if not isinstance(cameras, Sequence) or not all(isinstance(camera, PlacedCamera) for camera in cameras):
+            raise InputError(f"{name}: must be a list of PlacedCamera, such as a result's cameras")
 
 
 def _with_origin(result: Result, cell: Cell) -> Result:

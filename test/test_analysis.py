@@ -108,7 +108,7 @@ def test_a_mounting_error_moves_the_view_by_no_more_than_it_can(position_m, angl
 def test_the_conservative_figures_are_those_of_conservative_sampling():
     cell, cameras = random_cell(2)
     result = evaluate(cell, cameras)
-    careful = evaluate(cell.changed(objective={"sampling": "conservative"}), cameras, analyse=False).metrics
+    careful = evaluate(cell.changed(objective={"sampling": "conservative"}), cameras, analysis=False).metrics
     assert dict(result.analysis.conservative) == careful.model_dump(include={"covered_m3", "hull_m3"})
     assert careful.hull_m3 > result.metrics.hull_m3
 
@@ -120,7 +120,7 @@ def test_denser_steps_are_those_of_a_denser_cell(tmp_path, steps):
     result = optimize(load_cell(write_cell(tmp_path, **TASK | {"people": walk, "time_steps": steps})), solver="manual")
     denser = result.analysis.denser_steps
     cell = load_cell(write_cell(tmp_path, **TASK | {"people": walk, "time_steps": denser.time_steps}))
-    hulls = evaluate(cell, result.cameras, analyse=False).metrics.hull_m3_by_step
+    hulls = evaluate(cell, result.cameras, analysis=False).metrics.hull_m3_by_step
     assert denser.time_steps >= 4 * (steps - 1)
     assert (denser.hull_m3, denser.worst_hull_m3) == pytest.approx((np.mean(hulls), max(hulls)))
     assert steps > 2 or denser.worst_hull_m3 > max(result.metrics.hull_m3_by_step)

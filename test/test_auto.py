@@ -22,7 +22,7 @@ def test_sketches_estimate_the_cost(kind, overlap, steps):
     views = Simulator(cell).renderer.views([(cell.lens("lens"), camera.pose) for camera in cameras], objective.layout)
     probes = Probes(objective)
     sketches = np.array([probes.sketch(view) for view in views])
-    estimates = probes.vacancy(sketches[:2]).estimates_m3(sketches, np.array([2]))
+    estimates = probes.vacancy(probes.levels(sketches[:1]), sketches, [1]).estimates_m3(sketches, np.array([2]))
     assert cell.grid.volume_m3 + estimates[0] == pytest.approx(
         objective.cost_m3(views, []), abs=0.01 * cell.grid.volume_m3
     )

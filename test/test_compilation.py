@@ -1,7 +1,14 @@
-"""The notice before a compilation."""
+"""The notice before a compilation, and where its result is kept."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import numba
 
+from camera_placement.vision import compilation
 from camera_placement.vision.compilation import NOTICE, announcing_compilation
 
 
@@ -11,3 +18,28 @@ def test_compiling_is_announced_once_and_running_is_not():
         with announcing_compilation(said.append):
             assert halve(double(3)) == 3
     assert said == [NOTICE]
+
+
+COUNT_BITS = """
+import numpy as np
+from camera_placement.vision.compilation import announcing_compilation
+from camera_placement.vision.overlap import count_bits
+with announcing_compilation(print):
+    print(count_bits(np.array([7], np.uint16)))
+"""
+
+
+def test_an_install_that_cannot_be_written_keeps_its_kernels_elsewhere(tmp_path):
+    """A file in a folder's place stops root too, as permissions would not."""
+    source, package = Path(compilation.__file__).parents[1], tmp_path / "camera_placement"
+    shutil.copytree(source, package, ignore=shutil.ignore_patterns("__pycache__"))
+    (blocked := package / "vision" / "__pycache__").touch()
+
+    def output(home):
+        environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
+        environment |= {"HOME": str(home), "XDG_CACHE_HOME": str(home / ".cache")}
+        return subprocess.check_output([sys.executable, "-c", COUNT_BITS], cwd=tmp_path, env=environment, text=True)
+
+    assert output(tmp_path / "home") == f"{NOTICE}\n3\n"
+    assert output(tmp_path / "home") == "3\n"
+    assert output(blocked).endswith("set NUMBA_CACHE_DIR to a writable folder.\n3\n")

@@ -56,7 +56,7 @@ def lay_out_a_readers_folder(folder, with_cell):
         (folder / "meshes").mkdir()
         trimesh.creation.box([0.1, 1, 1]).export(folder / "meshes/fence.stl")
         cell = api.load_cell(write_cell(folder, cell={"meshes": [{"file": "meshes/fence.stl"}]}, **TASK))
-        api.save_result(api.optimize(cell, solver="manual", analyse=False), folder / "results")
+        api.save_result(api.optimize(cell, solver="manual", analysis=False), folder / "results")
         trimesh.creation.box([0.1, 2, 1]).export(folder / "meshes/fence.stl")
 
 

@@ -40,7 +40,7 @@ def case():
 
 
 def value(cell, cameras, **objective):
-    return evaluate(cell.changed(objective=objective), cameras, analyse=False).objective.value
+    return evaluate(cell.changed(objective=objective), cameras, analysis=False).objective.value
 
 
 def test_weighted_hull_and_coverage(case):
@@ -57,8 +57,8 @@ def test_weighted_hull_and_coverage(case):
 def test_weights_leave_the_metrics_alone(case):
     cell, cameras, *_ = case
     plain = cell.changed(objective={"regions": [], "weight_elsewhere": 1, "over_time": "worst"})
-    result = evaluate(plain, cameras, analyse=False)
-    assert result.metrics == evaluate(cell, cameras, analyse=False).metrics
+    result = evaluate(plain, cameras, analysis=False)
+    assert result.metrics == evaluate(cell, cameras, analysis=False).metrics
     assert result.objective.value == pytest.approx(max(result.metrics.hull_m3_by_step))
 
 
@@ -152,7 +152,7 @@ def test_a_bad_objective_is_refused(objective, message):
 @pytest.mark.parametrize("solver", SOLVER_NAMES)
 def test_every_solver_optimises_what_is_reported(solver, objective):
     result = optimize(
-        room(objective=objective), solver=solver, max_evaluations=30 if solver == "auto" else 6, analyse=False
+        room(objective=objective), solver=solver, max_evaluations=30 if solver == "auto" else 6, analysis=False
     )
     assert result.objective.value == pytest.approx(result.solver.history[-1][1])
     if solver == "auto":

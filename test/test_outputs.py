@@ -38,7 +38,7 @@ def files_in(folder):
 
 
 def save(cell, folder, *names, meshes=False):
-    return api.save_outputs(cell, api.evaluate(cell, list(map(placed, names)), analyse=False), folder, meshes=meshes)
+    return api.save_outputs(cell, api.evaluate(cell, list(map(placed, names)), analysis=False), folder, meshes=meshes)
 
 
 @pytest.fixture
@@ -62,7 +62,7 @@ def test_the_sheet_names_the_mount_that_a_camera_is_on(cell):
 
 def test_a_run_does_not_keep_its_cell_alive(tmp_path):
     cell = api.load_cell(write_cell(tmp_path, **TASK))
-    api.evaluate(cell, api.optimize(cell, analyse=False).cameras, analyse=False)
+    api.evaluate(cell, api.optimize(cell, analysis=False).cameras, analysis=False)
     scene = weakref.ref(cell.scene)
     del cell
     gc.collect()
@@ -135,7 +135,7 @@ def test_an_earlier_results_files_go_and_the_users_stay(cell, tmp_path):
     assert files_in(out) == {*SHEETS, *mine, *kept, "camera_info/stays.yaml", "camera_info/new.yaml"}
     assert {(out / name).read_text() for name in mine | kept} == {"mine"}
     assert len(warnings) == 2
-    api.save_result(api.evaluate(cell, [placed("alone")], analyse=False), out)
+    api.save_result(api.evaluate(cell, [placed("alone")], analysis=False), out)
     assert files_in(out) == {"result.json", *mine, *kept}
 
 
@@ -170,7 +170,7 @@ def test_a_failed_report_loses_nothing_and_leaves_no_old_one(cell, tmp_path, mon
 
 
 def test_a_result_is_not_drawn_in_another_cell(cell, tmp_path):
-    result = api.evaluate(cell, [placed("a")], analyse=False)
+    result = api.evaluate(cell, [placed("a")], analysis=False)
     with pytest.raises(api.InputError, match=r"differs in cell\.yaml"):
         api.save_outputs(api.load_cell(write_cell(tmp_path, **TASK | {"time_steps": 2})), result, tmp_path / "out")
     with pytest.raises(api.OutputError, match="not those of its cameras in this cell"):
@@ -178,7 +178,7 @@ def test_a_result_is_not_drawn_in_another_cell(cell, tmp_path):
 
 
 def test_evaluate_writes_on_request_but_never_over_the_result_it_checks(cell, tmp_path, capsys):
-    saved = api.save_result(api.optimize(cell, analyse=False), tmp_path / "first")
+    saved = api.save_result(api.optimize(cell, analysis=False), tmp_path / "first")
     command = ["evaluate", str(tmp_path / "cell.yaml"), "--result", str(saved)]
     assert main([*command, "--output", str(saved.parent)]) == main([*command, "--meshes"]) == 2
     assert api.load_result(saved).solver is not None

@@ -73,7 +73,7 @@ def test_the_report_says_what_was_assumed_of_cameras_and_motion(tmp_path):
         "random_poses": {"limits": {"slide": [0, 1]}},
     }
     cell = api.load_cell(write_cell(tmp_path, cell={"ignore_links": ["world"]}, **TASK | sections))
-    page, _ = report_of(cell, api.optimize(cell, solver="manual", analyse=False), tmp_path)
+    page, _ = report_of(cell, api.optimize(cell, solver="manual", analysis=False), tmp_path)
     assert [words(row) for row in page.get_element_by_id("models").findall(".//tr")[1:]] == [
         "wide 80° by 64° 64 by 48 Any Ideal: any change is noticed",
         "stereo 91° by 66° 64 by 40 0.2 to 5 m Threshold 0.02 m; measures depth",
@@ -104,7 +104,7 @@ def test_mounts_are_drawn_and_broken_constraints_named(tmp_path):
 @pytest.mark.parametrize("max_hull_m3", [31.9, 0.001])
 def test_a_sweep_writes_its_curve_whether_or_not_it_chooses(tmp_path, max_hull_m3):
     cell = api.load_cell(write_cell(tmp_path, **TASK, sweep={"max_count": 2, "runs": 1, "max_hull_m3": max_hull_m3}))
-    found = api.sweep(cell, output=tmp_path / "out", workers=1)
+    found = api.sweep(cell, folder=tmp_path / "out", workers=1)
     pages = sorted((tmp_path / "out").rglob("*.html"))
     assert [page.name for page in pages] == ["report.html"] * (max_hull_m3 > 1) + ["sweep.html"]
     for page in (html.fromstring(path.read_bytes()) for path in pages):
@@ -126,7 +126,7 @@ def test_a_cell_at_the_limits_stays_under_15_mb_and_shows_its_worst_step(tmp_pat
         api.PlacedCamera.at(name, "wide", api.CameraPose.looking_at((np.cos(n), np.sin(n), 2.6), (0, 0, 0)))
         for n, name in enumerate(cell.setup.cameras[0].names)
     ]
-    result = api.evaluate(cell, placed, analyse=False)
+    result = api.evaluate(cell, placed, analysis=False)
     _, data = report_of(cell, result, tmp_path)
     assert cell.scene.static_faces > 1e6
     assert (tmp_path / "report.html").stat().st_size < 15e6
@@ -145,7 +145,7 @@ def test_in_a_browser_it_works_offline_and_names_stay_text(tmp_path):
     urdf = SLIDER.replace('"world"', '"&lt;u>root"')
     cell = api.load_cell(write_cell(tmp_path, urdf, **TASK | sections).rename(tmp_path / "<img src=x>.yaml"))
     sweep = {"camera": HOSTILE_NAMES[-1], "min_count": 1, "max_count": 2, "runs": 1, "max_hull_m3": 31}
-    result = api.sweep(cell.changed(sweep=sweep, solver={"max_evaluations": 3}), output=tmp_path, workers=1).result
+    result = api.sweep(cell.changed(sweep=sweep, solver={"max_evaluations": 3}), folder=tmp_path, workers=1).result
     names = [camera.name for camera in result.cameras]
 
     with opened(tmp_path / "chosen/report.html") as (page, faults):

@@ -25,12 +25,12 @@ def cell(tmp_path):
 
 
 def sweep(cell, output=None, **settings):
-    return api.sweep(cell.changed(sweep=settings), output=output, workers=1)
+    return api.sweep(cell.changed(sweep=settings), folder=output, workers=1)
 
 
 def reused(cell, output):
     seen = []
-    api.sweep(cell, output=output, workers=1, on_progress=seen.append)
+    api.sweep(cell, folder=output, workers=1, on_progress=seen.append)
     return seen[-1].runs_reused
 
 
@@ -154,7 +154,7 @@ def test_an_earlier_choice_is_set_aside(cell, tmp_path):
 def test_no_count_is_named_while_a_run_with_fewer_is_missing(cell, tmp_path):
     sweep(cell, tmp_path, min_count=2)
     (cancel := threading.Event()).set()
-    found = api.sweep(cell.changed(sweep={"min_covered_share": 0.1}), output=tmp_path, cancel=cancel)
+    found = api.sweep(cell.changed(sweep={"min_covered_share": 0.1}), folder=tmp_path, cancel=cancel)
     assert [(point.count, point.best.meets_target) for point in found.points] == [(2, True)]
     assert (found.complete, found.fewest_cameras, found.result) == (False, None, None)
 

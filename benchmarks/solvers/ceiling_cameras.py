@@ -29,7 +29,7 @@ def main() -> None:
         for seed in seeds_for(solver):
             started_s = time.process_time()
             run = api.optimize(
-                cell, solver=solver, max_evaluations=_BUDGET, seed=seed, starts=[start], analyse=False
+                cell, solver=solver, max_evaluations=_BUDGET, seed=seed, starts=[start], analysis=False
             ).solver
             assert run is not None
             evaluations, values = np.transpose(run.history)

@@ -35,7 +35,7 @@ def seeds_for(solver: str) -> range:
 def median_value(cell: api.Cell, solver: str, budget: int) -> float:
     """The median of the objective over the seeds."""
     runs = [
-        api.optimize(cell, solver=solver, max_evaluations=budget, seed=seed, analyse=False)
+        api.optimize(cell, solver=solver, max_evaluations=budget, seed=seed, analysis=False)
         for seed in seeds_for(solver)
     ]
     return float(np.median([run.objective.value for run in runs]))

@@ -29,7 +29,7 @@ def _cma_es(cell: api.Cell, seed: int) -> float:
 
 def _auto(cell: api.Cell, seed: int) -> list[float]:
     """A longer run repeats a shorter one, so one run gives both figures."""
-    run = api.optimize(cell, solver="auto", max_evaluations=300, seed=seed, analyse=False).solver
+    run = api.optimize(cell, solver="auto", max_evaluations=300, seed=seed, analysis=False).solver
     assert run is not None
     return [[value for spent, value in run.history if spent <= budget][-1] for budget in (60, 300)]
 

@@ -50,7 +50,7 @@ def evaluate(arguments: Namespace) -> None:
             raise InputError(f"--output: would replace {arguments.result} and its record; name another folder")
     elif arguments.meshes:
         raise InputError("--meshes: needs --output")
-    result = api.evaluate(cell, cameras, threads=arguments.threads, analyse=not arguments.skip_analysis)
+    result = api.evaluate(cell, cameras, threads=arguments.threads, analysis=not arguments.skip_analysis)
     if arguments.output:
         _save_and_show(cell, result, arguments, arguments.meshes)
     else:
@@ -72,7 +72,7 @@ def optimize(arguments: Namespace) -> None:
                 threads=arguments.threads,
                 on_progress=on_progress,
                 cancel=interrupted,
-                analyse=not arguments.skip_analysis,
+                analysis=not arguments.skip_analysis,
                 runs=arguments.runs,
                 workers=arguments.workers,
                 scheduler=arguments.scheduler,
@@ -97,7 +97,7 @@ def sweep(arguments: Namespace) -> None:
     with _ctrl_c_as_event() as interrupted, terminal.sweep_progress_bar() as on_progress:
         found = api.sweep(
             cell,
-            output=arguments.output,
+            folder=arguments.output,
             threads=arguments.threads,
             workers=arguments.workers,
             scheduler=arguments.scheduler,

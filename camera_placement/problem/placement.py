@@ -111,9 +111,9 @@ class PlacementProblem(Problem):
         return Probes(self.objective)
 
     @cached_property
-    def fixed_sketches(self) -> list[Sketch]:
-        """Those of the cameras that are not free."""
-        return [self.probes.sketch(view) for view in self._fixed_views]
+    def fixed_levels(self) -> NDArray[np.uint64]:
+        """The count of the sketches of the cameras that are not free."""
+        return self.probes.levels([self.probes.sketch(view) for view in self._fixed_views])
 
     def scales(self, kind: int) -> Variables:
         """Changes in a kind's variables that each give a wholly different view."""

@@ -15,9 +15,10 @@ from camera_placement.vision.sketch import (
     PROBES_PER_WORD,
     ProbePlaces,
     Sketch,
-    count_shared,
+    add_shared,
+    add_to_levels,
+    find_decisive,
     pick_probes,
-    sketch_levels,
     take_sketch,
 )
 from camera_placement.vision.view import BLOCK_VOXELS, View
@@ -50,7 +51,7 @@ class Probes:
         total_m3 = sum(masses_m3.sum() for _, _, masses_m3 in groups)
         wanted = np.clip(layout.grid.count / _VOXELS_PER_PROBE, *_PROBES)
         self._terms: list[_Term] = []
-        voxels, probe_steps, self.words = [], [], 0
+        voxels, probe_steps, words, self.words = [], [], [], 0
         for hull, overlap, masses_m3 in groups:
             steps, ends_m3 = layout.time_steps if hull else 1, np.cumsum(masses_m3)
             most = min(wanted * max(ends_m3[-1] / total_m3, 0.05), steps * np.count_nonzero(masses_m3))
@@ -58,29 +59,36 @@ class Probes:
             places = np.searchsorted(
                 ends_m3[:-1], (np.arange(count) + rng.random(count)) * ends_m3[-1] / count, "right"
             )
-            voxels.append(places.reshape(-1, _PARTS, PROBES_PER_WORD).swapaxes(0, 1).ravel() * PROBE_VOXELS)
+            voxels.append(places * PROBE_VOXELS)
+            words.append(self.words + np.arange(count // PROBES_PER_WORD).reshape(_PARTS, -1).T.ravel())
             probe_steps.append(rng.integers(steps, size=count) if hull else np.full(count, AT_ANY_STEP))
             own = slice(self.words, self.words + count // PROBES_PER_WORD)
             bit_m3, self.words = ends_m3[-1] / count / PROBE_VOXELS, own.stop
             self._terms += [
                 _Term(own, cameras, bit_m3 * share) for cameras, share in _shares(objective, overlap).items()
             ]
-        blocks, lanes = np.divmod(np.concatenate(voxels), BLOCK_VOXELS)
-        self._places = ProbePlaces(
-            blocks.astype(np.uint32), lanes.astype(np.uint16), np.concatenate(probe_steps).astype(np.int16)
-        )
-        row, column = np.divmod(blocks, layout.blocks_per_row)
+        self._places = ProbePlaces.of(*map(np.concatenate, (voxels, probe_steps, words)))
+        by_word = np.concatenate(voxels).reshape(-1, PROBES_PER_WORD)[np.argsort(self._places.words)]
+        row, x = np.divmod(by_word.ravel(), layout.blocks_per_row * BLOCK_VOXELS)
         z, y = np.divmod(row, layout.grid.shape[1])
-        x = np.minimum(column * BLOCK_VOXELS + lanes + PROBE_VOXELS / 2, layout.grid.shape[0]) - 0.5
-        self._points_m = np.column_stack([x, y, z, np.ones(len(x))]) @ layout.grid.world_from_index[:3].T
+        x = np.minimum(x + PROBE_VOXELS / 2, layout.grid.shape[0]) - 0.5
+        self._points_m = (np.column_stack([x, y, z]) + 0.5) * layout.grid.voxel_size_m + layout.grid.min_m
 
     def sketch(self, view: View) -> Sketch:
         """A view's bits at the probes."""
         return take_sketch(view, self._places)
 
-    def vacancy(self, others: Sequence[Sketch]) -> "Vacancy":
-        """The place that is left beside the other cameras."""
-        return Vacancy(self._terms, sketch_levels(others, self.words, max(term.cameras for term in self._terms)))
+    def levels(self, sketches: Sequence[Sketch]) -> NDArray[np.uint64]:
+        """The count of some sketches that are in every team, for `vacancy`."""
+        levels = np.zeros((1 + max(term.cameras for term in self._terms), self.words), np.uint64)
+        levels[0] = ~levels[0]
+        add_to_levels(np.array(sketches, np.uint64).reshape(-1, self.words), np.arange(len(sketches)), levels)
+        return levels
+
+    def vacancy(self, levels: NDArray[np.uint64], sketches: NDArray[np.uint64], rows: Sequence[int]) -> "Vacancy":
+        """The place that is left beside the cameras of `levels`, and those of some rows of `sketches`."""
+        add_to_levels(sketches, np.array(rows, np.int64), levels := levels.copy())
+        return Vacancy(self._terms, levels)
 
     def points_m(self, wanted: Sketch, most: int, rng: np.random.Generator) -> NDArray[np.float64]:
         """Up to `most` places, spread evenly over the bits of `wanted`."""
@@ -92,16 +100,16 @@ class Vacancy:
     """A team with one camera missing."""
 
     def __init__(self, terms: Sequence[_Term], levels: NDArray[np.uint64]) -> None:
-        self._terms, self._levels = terms, levels
-        self._decisive = [levels[term.cameras - 1, term.words] & ~levels[term.cameras, term.words] for term in terms]
-        self._base_m3 = -sum(
-            term.worth_m3 * _counts(levels, np.array([term.cameras]), levels[0, term.words], term)[0] for term in terms
-        )
+        self._terms, self._words, self._base_m3 = terms, levels.shape[1], 0.0
+        self._decisive = [np.empty(term.words.stop - term.words.start, np.uint64) for term in terms]
+        for term, bits in zip(terms, self._decisive, strict=True):
+            won = find_decisive(levels[term.cameras - 1, term.words], levels[term.cameras, term.words], bits)
+            self._base_m3 -= term.worth_m3 * won
 
     @property
     def wanted(self) -> Sketch:
         """The bits that one more camera would win."""
-        wanted = np.zeros_like(self._levels[0])
+        wanted = np.zeros(self._words, np.uint64)
         best_m3 = max(
             (t.worth_m3 for t, bits in zip(self._terms, self._decisive, strict=True) if bits.any()), default=0
         )
@@ -125,14 +133,8 @@ class Vacancy:
         """What each row wins in the first of so many parts of the probes."""
         gains_m3 = np.zeros(len(rows))
         for term, bits in zip(self._terms, self._decisive, strict=True):
-            gains_m3 += term.worth_m3 * _counts(sketches, rows, bits[: len(bits) // parts], term)
+            add_shared(sketches, rows, bits[: len(bits) // parts], term.words.start, term.worth_m3, gains_m3)
         return gains_m3
-
-
-def _counts(sketches: NDArray[np.uint64], rows: NDArray[np.int64], bits: Sketch, term: _Term) -> NDArray[np.int64]:
-    counts = np.empty(len(rows), np.int64)
-    count_shared(sketches, rows, bits, term.words.start, counts)
-    return counts
 
 
 def _groups(objective: Objective) -> Iterator[tuple[bool, int, NDArray[np.float64]]]:

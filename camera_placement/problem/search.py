@@ -52,7 +52,7 @@ class Search:
 
     def evaluate(self, x: Variables) -> float:
         """The cost at `x`, once it is moved into the unit box and meets the constraints."""
-        x = self.problem.repaired(np.clip(np.nan_to_num(x, nan=0.5), 0.0, 1.0))
+        x = self.problem.repaired(np.where(np.isnan(x), 0.5, x).clip(0.0, 1.0))
         price = self.problem.price(x)
         self._free_in_a_row = 0 if price else self._free_in_a_row + 1
         if self._free_in_a_row > _MAX_FREE_IN_A_ROW:

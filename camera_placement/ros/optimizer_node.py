@@ -69,7 +69,7 @@ class OptimizerNode(StoppableNode):
                 raise api.InputError(f"frame_id: is '{request.frame_id}', but poses must be in '{frame_id}'")
             self._score_notes = checked_notes(self, cell, [*loaded.logged, *self._score_notes])
             result = api.evaluate(
-                cell, cameras, threads=self.get_parameter("threads").value or None, analyse=not request.skip_analysis
+                cell, cameras, threads=self.get_parameter("threads").value or None, analysis=not request.skip_analysis
             )
             if request.show:
                 self._frames.refuse_collisions([camera.name for camera in result.cameras], loaded.links)

@@ -67,7 +67,7 @@ class SweepAction(GoalServer):
             plan = plan_sweep(cell)
             self._refuse_collisions(replace(loaded, cell=plan.cells[max(plan.cells)]))
             notes = checked_notes(self._node, cell, loaded.logged)
-            return plan, api.sweep(cell, output=output, threads=self._threads, on_progress=report, cancel=cancel), notes
+            return plan, api.sweep(cell, folder=output, threads=self._threads, on_progress=report, cancel=cancel), notes
 
         running = self._thread.submit(work)
         self._await(handle, running)

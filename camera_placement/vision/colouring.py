@@ -15,6 +15,8 @@ from camera_placement.vision.voxel_rows import (
     Sight,
     Spans,
     add_steps_in_front,
+    clear_rows,
+    clip_rows,
     mark_foreground,
     store_words,
     voxel_at,
@@ -33,18 +35,17 @@ class VoxelColour(IntEnum):
     IDENTICAL = 3  # detectable, on a background pixel: known to be free
 
 
-def colour_centres(layout: Layout, sight: Sight, spans: Spans, rows: range, view: View) -> int:
+def colour_centres(layout: Layout, sight: Sight, rows: range, view: View) -> int:
     """Colour some rows into `view`, and return how many blocks it then lists."""
-    marked, length = np.empty_like(sight.limits), layout.blocks_per_row * BLOCK_VOXELS
-    mark_foreground(sight.limits, sight.foreground, marked.reshape(-1))
-    sizes = layout.grid.shape, layout.time_steps, (rows.start, rows.stop)
-    scratch = np.empty(length, np.int32), np.empty(length, _F)
-    return _colour_rows(*sight._replace(limits=marked), *sizes, spans, *scratch, view)
+    length, spans = layout.blocks_per_row * BLOCK_VOXELS, np.empty((2, layout.rows), np.int32)
+    scratch = spans, np.empty_like(sight.limits), np.empty(length, np.int32), np.empty(length, _F)
+    return _colour_rows(*sight, layout.grid.shape, layout.time_steps, (rows.start, rows.stop), *scratch, view)
 
 
 @kernel
 def _colour_rows(
     m: Matrix,
+    frustum: Matrix,
     warp: Warp | None,
     range_m: tuple[float, float],
     limits: Image,
@@ -54,11 +55,15 @@ def _colour_rows(
     time_steps: int,
     rows: tuple[int, int],
     spans: Spans,
+    marked: Image,
     pixels: NDArray[np.int32],
     depths_m: Image,
     view: View,
 ) -> int:
     (height, width), blocks_per_row = limits.shape, len(pixels) // BLOCK_VOXELS
+    clear_rows(view, rows, blocks_per_row)
+    clip_rows(frustum, shape, range_m[1], limits.shape, spans)
+    mark_foreground(limits, foreground, marked)
     du, dv, dz, listed = m[0, 0], m[1, 0], m[2, 0], 0
     for row in range(rows[0], rows[1]):
         first, count = spans[0, row], spans[1, row] - spans[0, row]
@@ -80,7 +85,7 @@ def _colour_rows(
             along = along + BLOCK_VOXELS
         for index in range(count):
             x, block = index * BLOCK_VOXELS, np.uint64(row * blocks_per_row + first + index)
-            limit = gather(limits, pixels, x)
+            limit = gather(marked, pixels, x)
             detectable = load(depths_m, x) * abs(limit) <= _NO_DEEPER
             changed = detectable & (limit < 0)
             view.detectable[block], view.always[block] = bits_of(detectable), bits_of(detectable & ~changed)

@@ -5,7 +5,10 @@ from contextlib import contextmanager
 
 from numba.core import event
 
+from camera_placement.vision.kernel import UNCACHED
+
 NOTICE = "Compiling the engine. This takes up to a minute, and the result is kept for later runs."
+_NOT_KEPT = "Compiling the engine, for up to a minute. To keep the result, set NUMBA_CACHE_DIR to a writable folder."
 
 
 class _FirstCompile(event.Listener):
@@ -15,7 +18,7 @@ class _FirstCompile(event.Listener):
     def on_start(self, _event: event.Event) -> None:
         if say := self._say:
             self._say = None
-            say(NOTICE)
+            say(_NOT_KEPT if UNCACHED else NOTICE)
 
     def on_end(self, _event: event.Event) -> None:
         pass

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from camera_placement.vision.distortion import CHORD_ERROR_PX, distort
 from camera_placement.vision.faces import Image, Row, Rows, Window
-from camera_placement.vision.kernel import inline, kernel, lowest_bit
+from camera_placement.vision.kernel import inline, lowest_bit, subroutine
 from camera_placement.vision.lanes import (
     WIDTH,
     Lanes,
@@ -34,13 +34,14 @@ EDGE, WEIGHT, SPARE = range(0, 3 * BATCH_EDGES, BATCH_EDGES)
 _U, _V, _AMOUNT, BATCH_SIZE = range(3 * BATCH_EDGES, 3 * BATCH_EDGES + 4 * WIDTH, WIDTH)
 
 
-@kernel
+@subroutine
 def draw_contours(
     m: Rows,
     ends_m: Image,
     batch: NDArray[np.int32],
     count: int,
     table: PixelTable | None,
+    areas: bool,
     crossings: Crossings,
     window: Window,
 ) -> Window:
@@ -49,9 +50,11 @@ def draw_contours(
         a, b = _project(m, ends_m, batch, lane), _project(m, ends_m[3:], batch, lane)
         wanted, weights = lane_numbers(np.int32) < count - lane, load(batch, WEIGHT + lane)
         if table is not None:
-            window = _follow_edges(a, b, wanted, weights, table, batch, crossings, window)
+            window = _follow_edges(a, b, wanted, weights, table, areas, batch, crossings, window)
         if table is None:
             window = _cross_columns(a, b, wanted, weights, batch, crossings, window)
+            if areas:
+                window = _cover_lines(a, b, wanted, batch, crossings, window)
     return window
 
 
@@ -132,16 +135,16 @@ def _follow_edges(
     wanted: Lanes,
     weights: Lanes,
     table: PixelTable,
+    areas: bool,
     batch: NDArray[np.int32],
     crossings: Crossings,
     window: Window,
 ) -> Window:
     """Draw the edges between rays, which the lens bends, in pieces that are as good as straight."""
     warp, (x, y), (dx, dy) = table.warp, a, (b[0] - a[0], b[1] - a[1])
-    share, done, start = spread(1.0), spread(0.0), _image_points(table, x, y)
-    if warp.bent:
-        inner = greater(x * x + y * y, b[0] * b[0] + b[1] * b[1]) <= warp.radii_squared[0]
-        share = where(inner, warp.pieces[0], spread(np.float64(warp.pieces[1]))) / np.sqrt(dx * dx + dy * dy)
+    done, start = spread(0.0), _image_points(table, x, y)
+    inner = greater(x * x + y * y, b[0] * b[0] + b[1] * b[1]) <= warp.radii_squared[0]
+    share = where(inner, warp.pieces[0], spread(np.float64(warp.pieces[1]))) / np.sqrt(dx * dx + dy * dy)
     # Pieces lengthen away from the axis: a fisheye's to span the same angle, and others' once out of the field.
     growth = 1.0 if warp.fisheye else 1 / np.sqrt(warp.radii_squared[1])
     while bits_of(wanted):
@@ -149,7 +152,7 @@ def _follow_edges(
         x, y = where(done < 1, a[0] + dx * done, b[0]), where(done < 1, a[1] + dy * done, b[1])
         end = _image_points(table, x, y)
         window = _cross_columns(start, end, wanted, weights, batch, crossings, window)
-        if table.areas:
+        if areas:
             window = _cover_lines(start, end, wanted, batch, crossings, window)
         start, wanted = end, wanted & (done < 1)
     return window
@@ -158,9 +161,7 @@ def _follow_edges(
 @inline
 def _image_points(table: PixelTable, x: Lanes, y: Lanes) -> _Points:
     """Rays beyond the field carry on outwards, where the polynomial might fold them back."""
-    warp, (fx_px, fy_px, cx_px, cy_px) = table.warp, table.warp.pinhole
-    if not warp.bent:
-        return x * fx_px + cx_px, y * fy_px + cy_px
+    warp, (_, _, cx_px, cy_px) = table.warp, table.warp.pinhole
     across, down = convert(x, np.float32), convert(y, np.float32)
     beyond = np.sqrt(greater((across * across + down * down) / warp.radii_squared[1], 1))
     u, v = distort(warp, across / beyond, down / beyond)

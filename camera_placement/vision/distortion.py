@@ -32,7 +32,6 @@ class Warp(NamedTuple):
     """All three models in one formula, from a ray to its image point."""
 
     fisheye: bool  # the polynomials take the angle from the axis, not the radius
-    bent: bool  # it is other than a pinhole
     pinhole: tuple[float, ...]  # fx, fy, cx, cy
     numerator: tuple[float, ...]  # of the radial factor: 4 coefficients
     denominator: tuple[float, ...]  # 3 coefficients
@@ -45,8 +44,8 @@ class Warp(NamedTuple):
 
     def in_float32(self) -> "Warp":
         """The form that kernels take."""
-        numbers: Any = (tuple(_F(value) for value in values) for values in self[2:])
-        return Warp(self.fisheye, self.bent, *numbers)
+        numbers: Any = (tuple(_F(value) for value in values) for values in self[1:])
+        return Warp(self.fisheye, *numbers)
 
 
 def check_coefficients(model: str, coefficients: tuple[float, ...]) -> None:
@@ -78,7 +77,7 @@ def distort(warp: Warp, x: Any, y: Any) -> tuple[Any, Any]:
         s = s * angle_per_radius * angle_per_radius
         scale = angle_per_radius * ((one + s * k[0]) + s * s * (k[1] + s * k[2] + s * s * k[3]))
         x, y = x * scale, y * scale
-    elif warp.bent:
+    else:
         scale = (one + s * (k[0] + s * (k[1] + s * k[2]))) / (one + s * (d[0] + s * (d[1] + s * d[2])))
         scale = scale + _F(2) * (p[0] * y + p[1] * x)
         x, y = x * scale + p[1] * s, y * scale + p[0] * s
@@ -103,13 +102,13 @@ def warp_of(model: str, coefficients: tuple[float, ...], pinhole: tuple[float, .
     """The warp of a calibration, with its field measured."""
     c = (*coefficients, *[0.0] * 8)
     if model == "equidistant":
-        warp = Warp(True, True, pinhole, c[:4], (0.0, 0.0, 0.0), (0.0, 0.0))
+        warp = Warp(True, pinhole, c[:4], (0.0, 0.0, 0.0), (0.0, 0.0))
     else:
-        warp = Warp(False, any(coefficients), pinhole, (c[0], c[1], c[4], 0.0), c[5:8], c[2:4])
+        warp = Warp(False, pinhole, (c[0], c[1], c[4], 0.0), c[5:8], c[2:4])
     radius = _field_radius(warp, size_px)
     radii = _INNER_SHARE * radius, radius
     warp = warp._replace(radii_squared=tuple(each**2 for each in radii))
-    if warp.bent:
+    if warp.fisheye or any(coefficients):
         bends_px = tuple(_greatest_bend_px(warp, each) for each in radii)
         pieces = tuple(min(math.sqrt(CHORD_ERROR_PX / max(bend, 1e-9)), _LONGEST_PIECE) for bend in bends_px)
         warp = warp._replace(bends_px=bends_px, pieces=pieces)

@@ -19,6 +19,7 @@ Bounds = tuple[float, float, float, float]  # lowest and highest u, lowest and h
 
 _F = np.float32
 NEAR_M = _F(0.01)  # nearer faces are too close for float32
+SPECK_PX = 2  # a face that touches no more pixels' areas than this fills them with its nearest depth
 
 
 @inline

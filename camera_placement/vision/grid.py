@@ -36,7 +36,7 @@ class VoxelGrid:
         """The volume of one voxel."""
         return self.volume_m3 / self.count
 
-    @property
+    @cached_property
     def centre_m(self) -> NDArray[np.float64]:
         """The middle of the box."""
         return np.add(self.min_m, self.max_m) / 2

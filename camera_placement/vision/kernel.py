@@ -8,9 +8,11 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.extending import intrinsic
+from numpy.typing import NDArray
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 _njit: Any = numba.njit  # Its stubs leave out `_nrt`.
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 # numba's cache watches only a kernel's own file. These hold code or constants that kernels elsewhere take in, so
 # their checksum is made part of every kernel's name.
@@ -31,6 +33,8 @@ _SHARED = (
 )
 _CHECKSUM = zlib.crc32(b"".join(Path(__file__).with_name(f"{name}.py").read_bytes() for name in _SHARED))
 
+UNCACHED: list[str] = []  # the kernels that will be compiled again in every process
+
 
 def kernel(function: _Function) -> _Function:
     """Compile to machine code that runs outside the GIL, with IEEE arithmetic in the order written.
@@ -38,12 +42,23 @@ def kernel(function: _Function) -> _Function:
     A kernel allocates nothing, which spares its loops numba's atomic reference counts.
     """
     function.__qualname__ += f"_{_CHECKSUM:08x}"
-    return cast(_Function, _njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+    compiled = _njit(nogil=True, **_OPTIONS)(function)
+    # numba keeps the code beside the source, or else in the user's cache folder. It may be able to write to neither.
+    try:
+        compiled.enable_caching()
+    except RuntimeError:
+        UNCACHED.append(function.__name__)
+    return cast(_Function, compiled)
+
+
+def subroutine(function: _Function) -> _Function:
+    """Compile for kernels to call. Leaving out the way in from Python saves much of the time to compile."""
+    return cast(_Function, _njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def inline(function: _Function) -> _Function:
-    """Compile into the kernels that call it, so that their loops can be vectorised."""
-    return cast(_Function, _njit(forceinline=True, error_model="numpy", _nrt=False)(function))
+    """A subroutine that becomes part of its callers, so that their loops can be vectorised."""
+    return cast(_Function, _njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def _popcount(_typing: Any, word: Any) -> Any:
@@ -82,3 +97,10 @@ bit_length = cast(Callable[[np.uint16], int], intrinsic(_bit_length))  # as int'
 # Single instructions on a 64-bit word: how many bits are set, and the place of the lowest.
 popcount = cast(Callable[[np.uint64], int], intrinsic(_popcount))
 lowest_bit = cast(Callable[[np.uint64], np.uint64], intrinsic(_lowest_bit))
+
+
+@inline
+def clear(array: NDArray[Any]) -> None:
+    """Fill a contiguous array with zeros. `np.zeros` would hand the GIL to and fro, which stalls other threads."""
+    for index in range(array.size):
+        array.flat[index] = 0

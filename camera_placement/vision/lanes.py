@@ -139,10 +139,11 @@ def spread(_typing: Any, value: Any) -> Any:
 
 @_intrinsic
 def convert(_typing: Any, lanes: Any, dtype: Any) -> Any:
-    """Floats to another precision, or towards zero to integers that must be able to hold them."""
+    """Floats to another precision, or towards zero to integers that can hold them; or unsigned integers to wider."""
     kind = _LanesOf(dtype.instance_type)
     narrower = kind.dtype.bitwidth < lanes.dtype.bitwidth
     name = "fptosi" if isinstance(kind.dtype, types.Integer) else "fptrunc" if narrower else "fpext"
+    name = "zext" if isinstance(lanes.dtype, types.Integer) else name
 
     def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         return getattr(builder, name)(values[0], context.get_value_type(kind))

@@ -47,6 +47,9 @@ class Lens:
             raise InputError(f"its range must have 0 <= near < far, not [{self.near_m:g}, {self.far_m:g}]")
         check_coefficients(self.distortion_model, self.distortion)
 
+    def __hash__(self) -> int:
+        return hash((self.width_px, self.fx_px, self.far_m))  # Every cached view has its lens in its key.
+
     @classmethod
     def ideal(cls, width_px: int, height_px: int, horizontal_fov_deg: float) -> "Lens":
         """A centred lens with square pixels."""

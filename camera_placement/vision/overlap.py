@@ -80,15 +80,15 @@ def _set_words(
 def _add_words(
     blocks: NDArray[np.uint32], added: NDArray[np.uint16], places: NDArray[np.uint32], words: NDArray[np.uint16]
 ) -> None:
-    levels, places_per_level, layers, _ = words.shape
-    for listed in range(len(blocks)):
-        for layer in range(layers):
-            carried = load(added, (listed * layers + layer) * BLOCK_VOXELS)
-            for level in range(levels):
-                first = ((level * places_per_level + places[blocks[listed]]) * layers + layer) * BLOCK_VOXELS
-                before = load(words, first)
-                store(words, first, before | carried)
-                carried = carried & before
+    block_size, level_size = words[0, 0].size, words[0].size
+    for level in range(len(words) - 1, -1, -1):
+        for lane in range(0, block_size, BLOCK_VOXELS):
+            for listed in range(len(blocks)):
+                new = load(added, listed * block_size + lane)
+                first = level * level_size + places[blocks[listed]] * block_size + lane
+                if level:
+                    new = new & load(words, first - level_size)
+                store(words, first, load(words, first) | new)
 
 
 @kernel

@@ -14,8 +14,8 @@ from camera_placement.vision.edges import pack_edges
 from camera_placement.vision.faces import Image, Matrix
 from camera_placement.vision.horizon import ENDLESS, Horizon, horizon_of
 from camera_placement.vision.pixel_table import PixelTable
-from camera_placement.vision.silhouette import subtract_by_contours
-from camera_placement.vision.zbuffer import SCRATCH_SIZE, draw_depth, subtract_in_windows
+from camera_placement.vision.silhouette import subtract
+from camera_placement.vision.zbuffer import SCRATCH_SIZE, draw_depth
 
 
 class Raster(NamedTuple):
@@ -23,7 +23,8 @@ class Raster(NamedTuple):
 
     projection: Matrix  # (4, 4): from the world to (u z, v z, z, 1), or with a table to the optical frame
     inverse: Matrix
-    table: PixelTable | None  # None for the centres of a pinhole's pixels
+    table: PixelTable | None  # None for a pinhole
+    areas: bool  # each pixel stands for its whole area, not just its centre
 
 
 class PackedScene:
@@ -48,44 +49,41 @@ class PackedScene:
         other._motion = self._motion_of(dynamic, scene.time_steps)
         return other
 
-    def draw_static(self, raster: Raster, image: Image, range_m: float) -> None:
+    def draw_static(self, raster: Raster, image: Image, range_m: float, *, blank: bool) -> None:
         """Draw the structure into an inverse depth image: beyond `range_m`, only where it may hide what moves."""
-        (projection, _, table), horizon = raster, ENDLESS
+        (projection, _, table, _), horizon = raster, ENDLESS
         if range_m < math.inf:
             bounds = table.bounds if table else (0.0, float(image.shape[1]), 0.0, float(image.shape[0]))
             pixel_size = 2 * table.spacing if table else 1.0
             horizon = horizon_of(range_m, bounds, pixel_size, self._clusters.mesh_boxes_m, self._motion, projection)
-        self._draw(self._structure, 0, raster, horizon, image)
+        self._draw(self._structure, 0, raster, horizon, image, blank)
 
     def draw_dynamic(self, step: int, raster: Raster, image: Image) -> None:
         """Draw robots and people into an inverse depth image."""
-        self._draw(self._motion, step, raster, ENDLESS, image)
+        self._draw(self._motion, step, raster, ENDLESS, image, False)
 
     def subtract(self, steps: Indices, raster: Raster, static: Image, foreground: NDArray[np.uint16]) -> None:
-        """Set bit t in the word of each pixel that is foreground at step t."""
-        clusters, motion, (projection, _, table) = self._clusters, self._motion, raster
-        windows = np.empty((len(motion.meshes), len(steps), 4), np.int64)
-        crossings = np.zeros((static.shape[0] + 1, static.shape[1]), np.int32)
-        subtract_by_contours(
+        """Fill each pixel's words, with bit t set if it is foreground at step t."""
+        crossings = np.empty((static.shape[0] + 1, static.shape[1]), np.int32)
+        batch, image = np.empty(BATCH_SIZE, np.int32), crossings[:-1].view(np.float32)
+        subtract(
             self._edges,
-            clusters.mesh_boxes_m,
-            motion,
+            self._clusters,
+            self._motion,
             steps,
             *raster,
+            ENDLESS,
             static,
             foreground,
-            windows,
             crossings,
-            np.zeros(BATCH_SIZE, np.int32),
-        )
-        image = crossings[:-1].view(np.float32)  # All zeros again.
-        subtract_in_windows(
-            clusters, motion, steps, windows, projection, table, ENDLESS, static, foreground, image, _scratch()
+            batch,
+            image,
+            _scratch(),
         )
 
-    def _draw(self, motion: Motion, step: int, raster: Raster, horizon: Horizon, image: Image) -> None:
-        poses = motion.world_from_meshes[step]
-        draw_depth(self._clusters, motion.meshes, poses, raster.projection, raster.table, horizon, image, _scratch())
+    def _draw(self, motion: Motion, step: int, raster: Raster, horizon: Horizon, image: Image, blank: bool) -> None:
+        poses, (projection, _, table, areas) = motion.world_from_meshes[step], raster
+        draw_depth(self._clusters, motion.meshes, poses, projection, table, areas, horizon, blank, image, _scratch())
 
     def _motion_of(self, parts: list[Part], steps: int) -> Motion:
         meshes = np.array([self._indices[part.mesh] for part in parts], np.int64)
@@ -97,4 +95,4 @@ class PackedScene:
 
 
 def _scratch() -> Image:
-    return np.zeros(SCRATCH_SIZE, np.float32)  # Stray denormals in unused lanes would be slow.
+    return np.empty(SCRATCH_SIZE, np.float32)

@@ -1,4 +1,4 @@
-"""Each pixel's rays, worked out once per lens, for distorted images and for conservative ones."""
+"""Each pixel's rays, worked out once per lens, for distorted images."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from camera_placement.vision.distortion import Warp, image_points, undistort
 from camera_placement.vision.kernel import inline
-from camera_placement.vision.lanes import WIDTH, Lanes, load_where, spread
+from camera_placement.vision.lanes import WIDTH, Lanes, load_where
 from camera_placement.vision.lens import Lens
 
 TILE_COLUMNS, TILE_ROWS = WIDTH, 4
@@ -22,7 +22,6 @@ class PixelTable(NamedTuple):
     """Boxes of rays (x, y, 1): the middle's x and y, then the half sizes. A blind pixel's is NaN."""
 
     warp: Warp
-    areas: bool  # a box holds every ray through its pixel, not just that through the centre
     pixels: NDArray[np.float32]  # (4, height, width)
     tiles: NDArray[np.float32]  # (4, rows, columns)
     bounds: tuple[float, float, float, float]  # lowest and highest x, lowest and highest y
@@ -31,7 +30,7 @@ class PixelTable(NamedTuple):
 
 @lru_cache(maxsize=_LENSES_KEPT)
 def pixel_table(lens: Lens, areas: bool) -> PixelTable:
-    """The table of a lens."""
+    """The table of a lens. With `areas` a box holds every ray through its pixel, and else that through its centre."""
     low = high = _rays(lens, 0, 0)
     if areas:
         for across, down in ((1, 0), (0, 1), (1, 1)):
@@ -40,7 +39,7 @@ def pixel_table(lens: Lens, areas: bool) -> PixelTable:
                 side = rim[:, v : v + lens.height_px, u : u + lens.width_px]
                 low, high = np.minimum(low, side), np.maximum(high, side)
     # A bent side bulges a little between the points tried.
-    middles, halves = (low + high) / 2, (high - low) * np.float32(0.525 if lens.distorted else 0.501)
+    middles, halves = (low + high) / 2, (high - low) * np.float32(0.525)
     spare = (0, 0), (0, -lens.height_px % TILE_ROWS), (0, -lens.width_px % TILE_COLUMNS)
     shape = 2, -1, TILE_ROWS, -(-lens.width_px // TILE_COLUMNS), TILE_COLUMNS
     low = np.fmin.reduce(np.pad(middles - halves, spare, "edge").reshape(shape), axis=(2, 4)).astype(float) - 1e-5
@@ -51,7 +50,7 @@ def pixel_table(lens: Lens, areas: bool) -> PixelTable:
     pixels = np.concatenate([middles, halves])
     steps = [np.fmax.reduce(np.abs(np.diff(middles, axis=axis)), axis=None, initial=0) for axis in (1, 2)]
     spacing = float(max(*steps, 1 / lens.fx_px, 1 / lens.fy_px))
-    return PixelTable(lens.warp.in_float32(), areas, pixels, tiles, (left, right, top, bottom), spacing)
+    return PixelTable(lens.warp.in_float32(), pixels, tiles, (left, right, top, bottom), spacing)
 
 
 @lru_cache(maxsize=_LENSES_KEPT)
@@ -77,15 +76,6 @@ def reach_image(lens: Lens, table: PixelTable | None) -> NDArray[np.float32] | N
     if rays is not None:
         image[np.isnan(rays[0])] = np.inf
     return image if image.any() else None
-
-
-@inline
-def pixel_boxes(table: PixelTable, row: int, first: int, wanted: Lanes) -> Boxes:
-    """Some pixels of a row. Reading only a pinhole's first row and column keeps it out of the cache."""
-    if table.warp.bent:
-        return boxes_at(table.pixels, row, first, wanted)
-    x, _, half_x, _ = boxes_at(table.pixels, 0, first, wanted)
-    return x, spread(table.pixels[1, row, 0]), half_x, spread(table.pixels[3, row, 0])
 
 
 @inline

@@ -41,26 +41,22 @@ class CameraPose:
     @property
     def world_from_link(self) -> NDArray[np.float64]:
         """The (3, 3) rotation of the link frame."""
-        x, y, z, w = self.orientation_xyzw
-        products = [
-            [w * w + x * x - y * y - z * z, 2 * (x * y - z * w), 2 * (x * z + y * w)],
-            [2 * (x * y + z * w), w * w - x * x + y * y - z * z, 2 * (y * z - x * w)],
-            [2 * (x * z - y * w), 2 * (y * z + x * w), w * w - x * x - y * y + z * z],
-        ]
-        return np.array(products) / (x * x + y * y + z * z + w * w)
-
-    def optical_transforms(self, ahead_m: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """The (4, 4) maps from the world to the optical frame and back, with that frame moved along its axis."""
-        rows = self.world_from_optical.tolist()
-        x, y, z = origin_m = [at_m + ahead_m * row[2] for at_m, row in zip(self.position_m, rows, strict=True)]
-        there = [[a, b, c, -a * x - b * y - c * z] for a, b, c in zip(*rows, strict=True)]
-        back = [[*row, at_m] for row, at_m in zip(rows, origin_m, strict=True)]
-        return np.array([*there, [0, 0, 0, 1]]), np.array([*back, [0, 0, 0, 1]])
+        return np.array(self._rotation())
 
     @property
     def world_from_optical(self) -> NDArray[np.float64]:
         """The (3, 3) rotation of the optical frame."""
-        return self.world_from_link.dot(LINK_FROM_OPTICAL)
+        return self.world_from_link @ LINK_FROM_OPTICAL
+
+    def optical_transforms(self, ahead_m: float) -> NDArray[np.float64]:
+        """The (4, 4) maps from the world to the optical frame and back, with that frame moved along its axis."""
+        back = [
+            (-left, -up, forward, at_m + ahead_m * forward)
+            for (forward, left, up), at_m in zip(self._rotation(), self.position_m, strict=True)
+        ]
+        *axes, (x, y, z) = zip(*back, strict=True)
+        there, last = [(a, b, c, -a * x - b * y - c * z) for a, b, c in axes], (0.0, 0.0, 0.0, 1.0)
+        return np.array([[*there, last], [*back, last]])
 
     @property
     def angles_deg(self) -> tuple[float, float, float]:
@@ -72,6 +68,15 @@ class CameraPose:
         else:
             pan, roll = math.atan2(forward[1], forward[0]), math.atan2(left[2], up[2])
         return math.degrees(pan), math.degrees(math.atan2(-forward[2], level)), math.degrees(roll)
+
+    def _rotation(self) -> list[tuple[float, float, float]]:
+        x, y, z, w = self.orientation_xyzw
+        s = 2 / (x * x + y * y + z * z + w * w)
+        return [
+            (1 - s * (y * y + z * z), s * (x * y - z * w), s * (x * z + y * w)),
+            (s * (x * y + z * w), 1 - s * (x * x + z * z), s * (y * z - x * w)),
+            (s * (x * z - y * w), s * (y * z + x * w), 1 - s * (x * x + y * y)),
+        ]
 
 
 def aim_deg(position_m: ArrayLike, target_m: ArrayLike) -> tuple[float, float]:

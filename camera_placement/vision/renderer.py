@@ -72,7 +72,7 @@ class Renderer:
             np.full(grid.shape, VoxelColour.OUTSIDE, np.uint8),
         )
         shot = Shot(self._scene, layout, *camera, self.workers)
-        colours[layout.voxels(shot.colour().detectable)] = VoxelColour.OCCLUDED  # Nothing is drawn yet.
+        colours[layout.voxels(shot.view_of_nothing().detectable)] = VoxelColour.OCCLUDED
         shot.draw_static()
         shot.subtract(np.array([step]))
         view = shot.colour()

@@ -16,9 +16,9 @@ from camera_placement.vision.packed_scene import PackedScene, Raster
 from camera_placement.vision.pixel_table import PixelTable, frustum_matrix, pixel_table, reach_image
 from camera_placement.vision.pose import CameraPose
 from camera_placement.vision.sensor import Depths
-from camera_placement.vision.view import BLOCK_VOXELS, STEPS_PER_WORD, Layout, View
+from camera_placement.vision.view import BLOCK_VOXELS, STEPS_PER_WORD, Layout, Masks, View
 from camera_placement.vision.voxel_rectangles import size_count
-from camera_placement.vision.voxel_rows import Sight, clip_rows
+from camera_placement.vision.voxel_rows import Sight
 from camera_placement.vision.whole_voxels import colour_whole_voxels
 from camera_placement.vision.workers import Workers
 
@@ -34,7 +34,7 @@ class _Optics(NamedTuple):
     pixels_from_optical: Matrix  # (4, 4), if there is no distortion
     optical_from_pixels: Matrix
     centres: PixelTable | None  # if there is
-    areas: PixelTable | None  # for conservative sampling
+    samples: PixelTable | None  # the same, or for conservative sampling that of the pixels' areas
     frustum: Matrix
     reach: Image | None
 
@@ -45,9 +45,9 @@ def _optics(lens: Lens, layout: Layout) -> _Optics:
     matrix = np.eye(4)
     matrix[:3, :3] = lens.matrix
     centres = pixel_table(lens, False) if lens.distorted else None
-    areas = pixel_table(lens, True) if layout.conservative else None
-    reach = reach_image(lens, areas or centres)
-    return _Optics(matrix, np.linalg.inv(matrix).astype(float), centres, areas, frustum_matrix(lens), reach)
+    samples = pixel_table(lens, layout.conservative) if lens.distorted else None
+    reach = reach_image(lens, samples)
+    return _Optics(matrix, np.linalg.inv(matrix).astype(float), centres, samples, frustum_matrix(lens), reach)
 
 
 class Shot:
@@ -59,17 +59,13 @@ class Shot:
         self._scene, self._layout, self._lens, self._workers, self._shares = scene, layout, lens, workers, shares
         self._optics = optics = _optics(lens, layout)
         self._optical_from_world, world_from_optical = pose.optical_transforms(_STAND_OFF_M)
+        maps = self._optical_from_world, world_from_optical
         if optics.centres is None:
-            projection = optics.pixels_from_optical.dot(self._optical_from_world)
-            self._centres = Raster(projection, world_from_optical.dot(optics.optical_from_pixels), None)
-        else:
-            self._centres = Raster(self._optical_from_world, world_from_optical, optics.centres)
-        self._samples = (
-            Raster(self._optical_from_world, world_from_optical, optics.areas) if optics.areas else self._centres
-        )
-        self.static = np.zeros((lens.height_px, lens.width_px), np.float32)
-        self.foreground = np.zeros((layout.layers, self.static.size), np.uint16)  # bit t of a pixel is for step t
-        self._limits = self.static
+            maps = optics.pixels_from_optical @ maps[0], maps[1] @ optics.optical_from_pixels
+        self._centres = Raster(*maps, optics.centres, areas=False)
+        self._samples = Raster(*maps, optics.samples, areas=layout.conservative)
+        self.static = self._limits = np.empty((lens.height_px, lens.width_px), np.float32)
+        self.foreground = np.empty((layout.layers, self.static.size), np.uint16)  # bit t of a pixel is for step t
         self._fronts = (
             np.zeros((layout.time_steps, *self.static.shape), np.float32) if lens.sensor.measures_depth else None
         )
@@ -81,48 +77,38 @@ class Shot:
         self.subtract(np.arange(self._layout.time_steps))
         return self.colour()
 
+    def view_of_nothing(self) -> View:
+        """The view if the scene were empty."""
+        self.static[:], self.foreground[:] = 0, 0
+        return self.colour()
+
     def draw_static(self, range_m: float = math.inf) -> None:
         """The first stage."""
-        self._scene.draw_static(self._centres, self.static, range_m)
+        self._scene.draw_static(self._centres, self.static, range_m, blank=True)
         if self._layout.conservative:
             self._limits = self.static.copy()
-            self._scene.draw_static(self._samples, self._limits, range_m)
+            self._scene.draw_static(self._samples, self._limits, range_m, blank=False)
         self._limits = self._lens.sensor.clear_of(self._limits)
 
     def subtract(self, steps: NDArray[np.int64]) -> None:
         """The second stage, at some time steps."""
-        if shares := min(self._shares, len(steps)):
-            subtract = self._segment if self._lens.sensor.needs_depth_images else self._subtract
-            words = [self.foreground, *(np.zeros_like(self.foreground) for _ in range(1, shares))]
-            self._workers.run([partial(subtract, steps[share::shares], words[share]) for share in range(shares)])
+        subtract = self._segment if self._lens.sensor.needs_depth_images else self._subtract
+        if (shares := min(self._shares, len(steps))) > 1:
+            words = [np.empty_like(self.foreground) for _ in range(shares)]
+            self._workers.run([partial(subtract, steps[share::shares].copy(), words[share]) for share in range(shares)])
             self.foreground = reduce(np.bitwise_or, words)
+        elif shares:
+            subtract(steps, self.foreground)
 
     def colour(self) -> View:
         """The third stage."""
-        layout, lens, table = self._layout, self._lens, self._centres.table
-        optical_from_index = self._optical_from_world[:3].dot(layout.grid.world_from_index)
-        frustum, reach = self._optics.frustum.dot(optical_from_index), self._optics.reach
-        sight = Sight(
-            projection=frustum if table is None else optical_from_index,
-            warp=None if table is None else table.warp,
-            range_m=(lens.near_m, lens.far_m),
-            limits=self._limits if reach is None else np.maximum(self._limits, reach),
-            foreground=self.foreground,
-            fronts=self._fronts,
-        )
-        colour_rows = colour_whole_voxels if layout.conservative else colour_centres
-        spans = clip_rows(layout, frustum, lens.far_m, (lens.height_px, lens.width_px))
-        detectable, always = np.zeros((2, layout.blocks), np.uint16)
-
-        def colour(share: int) -> tuple[NDArray[np.uint32], NDArray[np.uint16]]:
-            rows = range(layout.rows * share // self._shares, layout.rows * (share + 1) // self._shares)
-            room = len(rows) * layout.blocks_per_row  # Memory that is not written costs nothing.
-            blocks, words = np.empty(room, np.uint32), np.empty((room, layout.layers, BLOCK_VOXELS), np.uint16)
-            listed = colour_rows(layout, sight, spans, rows, View(detectable, always, blocks, words))
-            return blocks[:listed], words[:listed]
-
-        blocks, words = zip(*self._workers.run([partial(colour, share) for share in range(self._shares)]), strict=True)
-        return View(detectable, always, np.concatenate(blocks), np.concatenate(words))
+        layout, sight, shares = self._layout, self._sight(), self._shares
+        masks = np.empty(layout.blocks, np.uint16), np.empty(layout.blocks, np.uint16)
+        if shares == 1:
+            return self._colour_rows(sight, masks, range(layout.rows))
+        rows = [range(layout.rows * share // shares, layout.rows * (share + 1) // shares) for share in range(shares)]
+        pieces = self._workers.run([partial(self._colour_rows, sight, masks, own) for own in rows])
+        return View(*masks, np.concatenate([p.blocks for p in pieces]), np.concatenate([p.words for p in pieces]))
 
     def image_at(self, step: int) -> Image:
         """The inverse depths of everything at a time step, once the first stage has run."""
@@ -138,12 +124,38 @@ class Shot:
             depths_m[np.isnan(self._centres.table.pixels[0])] = np.nan
         return depths_m
 
+    def _sight(self) -> Sight:
+        lens, table, reach = self._lens, self._centres.table, self._optics.reach
+        optical_from_index = self._optical_from_world[:3] @ self._layout.grid.world_from_index
+        frustum = self._optics.frustum @ optical_from_index
+        return Sight(
+            projection=frustum if table is None else optical_from_index,
+            frustum=frustum,
+            warp=None if table is None else table.warp,
+            range_m=(lens.near_m, lens.far_m),
+            limits=self._limits if reach is None else np.maximum(self._limits, reach),
+            foreground=self.foreground,
+            fronts=self._fronts,
+        )
+
+    def _colour_rows(self, sight: Sight, masks: tuple[Masks, Masks], rows: range) -> View:
+        layout, room = (
+            self._layout,
+            len(rows) * self._layout.blocks_per_row,
+        )  # Memory that is not written costs nothing.
+        view = View(*masks, np.empty(room, np.uint32), np.empty((room, layout.layers, BLOCK_VOXELS), np.uint16))
+        listed = (colour_whole_voxels if layout.conservative else colour_centres)(layout, sight, rows, view)
+        view.blocks.resize(listed, refcheck=False)
+        view.words.resize((listed, layout.layers, BLOCK_VOXELS), refcheck=False)
+        return view
+
     def _subtract(self, steps: NDArray[np.int64], words: NDArray[np.uint16]) -> None:
         self._scene.subtract(steps, self._samples, self.static, words)
 
     def _segment(self, steps: NDArray[np.int64], words: NDArray[np.uint16]) -> None:
         sensor, static_m = self._lens.sensor, self.depths_m(self.static)
         static_m.flags.writeable = False  # A user's function gets it at every step.
+        words[:] = 0
         for step in steps.tolist():
             image = self.image_at(step)
             mask = sensor.foreground(static_m, self.depths_m(image))

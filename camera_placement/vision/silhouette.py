@@ -7,18 +7,19 @@ This holds for open and inside-out meshes too.
 A covered pixel is foreground if the static surface there lies beyond the mesh's box, and background if it
 lies before it. Pixels whose surface is inside the box are left to the z-buffer.
 
-With a table of areas, every pixel that a contour passes through counts as covered too.
+With `areas`, every pixel that a contour passes through counts as covered too.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.vision import faces
-from camera_placement.vision.clusters import LANES, Indices, Motion
+from camera_placement.vision.clusters import LANES, Clusters, Indices, Motion
 from camera_placement.vision.contour_lines import BATCH_EDGES, EDGE, SPARE, WEIGHT, Crossings, draw_contours
 from camera_placement.vision.edges import Edges
 from camera_placement.vision.faces import Image, Matrix, Row, Rows, Window
-from camera_placement.vision.kernel import arrays_are_apart, bit_length, inline, kernel, lowest_bit
+from camera_placement.vision.horizon import Horizon
+from camera_placement.vision.kernel import arrays_are_apart, bit_length, clear, inline, kernel, lowest_bit, subroutine
 from camera_placement.vision.lanes import (
     WIDTH,
     Lanes,
@@ -31,8 +32,9 @@ from camera_placement.vision.lanes import (
     store_where,
     where,
 )
-from camera_placement.vision.pixel_table import Boxes, PixelTable, pixel_boxes
+from camera_placement.vision.pixel_table import Boxes, PixelTable, boxes_at
 from camera_placement.vision.view import STEPS_PER_WORD
+from camera_placement.vision.zbuffer import AREA_PX, subtract_in_window
 
 _Axis = tuple[np.float32, ...]
 
@@ -42,52 +44,62 @@ _TOUCHING_M = 2e-5  # a floor that touches the box is beyond it
 
 
 @kernel
-def subtract_by_contours(
+def subtract(
     edges: Edges,
-    boxes_m: Matrix,
+    clusters: Clusters,
     motion: Motion,
     steps: Indices,
     projection: Matrix,
     inverse: Matrix,
     table: PixelTable | None,
+    areas: bool,
+    horizon: Horizon,
     static: Image,
     foreground: NDArray[np.uint16],
-    windows: Indices,
     crossings: Crossings,
     batch: NDArray[np.int32],
+    image: Image,
+    scratch: Image,
 ) -> None:
-    """Set bit t of the pixels that a mesh is known to cover, and fill the (meshes, steps, 4) windows of those in doubt.
+    """Fill the (layers, pixels) words whose bit t says "foreground at step t", for some steps.
 
-    `inverse` takes (u z, v z, z) back to the world. `crossings` starts and ends as zeros.
+    `inverse` takes (u z, v z, z) back to the world. The last four are scratch, and `image` may lie in `crossings`:
+    each is all zeros between its uses.
     """
-    height, width = static.shape
-    bounds = -0.5, width - 0.5, -0.5, height - 0.5
+    clear(foreground)
+    clear(crossings)
+    clear(batch)
+    clear(scratch)
+    (height, width), boxes_m = static.shape, clusters.mesh_boxes_m
+    bounds = -AREA_PX, width - 1 + AREA_PX, -AREA_PX, height - 1 + AREA_PX
     if table is not None:
         bounds = table.bounds
     # All steps of one mesh follow each other, while it is in the processor's cache.
     for part in range(len(motion.meshes)):
-        for index in range(len(steps)):
-            mesh, step = motion.meshes[part], steps[index]
-            m = faces.composed(projection, motion.world_from_meshes[step, part])
+        for step in steps:
+            mesh, m = motion.meshes[part], faces.composed(projection, motion.world_from_meshes[step, part])
             if faces.box_is_outside(m, boxes_m, mesh, bounds):
-                window = 0, -1, 0, -1
-            elif faces.nearest_depth_m(m, boxes_m, mesh) < _NEAR_M:
-                window = 0, width - 1, 0, height - 1
-            else:
+                continue
+            words, bit = foreground[step // STEPS_PER_WORD], np.uint16(1 << step % STEPS_PER_WORD)
+            in_doubt = 0, width - 1, 0, height - 1
+            if faces.nearest_depth_m(m, boxes_m, mesh) >= _NEAR_M:
                 rays = faces.composed(motion.meshes_from_world[step, part], inverse)
-                window = _trace_contours(edges, mesh, m, rays, table, crossings, batch)
-                words, bit = foreground[step // STEPS_PER_WORD], np.uint16(1 << step % STEPS_PER_WORD)
-                window = _fill(window, rays, boxes_m[mesh], table, static, crossings, words, bit)
-            windows[part, index, 0], windows[part, index, 1], windows[part, index, 2], windows[part, index, 3] = window
+                window = _trace_contours(edges, mesh, m, rays, table, areas, crossings, batch)
+                in_doubt = _fill(window, rays, boxes_m[mesh], table, areas, static, crossings, words, bit)
+            if in_doubt[1] >= 0:
+                subtract_in_window(
+                    clusters, mesh, m, table, areas, horizon, in_doubt, static, words, bit, image, scratch
+                )
 
 
-@kernel
+@subroutine
 def _trace_contours(
     edges: Edges,
     mesh: int,
     m: Rows,
     rays: Rows,
     table: PixelTable | None,
+    areas: bool,
     crossings: Crossings,
     batch: NDArray[np.int32],
 ) -> Window:
@@ -120,8 +132,8 @@ def _trace_contours(
                 batch[EDGE + count], batch[WEIGHT + count] = (cluster * LANES + lane) * 6, batch[SPARE + lane]
                 count += 1
                 if count == BATCH_EDGES:
-                    window, count = draw_contours(m, edges.ends_m, batch, count, table, crossings, window), 0
-    return draw_contours(m, edges.ends_m, batch, count, table, crossings, window) if count else window
+                    window, count = draw_contours(m, edges.ends_m, batch, count, table, areas, crossings, window), 0
+    return draw_contours(m, edges.ends_m, batch, count, table, areas, crossings, window) if count else window
 
 
 @inline
@@ -141,12 +153,13 @@ def _side(planes: Image, first: int, eye: tuple[_F, _F, _F]) -> Lanes:
     return where(height > 0, 1, where(height < 0, -1, spread(np.int32(0))))
 
 
-@kernel
+@subroutine
 def _fill(
     window: Window,
     rays: Rows,
     box_m: Matrix,
     table: PixelTable | None,
+    areas: bool,
     static: Image,
     crossings: Crossings,
     words: NDArray[np.uint16],
@@ -156,6 +169,7 @@ def _fill(
     height, width = static.shape
     left, right, top, bottom = width, -1, height, -1
     x, y, z = _along(rays[0], box_m[3]), _along(rays[1], box_m[4]), _along(rays[2], box_m[5])
+    half_px = spread(_F(AREA_PX))
     for first in range(window[0], window[1] + 1, WIDTH):
         inside, winding, doubted = lane_numbers(np.int32) <= window[1] - first, spread(np.int32(0)), np.uint16(0)
         for v in range(window[2], window[3]):
@@ -164,13 +178,13 @@ def _fill(
             store_where(crossings, pixel, inside, spread(np.int32(0)))
             w, boxes = (
                 load_where(static, pixel, inside),
-                (lane_numbers(_F) + first, spread(_F(v)), spread(_F(0)), spread(_F(0))),
+                (lane_numbers(_F) + first, spread(_F(v)), half_px, half_px),
             )
             if table is not None:
-                boxes = pixel_boxes(table, v, first, inside)
+                boxes = boxes_at(table.pixels, v, first, inside)
             past_x, past_y, past_z = _past(x, boxes, w), _past(y, boxes, w), _past(z, boxes, w)
             beyond = (past_x >= x[5] * w) | (past_y >= y[5] * w) | (past_z >= z[5] * w)
-            if table is not None:  # Some other ray of the pixel may get farther.
+            if areas:  # Some other ray of the pixel may get farther.
                 past_x, past_y, past_z = past_x + _slack(x, boxes), past_y + _slack(y, boxes), past_z + _slack(z, boxes)
             reached = (winding != 0) & (past_x >= -x[4] * w) & (past_y >= -y[4] * w) & (past_z >= -z[4] * w)
             store_where(words, pixel, reached & beyond, load_where(words, pixel, inside) | bit)

@@ -1,13 +1,12 @@
 """Sketches: a fixed sample of a view's bits, small enough to combine with others in microseconds."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from camera_placement.vision.kernel import kernel, lowest_bit, popcount
-from camera_placement.vision.lanes import WIDTH, bits_of, gather, load
+from camera_placement.vision.kernel import clear, kernel, popcount
+from camera_placement.vision.lanes import WIDTH, bits_of, convert, gather, load, mask_of, spread, store, where
 from camera_placement.vision.view import BLOCK_VOXELS, STEPS_PER_WORD, View
 
 Sketch = NDArray[np.uint64]  # (words,): a probe has a bit in each quarter of its word
@@ -16,46 +15,69 @@ PROBE_VOXELS = 4  # neighbours along x
 PROBES_PER_WORD = WIDTH
 AT_ANY_STEP = -1  # in place of a step, for a probe of what is detectable
 
-_QUADS_PER_LAYER = BLOCK_VOXELS // PROBE_VOXELS
-_FIRST_BITS = np.uint64(0x0001_0001_0001_0001)
+_QUADS_PER_LAYER = BLOCK_VOXELS // PROBE_VOXELS  # a quad is the words of a probe's four voxels
 
 
 class ProbePlaces(NamedTuple):
-    """Where each probe reads. Those of one word of a sketch are all at time steps, or all `AT_ANY_STEP`."""
+    """Where each probe reads, in the order of the blocks. Sixteen make a word of the sketch."""
 
     blocks: NDArray[np.uint32]
-    lanes: NDArray[np.uint16]  # of its first voxel in the block
-    steps: NDArray[np.int16]
+    lanes: NDArray[np.uint8]  # of its first voxel in the block
+    quads: NDArray[np.uint16]  # among the block's
+    bits: NDArray[np.uint8]  # in each of the quad's words
+    at_steps: NDArray[np.bool_]  # for each word: whether its probes ask for identical voxels, or detectable ones
+    words: NDArray[np.int64]  # each word's place in the sketch
+
+    @classmethod
+    def of(cls, voxels: NDArray[np.int64], steps: NDArray[np.int64], words: NDArray[np.int64]) -> "ProbePlaces":
+        """From each probe's first voxel and step. A word's may all be `AT_ANY_STEP`."""
+        (blocks, lanes), (layers, bits) = np.divmod(voxels, BLOCK_VOXELS), np.divmod(steps.clip(0), STEPS_PER_WORD)
+        quads, at_steps = layers * _QUADS_PER_LAYER + lanes // PROBE_VOXELS, steps[::PROBES_PER_WORD] != AT_ANY_STEP
+        return cls(blocks.astype("u4"), lanes.astype("u1"), quads.astype("u2"), bits.astype("u1"), at_steps, words)
 
 
 def take_sketch(view: View, probes: ProbePlaces) -> Sketch:
     """The bits of a view at the probes."""
-    sketch = np.empty(len(probes.blocks) // PROBES_PER_WORD, np.uint64)
-    _sample(view, view.words.reshape(-1).view(np.uint64), probes, np.zeros(len(view.always), np.uint32), sketch)
+    sketch, table = np.empty(len(probes.words), np.uint64), np.empty(len(view.always) + len(probes.blocks), np.uint32)
+    _sample(view, view.words.reshape(-1).view(np.uint64), probes, table, sketch)
     return sketch
 
 
-def sketch_levels(sketches: Sequence[Sketch], words: int, depth: int) -> NDArray[np.uint64]:
-    """Row j has the bits that are in at least j of the sketches, for j from 0 to `depth`."""
-    levels = np.zeros((depth + 1, words), np.uint64)
-    levels[0] = ~levels[0]
-    for sketch in sketches:
-        if depth > 1:
-            levels[2:] |= levels[1:-1] & sketch
-        levels[1] |= sketch
-    return levels
+@kernel
+def add_to_levels(sketches: NDArray[np.uint64], rows: NDArray[np.int64], levels: NDArray[np.uint64]) -> None:
+    """Add some rows of `sketches` to a count whose level j has the bits that are in at least j sketches."""
+    for row in rows:
+        for level in range(len(levels) - 1, 0, -1):
+            sketch, above, below = sketches[row], levels[level], levels[level - 1]
+            for word in range(len(sketch)):
+                above[word] |= below[word] & sketch[word]
 
 
 @kernel
-def count_shared(
-    sketches: NDArray[np.uint64], rows: NDArray[np.int64], wanted: Sketch, first: int, counts: NDArray[np.int64]
+def find_decisive(below: Sketch, above: Sketch, decisive: Sketch) -> int:
+    """Fill in the bits that one more sketch could lift to the level `above`, and return how many are there already."""
+    total = 0
+    for word in range(len(above)):
+        decisive[word] = below[word] & ~above[word]
+        total += popcount(above[word])
+    return total
+
+
+@kernel
+def add_shared(
+    sketches: NDArray[np.uint64],
+    rows: NDArray[np.int64],
+    wanted: Sketch,
+    first: int,
+    worth: float,
+    sums: NDArray[np.float64],
 ) -> None:
-    """For each of `rows`, count the bits that it shares with `wanted`, which starts at word `first`."""
+    """For each of `rows`, add the worth of the bits that it shares with `wanted`, which starts at word `first`."""
     for index in range(len(rows)):
         sketch, total = sketches[rows[index], first:], 0
         for word in range(len(wanted)):
             total += popcount(sketch[word] & wanted[word])
-        counts[index] = total
+        sums[index] += worth * total
 
 
 @kernel
@@ -80,26 +102,28 @@ def pick_probes(wanted: Sketch, probes: NDArray[np.int64], phase: float) -> int:
 
 @kernel
 def _sample(
-    view: View, quads: NDArray[np.uint64], probes: ProbePlaces, ends: NDArray[np.uint32], sketch: Sketch
+    view: View, quads: NDArray[np.uint64], probes: ProbePlaces, table: NDArray[np.uint32], sketch: Sketch
 ) -> None:
-    """`quads` are the view's words, a probe's four at a time. `ends`, all zeros, gets where each block's end."""
-    quads_per_block = np.uint64(view.words.shape[1] * _QUADS_PER_LAYER)
+    """`table` is scratch. It gets where each block's quads end, or 0, and then each probe's quad."""
+    ends, found = table[: len(view.always)], table[len(view.always) :]
+    quads_per_block = view.words.shape[1] * _QUADS_PER_LAYER
+    clear(ends)
     for listed in range(len(view.blocks)):
-        ends[view.blocks[listed]] = np.uint64(listed + 1) * quads_per_block
+        ends[view.blocks[listed]] = (listed + 1) * quads_per_block
+    for first in range(0, len(found), WIDTH):
+        end = gather(ends, probes.blocks, first)
+        store(found, first, where(end != 0, end - quads_per_block + convert(load(probes.quads, first), np.uint32), 0))
+        sketch[probes.words[first // WIDTH]] = bits_of(end != 0)  # for now, the probes that have a quad
     for index in range(len(sketch)):
-        first, packed, pending = index * PROBES_PER_WORD, np.uint64(0), np.uint64(0)
-        at_steps = probes.steps[first] != AT_ANY_STEP
-        masks = gather(view.always if at_steps else view.detectable, probes.blocks, first) >> load(probes.lanes, first)
+        first, at_steps, packed = index * WIDTH, probes.at_steps[index], np.uint64(0)
+        masks = gather(view.always if at_steps else view.detectable, probes.blocks, first)
+        masks = masks >> convert(load(probes.lanes, first), np.uint16)
+        with_words, words = np.uint16(sketch[probes.words[index]]), spread(np.uint64(0))
+        if at_steps and with_words:
+            words = where(
+                mask_of(with_words), gather(quads, found, first) >> convert(load(probes.bits, first), np.uint64), 0
+            )
         for voxel in range(PROBE_VOXELS):
-            packed |= np.uint64(bits_of(masks & 1 << voxel != 0)) << np.uint64(voxel * PROBES_PER_WORD)
-        if at_steps:
-            pending = np.uint64(bits_of((gather(ends, probes.blocks, first) != 0) & (masks & 15 != 15)))
-        while pending:
-            lane = lowest_bit(pending)
-            pending &= pending - np.uint64(1)
-            probe = np.uint64(first) + lane
-            step = np.uint16(probes.steps[probe])
-            quad = np.uint64(step // STEPS_PER_WORD * _QUADS_PER_LAYER + probes.lanes[probe] // PROBE_VOXELS)
-            quad += ends[probes.blocks[probe]] - quads_per_block
-            packed |= (quads[quad] >> np.uint64(step % STEPS_PER_WORD) & _FIRST_BITS) << lane
-        sketch[index] = packed
+            seen = (masks & 1 << voxel != 0) | (words & 1 << voxel * STEPS_PER_WORD != 0)
+            packed |= np.uint64(bits_of(seen)) << np.uint64(voxel * PROBES_PER_WORD)
+        sketch[probes.words[index]] = packed

@@ -1,8 +1,7 @@
 """The z-buffer for pixels that a `PixelTable` describes.
 
 The distortion only says which pixels to try. Each is then tested by its own rays against the straight face, so
-the image is as exact as a pinhole's. With a table of areas, a pixel gets a depth no greater than that of any
-point of a face within its borders, however thin the face.
+the image is as exact as a pinhole's.
 
 A projection here takes a point to the optical frame.
 """
@@ -12,28 +11,28 @@ import numpy as np
 from camera_placement.vision import faces
 from camera_placement.vision.clusters import LANES, Clusters
 from camera_placement.vision.distortion import bend_px, distort
-from camera_placement.vision.faces import NEAR_M, Bounds, Image, Point, Rows, Window
+from camera_placement.vision.faces import NEAR_M, SPECK_PX, Bounds, Image, Point, Rows, Window
 from camera_placement.vision.horizon import Horizon, box_is_beyond
-from camera_placement.vision.kernel import arrays_are_apart, inline, kernel, lowest_bit
+from camera_placement.vision.kernel import arrays_are_apart, inline, lowest_bit, subroutine
 from camera_placement.vision.lanes import WIDTH, Lanes, bits_of, lane_numbers, lesser, load_where, store_where
-from camera_placement.vision.pixel_table import TILE_COLUMNS, TILE_ROWS, Boxes, PixelTable, boxes_at, pixel_boxes
+from camera_placement.vision.pixel_table import TILE_COLUMNS, TILE_ROWS, Boxes, PixelTable, boxes_at
 
 _F = np.float32
 _ROUNDING_PX = 0.01
 _Plane = tuple[np.float32, np.float32, np.float32]
 _ROUNDING = 1e-6  # of a ray: faces are grown by it, so that no seam leaks
-_SPECK_PX = 2  # a face that touches no more pixels than this fills them with its nearest depth
 
 # Rows of the scratch array, each LANES long.
 _LEFT, _RIGHT, _TOP, _BOTTOM, _PIXELS, _SPECK_W, _LOW_X, _HIGH_X, _LOW_Y, _HIGH_Y = range(0, 10 * LANES, LANES)
 
 
-@kernel
+@subroutine
 def draw_mesh_by_table(
     clusters: Clusters,
     mesh: int,
     m: Rows,
     table: PixelTable,
+    areas: bool,
     horizon: Horizon,
     window: Window,
     image: Image,
@@ -49,7 +48,7 @@ def draw_mesh_by_table(
             horizon, m, clusters.boxes_m, cluster
         ):
             continue
-        _find_windows(m, clusters.corners_m, cluster, table, window, bounds, scratch)
+        _find_windows(m, clusters.corners_m, cluster, table, areas, window, bounds, scratch)
         pending = faces.positive_lanes(scratch, _PIXELS, clusters.face_counts[cluster])
         while pending:
             lane = int(lowest_bit(pending) & np.uint64(LANES - 1))
@@ -60,7 +59,9 @@ def draw_mesh_by_table(
                 image[top, left] = max(image[top, left], scratch[_SPECK_W + lane])
                 image[bottom, right] = max(image[bottom, right], scratch[_SPECK_W + lane])
             else:
-                _draw_face(m, clusters.corners_m, cluster, lane, table, (left, right, top, bottom), image, scratch)
+                _draw_face(
+                    m, clusters.corners_m, cluster, lane, table, areas, (left, right, top, bottom), image, scratch
+                )
 
 
 @inline
@@ -82,12 +83,19 @@ def _bounds(table: PixelTable, window: Window) -> Bounds:
 
 @inline
 def _find_windows(
-    m: Rows, corners: Image, cluster: int, table: PixelTable, window: Window, bounds: Bounds, scratch: Image
+    m: Rows,
+    corners: Image,
+    cluster: int,
+    table: PixelTable,
+    areas: bool,
+    window: Window,
+    bounds: Bounds,
+    scratch: Image,
 ) -> None:
     """Fill `scratch` with the pixels that each face of a cluster may touch. This loop is vectorised."""
     warp, zero, one, far = table.warp, _F(0), _F(1), _F(np.inf)
     first_u, last_u, first_v, last_v = _F(window[0]), _F(window[1]), _F(window[2]), _F(window[3])
-    reach_px, speck_px = _F(_ROUNDING_PX + 0.5 * table.areas), _F(_SPECK_PX * table.areas)
+    reach_px, speck_px = _F(_ROUNDING_PX + 0.5 * areas), _F(SPECK_PX * areas)
     for lane in range(LANES):
         x0, y0, w0, z0 = faces.project_corner(m, corners, cluster, lane)
         x1, y1, w1, z1 = faces.project_corner(m, corners, cluster, lane + 3 * LANES)
@@ -120,7 +128,15 @@ def _find_windows(
 
 @inline
 def _draw_face(
-    m: Rows, corners: Image, cluster: int, lane: int, table: PixelTable, window: Window, image: Image, scratch: Image
+    m: Rows,
+    corners: Image,
+    cluster: int,
+    lane: int,
+    table: PixelTable,
+    areas: bool,
+    window: Window,
+    image: Image,
+    scratch: Image,
 ) -> None:
     e0, e1, e2, w, nearest_m = faces.planes_of(m, corners, cluster, lane)
     if w[0] == 0 and w[1] == 0 and w[2] == 0:
@@ -138,13 +154,13 @@ def _draw_face(
                 pending &= pending - np.uint64(1)
                 wanted = (lane_numbers(np.int32) >= left - start) & (lane_numbers(np.int32) <= right - start)
                 for v in range(max(row * TILE_ROWS, top), min((row + 1) * TILE_ROWS, bottom + 1)):
-                    boxes, pixel = pixel_boxes(table, v, start, wanted), v * image.shape[1] + start
+                    boxes, pixel = boxes_at(table.pixels, v, start, wanted), v * image.shape[1] + start
                     nearest = lesser(_highest(depth, boxes), highest_w)
                     inside = wanted & (nearest > load_where(image, pixel, wanted))
                     if not bits_of(inside):
                         continue
                     inside = inside & _meets(edges, boxes)
-                    if table.areas:
+                    if areas:
                         inside = inside & _overlaps(
                             extent, boxes
                         )  # The edges alone would let a sharp corner reach far.

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from camera_placement.vision.distortion import Warp
 from camera_placement.vision.faces import Image, Matrix, Point, Window
-from camera_placement.vision.kernel import inline, kernel, lowest_bit
+from camera_placement.vision.kernel import clear, inline, lowest_bit, subroutine
 from camera_placement.vision.lanes import (
     WIDTH,
     Lanes,
@@ -19,7 +19,7 @@ from camera_placement.vision.lanes import (
     store_where,
     where,
 )
-from camera_placement.vision.view import BLOCK_VOXELS, STEPS_PER_WORD, Layout, View
+from camera_placement.vision.view import BLOCK_VOXELS, STEPS_PER_WORD, View
 
 Shape = tuple[int, int, int]
 Spans = NDArray[np.int32]  # (2, rows): each row's first block in the frustum, and the block after its last
@@ -31,6 +31,7 @@ class Sight(NamedTuple):
     """What a camera's pixels have to tell the voxels."""
 
     projection: Matrix  # (3, 4): a voxel's index to (u z, v z, z) from the image's corner, or with a warp to its frame
+    frustum: Matrix  # (3, 4): likewise, in a pinhole image that holds the camera's
     warp: Warp | None
     range_m: tuple[float, float]
     limits: Image  # (height, width): the inverse depth up to which voxels are detectable
@@ -38,15 +39,16 @@ class Sight(NamedTuple):
     fronts: Image | None  # (time steps, height, width): the inverse depth up to which a foreground pixel is free
 
 
-def clip_rows(layout: Layout, frustum: Matrix, far_m: float, image_shape: tuple[int, int]) -> Spans:
+@inline
+def clear_rows(view: View, rows: tuple[int, int], blocks_per_row: int) -> None:
+    """Make some rows of a view undetectable."""
+    clear(view.detectable[rows[0] * blocks_per_row : rows[1] * blocks_per_row])
+    clear(view.always[rows[0] * blocks_per_row : rows[1] * blocks_per_row])
+
+
+@subroutine
+def clip_rows(m: Matrix, shape: Shape, far_m: float, image: tuple[int, int], spans: Spans) -> None:
     """Clip rows to a frustum, which takes a voxel's index to (u z, v z, z) with u and v from 0 to the image's size."""
-    spans = np.empty((2, layout.rows), np.int32)
-    _clip_rows(frustum, layout.grid.shape, min(far_m, 1e30), image_shape, spans)
-    return spans
-
-
-@kernel
-def _clip_rows(m: Matrix, shape: Shape, far_m: float, image: tuple[int, int], spans: Spans) -> None:
     (height, width), (du, dv, dz) = image, (m[0, 0], m[1, 0], m[2, 0])
     u_per_y, v_per_y, z_per_y = m[0, 1], m[1, 1], m[2, 1]
     for layer in range(shape[2]):
@@ -58,7 +60,7 @@ def _clip_rows(m: Matrix, shape: Shape, far_m: float, image: tuple[int, int], sp
             first, last = _where_positive(width * z - u, width * dz - du, first, last)
             first, last = _where_positive(v, dv, first, last)
             first, last = _where_positive(height * z - v, height * dz - dv, first, last)
-            first, last = _where_positive(far_m - z, -dz, first, last)
+            first, last = _where_positive(min(far_m, 1e30) - z, -dz, first, last)
             firsts[y] = np.int32(first / BLOCK_VOXELS if first <= last else 0.0)
             ends[y] = np.int32(last / BLOCK_VOXELS + 1 if first <= last else 0.0)
 
@@ -80,7 +82,7 @@ def _where_positive(value: float, slope: float, first: float, last: float) -> tu
     return max(first, root if slope >= 0 else first), min(last, last if slope >= 0 else root)
 
 
-@kernel
+@subroutine
 def mark_foreground(limits: Image, foreground: NDArray[np.uint16], marked: Image) -> None:
     """Copy the limits, negative at each pixel that is ever foreground, so that one read serves most voxels."""
     for first in range(0, limits.size, WIDTH):

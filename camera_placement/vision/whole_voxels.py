@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from camera_placement.vision import voxel_rectangles as rectangles
 from camera_placement.vision.distortion import Warp
 from camera_placement.vision.faces import Image, Matrix
-from camera_placement.vision.kernel import inline, kernel
+from camera_placement.vision.kernel import inline, kernel, subroutine
 from camera_placement.vision.lanes import (
     WIDTH,
     Lanes,
@@ -49,6 +49,8 @@ from camera_placement.vision.voxel_rows import (
     Sight,
     Spans,
     add_steps_in_front,
+    clear_rows,
+    clip_rows,
     mark_foreground,
     store_words,
     voxel_at,
@@ -58,20 +60,19 @@ _F = np.float32
 _I = np.int32
 
 
-def colour_whole_voxels(layout: Layout, sight: Sight, spans: Spans, rows: range, view: View) -> int:
+def colour_whole_voxels(layout: Layout, sight: Sight, rows: range, view: View) -> int:
     """Colour some rows into `view`, and return how many blocks it then lists."""
     # For each size and pixel, the worst of the square that has the pixel at its top left. As one block, the
     # allocator keeps this for the next view. Fresh pages would cost more than filling them.
     memory = np.empty((2 + layout.layers, rectangles.size_count(sight.limits.shape) * sight.limits.size), np.uint16)
-    squares = sight._replace(limits=memory[:2].reshape(-1).view(_F), foreground=memory[2:])
-    mark_foreground(sight.limits, sight.foreground, squares.limits)
-    squares.foreground[:, : sight.limits.size] = sight.foreground
-    sizes = sight.limits.shape, layout.grid.shape, layout.time_steps, (rows.start, rows.stop)
+    squares = memory[:2].reshape(-1).view(_F), memory[2:]
+    memory[2:, : sight.limits.size] = sight.foreground
+    sizes, spans = (layout.grid.shape, layout.time_steps, (rows.start, rows.stop)), np.empty((2, layout.rows), _I)
     scratch = aligned_zeros(WALLS_SIZE, _F), aligned_zeros(VOXELS_SIZE, _I), aligned_zeros(STRIDE, _F)
-    return _colour_rows(*squares, *sizes, spans, *scratch, view)
+    return _colour_rows(*sight, *sizes, *squares, spans, *scratch, view)
 
 
-@kernel
+@subroutine
 def _grow_squares(limits: Image, foreground: NDArray[np.uint16], image: tuple[int, int], size: int) -> None:
     """Make each square of a size from four of the size before, or from as many of them as are in the image.
 
@@ -102,15 +103,17 @@ def _worse(a: Lanes, b: Lanes) -> Lanes:
 @kernel
 def _colour_rows(
     m: Matrix,
+    frustum: Matrix,
     warp: Warp | None,
     range_m: tuple[float, float],
-    limits: Image,
-    foreground: NDArray[np.uint16],
+    pixel_limits: Image,
+    pixel_foreground: NDArray[np.uint16],
     fronts: Image | None,
-    image: tuple[int, int],
     shape: Shape,
     time_steps: int,
     rows: tuple[int, int],
+    limits: Image,
+    foreground: NDArray[np.uint16],
     spans: Spans,
     walls: Image,
     voxels: NDArray[np.int32],
@@ -118,7 +121,10 @@ def _colour_rows(
     view: View,
 ) -> int:
     listed, rim_squared, blocks_per_row = 0, rectangles.rim_squared_of(warp), -(-shape[0] // BLOCK_VOXELS)
-    sizes = 1
+    image, sizes = pixel_limits.shape, 1
+    clear_rows(view, rows, blocks_per_row)
+    clip_rows(frustum, shape, range_m[1], image, spans)
+    mark_foreground(pixel_limits, pixel_foreground, limits)
     for row in range(rows[0], rows[1]):
         for first in range(spans[0, row], spans[1, row], RUN_BLOCKS):
             count, in_grid = min(RUN_BLOCKS, spans[1, row] - first) * BLOCK_VOXELS, shape[0] - first * BLOCK_VOXELS

@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Generic, TypeVar
 
 from camera_placement.errors import InputError
@@ -16,33 +16,40 @@ _MAX_THREADS = 1024
 class Job(Generic[_Result]):
     """A task that runs once, on the first thread that gets to it."""
 
+    _result: _Result
+
     def __init__(self, task: Callable[[], _Result]) -> None:
-        self._task, self._taken = task, threading.Lock()
-        self._outcome: Future[_Result] = Future()
+        self._task, self._taken, self._unfinished = task, threading.Lock(), threading.Lock()
+        self._error: BaseException | None = None
+        self._unfinished.acquire()
 
     def run(self) -> None:
         """Run it here, unless a thread has taken it."""
         if self._taken.acquire(blocking=False):
             try:
-                self._outcome.set_result(self._task())
+                self._result = self._task()
             except BaseException as error:
-                self._outcome.set_exception(error)
-                if not isinstance(error, Exception):
+                self._error = error
+                if not isinstance(error, Exception):  # Ctrl-C must not wait for this job's turn.
                     raise
+            finally:
+                self._unfinished.release()
 
     def done(self) -> bool:
         """Whether it has ended."""
-        return self._outcome.done()
+        return not self._unfinished.locked()
 
     def result(self) -> _Result:
         """Run it, or wait for the thread that does."""
         self.run()
-        return self._outcome.result()
+        with self._unfinished:
+            if self._error is not None:
+                raise self._error
+            return self._result
 
     def drop(self) -> None:
-        """Do not run it, unless a thread has taken it."""
-        if self._taken.acquire(blocking=False):
-            self._outcome.cancel()
+        """Give it up: no thread will start it, and its result must not be asked for."""
+        self._taken.acquire(blocking=False)
 
 
 class Workers:

@@ -5,22 +5,25 @@ a face are drawn, and there is no near plane, since a solver would find and use 
 
 A projection is a (3, 4) matrix that takes a point in a mesh's frame to (u z, v z, z), with u and v in pixels.
 With a table of pixels, it takes it to the optical frame.
+
+With `areas`, a pixel gets a depth no greater than that of any point of a face within its borders, however thin it is.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.vision import faces
-from camera_placement.vision.clusters import LANES, Clusters, Indices, Motion
-from camera_placement.vision.faces import NEAR_M, Image, Matrix, Point, Rows, Window
+from camera_placement.vision.clusters import LANES, Clusters, Indices
+from camera_placement.vision.faces import NEAR_M, SPECK_PX, Image, Matrix, Point, Rows, Window
 from camera_placement.vision.horizon import Horizon, box_is_beyond
-from camera_placement.vision.kernel import inline, kernel, lowest_bit
+from camera_placement.vision.kernel import clear, inline, kernel, lowest_bit, subroutine
 from camera_placement.vision.lanes import (
     WIDTH,
     Lanes,
     bits_of,
     convert,
     lane_numbers,
+    lesser,
     load_where,
     spread,
     store,
@@ -29,7 +32,8 @@ from camera_placement.vision.lanes import (
 )
 from camera_placement.vision.pixel_table import PixelTable
 from camera_placement.vision.table_zbuffer import draw_mesh_by_table
-from camera_placement.vision.view import STEPS_PER_WORD
+
+AREA_PX = 0.501  # from a pixel's centre to its borders, and a little more
 
 _F = np.float32
 _SMALL_FACE_PX = _F(24)  # up to this many pixels in its bounding box, a face is drawn pixel by pixel
@@ -48,48 +52,43 @@ def draw_depth(
     world_from_meshes: Matrix,
     projection: Matrix,
     table: PixelTable | None,
+    areas: bool,
     horizon: Horizon,
+    blank: bool,
     image: Image,
     scratch: Image,
 ) -> None:
-    """Draw each of `meshes`, at its own pose, into an inverse depth image. `projection` is from the world."""
+    """Draw `meshes` into an inverse depth image, or into a `blank` one. `projection` is from the world."""
+    clear(scratch)  # Stray denormals in unused lanes would be slow.
+    if blank:
+        clear(image)
     whole = 0, image.shape[1] - 1, 0, image.shape[0] - 1
     for part in range(len(meshes)):
         m = faces.composed(projection, world_from_meshes[part])
-        _draw(clusters, meshes[part], m, table, horizon, whole, image, scratch)
+        _draw(clusters, meshes[part], m, table, areas, horizon, whole, image, scratch)
 
 
-@kernel
-def subtract_in_windows(
+@inline
+def subtract_in_window(
     clusters: Clusters,
-    motion: Motion,
-    steps: Indices,
-    windows: Indices,
-    projection: Matrix,
+    mesh: int,
+    m: Rows,
     table: PixelTable | None,
+    areas: bool,
     horizon: Horizon,
+    window: Window,
     static: Image,
-    foreground: NDArray[np.uint16],
+    words: NDArray[np.uint16],
+    bit: np.uint16,
     image: Image,
     scratch: Image,
 ) -> None:
-    """Background subtraction (equation 6): set bit t of each pixel where a mesh is in front of `static`.
-
-    `windows` is (meshes, steps, 4), and `foreground` is (layers, pixels). `image` starts and ends empty.
-    """
-    width = static.shape[1]
-    for part in range(len(motion.meshes)):
-        for index in range(len(steps)):
-            step, (left, right, top, bottom) = steps[index], windows[part, index]
-            if right < 0:
-                continue
-            m = faces.composed(projection, motion.world_from_meshes[step, part])
-            _draw(clusters, motion.meshes[part], m, table, horizon, (left, right, top, bottom), image, scratch)
-            words, bit = foreground[step // STEPS_PER_WORD], np.uint16(1 << step % STEPS_PER_WORD)
-            for v in range(np.uint64(top), np.uint64(bottom + 1)):
-                for u in range(np.uint64(left), np.uint64(right + 1)):
-                    words[v * np.uint64(width) + u] |= bit if image[v, u] > static[v, u] else np.uint16(0)
-                    image[v, u] = 0
+    """Set a bit of each pixel where a mesh is in front of `static`. `image` starts and ends empty."""
+    _draw(clusters, mesh, m, table, areas, horizon, window, image, scratch)
+    for v in range(np.uint64(window[2]), np.uint64(window[3] + 1)):
+        for u in range(np.uint64(window[0]), np.uint64(window[1] + 1)):
+            words[v * np.uint64(static.shape[1]) + u] |= bit if image[v, u] > static[v, u] else np.uint16(0)
+            image[v, u] = 0
 
 
 @inline
@@ -98,25 +97,26 @@ def _draw(
     mesh: int,
     m: Rows,
     table: PixelTable | None,
+    areas: bool,
     horizon: Horizon,
     window: Window,
     image: Image,
     scratch: Image,
 ) -> None:
     if table is not None:
-        draw_mesh_by_table(clusters, mesh, m, table, horizon, window, image, scratch)
+        draw_mesh_by_table(clusters, mesh, m, table, areas, horizon, window, image, scratch)
     if table is None:
-        _draw_mesh(clusters, mesh, m, horizon, window, image, scratch)
+        _draw_mesh(clusters, mesh, m, areas, horizon, window, image, scratch)
 
 
-@kernel
+@subroutine
 def _draw_mesh(
-    clusters: Clusters, mesh: int, m: Rows, horizon: Horizon, window: Window, image: Image, scratch: Image
+    clusters: Clusters, mesh: int, m: Rows, areas: bool, horizon: Horizon, window: Window, image: Image, scratch: Image
 ) -> None:
-    bounds = window[0] - 0.5, window[1] + 0.5, window[2] - 0.5, window[3] + 0.5
+    bounds = window[0] - AREA_PX, window[1] + AREA_PX, window[2] - AREA_PX, window[3] + AREA_PX
     if faces.box_is_outside(m, clusters.mesh_boxes_m, mesh, bounds):
         return
-    overlap_px = _F(_OVERLAP_PX_PER_SIDE_PX * max(image.shape[0], image.shape[1], 500))
+    overlap_px = _F(_OVERLAP_PX_PER_SIDE_PX * max(image.shape[0], image.shape[1], 500) + AREA_PX * areas)
     for cluster in range(clusters.mesh_starts[mesh], clusters.mesh_starts[mesh + 1]):
         if faces.box_is_outside(m, clusters.boxes_m, cluster, bounds) or box_is_beyond(
             horizon, m, clusters.boxes_m, cluster
@@ -127,10 +127,12 @@ def _draw_mesh(
         while pending:
             lane = int(lowest_bit(pending) & np.uint64(LANES - 1))
             pending &= pending - np.uint64(1)
-            if scratch[_PIXELS + lane] <= _SMALL_FACE_PX:
+            if areas and scratch[_PIXELS + lane] <= SPECK_PX:
+                _draw_speck(scratch, lane, image)
+            elif not areas and scratch[_PIXELS + lane] <= _SMALL_FACE_PX:
                 _draw_small_face(scratch, lane, overlap_px, image)
             else:
-                _draw_any_face(m, clusters.corners_m, cluster, scratch, lane, overlap_px, image)
+                _draw_any_face(m, clusters.corners_m, cluster, scratch, lane, areas, overlap_px, image)
 
 
 @inline
@@ -157,6 +159,14 @@ def _project_faces(m: Rows, corners: Image, cluster: int, window: Window, overla
         scratch[_LEFT + lane], scratch[_RIGHT + lane] = left, right
         scratch[_TOP + lane], scratch[_BOTTOM + lane] = top, bottom
         scratch[_PIXELS + lane] = pixels if max(z0, z1, z2) > -NEAR_M else _F(0)
+
+
+@inline
+def _draw_speck(scratch: Image, lane: int, image: Image) -> None:
+    w = max(scratch[_W0 + lane], scratch[_W1 + lane], scratch[_W2 + lane])
+    for row, column in ((_TOP, _LEFT), (_BOTTOM, _RIGHT)):
+        v, u = np.uint32(scratch[row + lane]), np.uint32(scratch[column + lane])
+        image[v, u] = max(image[v, u], w)
 
 
 @inline
@@ -191,15 +201,18 @@ def _narrow(edge: Point, rows: Lanes, first: Lanes, last: Lanes) -> tuple[Lanes,
 
 @inline
 def _draw_any_face(
-    m: Rows, corners: Image, cluster: int, scratch: Image, lane: int, overlap_px: _F, image: Image
+    m: Rows, corners: Image, cluster: int, scratch: Image, lane: int, areas: bool, overlap_px: _F, image: Image
 ) -> None:
     """Draw by rows, whose spans are found sixteen at a time."""
-    e0, e1, e2, (w_per_u, w_per_v, w_at_origin), _ = faces.planes_of(m, corners, cluster, lane)
+    e0, e1, e2, (w_per_u, w_per_v, w_at_origin), nearest_m = faces.planes_of(m, corners, cluster, lane)
     if w_per_u == 0 and w_per_v == 0 and w_at_origin == 0:
         return
     by_px, bottom = float(overlap_px), int(scratch[_BOTTOM + lane])
     e0, e1, e2 = faces.moved_out(e0, by_px), faces.moved_out(e1, by_px), faces.moved_out(e2, by_px)
     left, right = spread(np.float64(scratch[_LEFT + lane])), spread(np.float64(scratch[_RIGHT + lane]))
+    highest_w = np.inf
+    if areas:
+        w_at_origin, highest_w = w_at_origin + by_px * (abs(w_per_u) + abs(w_per_v)), 1 / max(nearest_m, 1e-30)
     across_w = lane_numbers(_F) * w_per_u
     for top in range(int(scratch[_TOP + lane]), bottom + 1, WIDTH):
         rows = lane_numbers(np.float64) + top
@@ -216,6 +229,6 @@ def _draw_any_face(
             u, end, v = int(scratch[_FIRSTS + row]), int(scratch[_LASTS + row]) + 1, top + row
             while u < end:
                 pixel, inside = v * image.shape[1] + u, lane_numbers(np.int32) < end - u
-                w = across_w + (w_at_origin + w_per_v * v + w_per_u * u)
+                w = lesser(across_w + (w_at_origin + w_per_v * v + w_per_u * u), highest_w)
                 store_where(image, pixel, inside & (w > load_where(image, pixel, inside)), w)
                 u += WIDTH

@@ -182,7 +182,9 @@ def test_a_million_faces_cross_between_the_nodes(running, load, tmp_path):
     load(path)
     cell = api.load_cell(path)
     assert cell.scene.static_faces > 1_000_000
-    assert running.run(solver="manual")[1].hull_m3 == api.optimize(cell, solver="manual", analyse=False).metrics.hull_m3
+    assert (
+        running.run(solver="manual")[1].hull_m3 == api.optimize(cell, solver="manual", analysis=False).metrics.hull_m3
+    )
 
     sizes = []
     subscription = running.node.create_subscription(

@@ -125,7 +125,7 @@ def test_a_floor_that_shares_its_corners_with_the_walls_is_drawn(tmp_path):
 
 def test_unseen_space_has_the_reports_colours_and_lies_in_no_plane_of_the_grid(tmp_path):
     cell, painter = api.load_cell(write_cell(tmp_path, **TASK)), Painter()
-    painter.prepare(Shown(cell, api.optimize(cell, solver="manual", analyse=False).cameras))
+    painter.prepare(Shown(cell, api.optimize(cell, solver="manual", analysis=False).cameras))
     style = (REPOSITORY / "camera_placement/report/page/assets/report.css").read_text()
     shapes = {shape.namespace: shape for shape in painter.shapes(0, 1.0)}
     for name in ("hull", "blind"):

@@ -57,7 +57,7 @@ def test_people_and_their_hull_move_through_the_steps(running):
 
 def test_coverage_has_a_colour_for_each_count(running):
     running.run()
-    simulator, cameras = api.Simulator(running.cell), api.optimize(running.cell, analyse=False).cameras
+    simulator, cameras = api.Simulator(running.cell), api.optimize(running.cell, analysis=False).cameras
     counts = simulator.camera_counts(cameras)
     assert ((counts > 0) == simulator.reconstruct(cameras).covered()).all()
     assert running.set("coverage_height_m", 1.5)

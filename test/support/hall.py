@@ -18,7 +18,7 @@ CRANE_SWEEP = [-2.1, 1.7, 2.3], [2, 1.9, 2.5]
 CEILING = {"box": {"min": [-2, -2, 2.6], "max": [2, 2, 2.6]}}
 
 
-evaluate, optimize = partial(api.evaluate, analyse=False), partial(api.optimize, analyse=False)
+evaluate, optimize = partial(api.evaluate, analysis=False), partial(api.optimize, analysis=False)
 
 
 def hall(mount=CEILING, count=3, camera=None, more_mounts=None, **setup):

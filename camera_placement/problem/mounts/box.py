@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations, count, product
 
 import numpy as np
@@ -33,11 +34,12 @@ class BoxMount(Mount):
 
     def position_m(self, variables: Variables) -> NDArray[np.float64]:
         """The point that the variables stand for."""
-        shares = np.zeros(3)
-        shares[self._axes] = variables
-        # Rounding to nanometres keeps the noise of this sum out of the result file.
-        position_m = np.round(self.min_m + shares * np.subtract(self.max_m, self.min_m), 9)
-        return np.clip(position_m, self.min_m, self.max_m) + 0.0
+        position_m = list(self.min_m)
+        for axis, share in zip(self._axes, variables.tolist(), strict=True):
+            low_m, high_m = self.min_m[axis], self.max_m[axis]
+            # Rounding to nanometres keeps the noise of this sum out of the result file.
+            position_m[axis] = min(max(round(low_m + share * (high_m - low_m), 9), low_m), high_m)
+        return np.array(position_m) + 0.0
 
     def nearest(self, position_m: ArrayLike) -> Variables:
         """The variables of the mount's point that is nearest to a position."""
@@ -65,6 +67,6 @@ class BoxMount(Mount):
         edges = [pair for pair in combinations(corners, 2) if np.count_nonzero(np.subtract(*pair)) == 1]
         return np.array(edges, float) if edges else self.min_m + 0.06 * np.stack([-np.eye(3), np.eye(3)], axis=1)
 
-    @property
+    @cached_property
     def _axes(self) -> list[int]:
         return [axis for axis in range(3) if self.max_m[axis] > self.min_m[axis]]

@@ -53,6 +53,10 @@ class Archive:
         """Count rows as just used."""
         self._last_used[list(rows)] = self._clock + 1
 
+    def forget(self, row: int) -> None:
+        """Drop a view that is in no team."""
+        self._kinds[row], self._last_used[row] = -1, 0
+
     def variables(self, row: int) -> Variables:
         """A row's variables."""
         return self._variables[row, : len(self.scales[self._kinds[row]])].copy()
@@ -122,8 +126,8 @@ class Archive:
 
     def vacancy(self, team: Sequence[int], *slots: int) -> Vacancy:
         """The team without some of its slots."""
-        others = [self._sketches[row] for slot, row in enumerate(team) if slot not in slots]
-        return self.problem.probes.vacancy([*self.problem.fixed_sketches, *others])
+        others = [row for slot, row in enumerate(team) if slot not in slots]
+        return self.problem.probes.vacancy(self.problem.fixed_levels, self._sketches, others)
 
     def estimates(self, vacancy: Vacancy, rows: Rows | Sequence[int]) -> NDArray[np.float64]:
         """The estimated cost with each of `rows` in a vacancy."""

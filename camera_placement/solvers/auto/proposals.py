@@ -13,7 +13,7 @@ _IN_CORNER = 0.15  # of those on an edge
 _ON_PROVEN_MOUNT = 0.6  # of several to choose from
 _PLACES = 4  # of which the one farthest from all tried so far is taken
 _TRIALS = 40
-_NUDGES = np.log([4e-4, 2.5e-2])
+_SMALLEST_NUDGE, _LARGEST_NUDGE = 4e-4, 2.5e-2
 
 
 def jump(archive: Archive, team: Team, slot: int, rng: np.random.Generator) -> Choice:
@@ -42,7 +42,11 @@ def step(archive: Archive, team: Team, slot: int, survey: Survey, size: float, r
     """
     kind, origin = archive.problem.slot_kinds[slot], archive.variables(team[slot])
     unit = size * archive.scales[kind]
-    trials = np.clip(origin + _sparse_normal(_TRIALS, len(origin), 0.5, rng) * unit, 0, 1)
+    # Steps in only some variables can follow a mount's edge or a wall.
+    moved = (rng.random((_TRIALS, len(origin))) < 0.5) | (
+        np.arange(_TRIALS)[:, None] % len(origin) == range(len(origin))
+    )
+    trials = _in_unit_box(origin + moved * rng.standard_normal(moved.shape) * unit)
     if archive.problem.is_choice(kind):
         trials[:, 0] = origin[0]  # A step is too short to reach another mount.
     rows, estimates = survey
@@ -54,13 +58,13 @@ def step(archive: Archive, team: Team, slot: int, survey: Survey, size: float, r
 def nudge(archive: Archive, team: Team, slot: int, rng: np.random.Generator) -> Choice:
     """A blind step, of any size from millimetres up, since at this scale the cost is too rough to model."""
     kind, origin = archive.problem.slot_kinds[slot], archive.variables(team[slot])
-    change = _sparse_normal(1, len(origin), 0.3, rng)[0] * np.exp(rng.uniform(*_NUDGES)) * archive.scales[kind]
-    moved = np.clip(origin + change, 0, 1)
-    return archive.allowed(team, slot, moved if (moved != origin).any() else np.clip(origin - change, 0, 1))
+    size, sure, *draws = rng.random(2 + len(origin)).tolist()
+    size = _SMALLEST_NUDGE * (_LARGEST_NUDGE / _SMALLEST_NUDGE) ** size
+    sizes = [size * (draw < 0.3 or axis == int(sure * len(draws))) for axis, draw in enumerate(draws)]
+    change = rng.standard_normal(len(origin)) * sizes * archive.scales[kind]
+    moved = _in_unit_box(origin + change)
+    return archive.allowed(team, slot, moved if moved.tolist() != origin.tolist() else _in_unit_box(origin - change))
 
 
-def _sparse_normal(count: int, dimension: int, share: float, rng: np.random.Generator) -> NDArray[np.float64]:
-    """Steps in only some variables, so that they can follow a mount's edge or a wall."""
-    moved = rng.random((count, dimension)) < share
-    moved[np.arange(count), rng.integers(dimension, size=count)] = True
-    return moved * rng.normal(size=(count, dimension))
+def _in_unit_box(points: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.minimum(np.maximum(points, 0.0), 1.0)  # np.clip takes several times as long.
