@@ -4,10 +4,14 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numba
+import numpy as np
 
+from camera_placement.problem.base import Problem
+from camera_placement.problem.search import Search
 from camera_placement.vision import compilation
 from camera_placement.vision.compilation import NOTICE, announcing_compilation
 
@@ -18,6 +22,18 @@ def test_compiling_is_announced_once_and_running_is_not():
         with announcing_compilation(said.append):
             assert halve(double(3)) == 3
     assert said == [NOTICE]
+
+
+def test_a_search_is_not_charged_for_compiling():
+    class Compiling(Problem):
+        dimension = 1
+
+        def cost(self, x):
+            return numba.njit(lambda values: np.sort(values)[0])(x)
+
+    search, started_s = Search(Compiling()), time.monotonic()
+    search.evaluate(np.array([0.5]))
+    assert search.seconds < (time.monotonic() - started_s) / 2
 
 
 COUNT_BITS = """

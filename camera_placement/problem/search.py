@@ -2,12 +2,12 @@
 
 import math
 import threading
-import time
 from collections.abc import Callable
 
 import numpy as np
 
 from camera_placement.problem.base import Problem, Variables
+from camera_placement.vision.compilation import working_time_s
 
 _ROUNDING = 1e-7  # in sums of prices such as 1/3
 _MAX_FREE_IN_A_ROW = 500  # a solver that only revisits cached points has converged
@@ -34,7 +34,7 @@ class Search:
     ) -> None:
         self.problem, self.max_evaluations, self.max_seconds = problem, max_evaluations, max_seconds or math.inf
         self._cancel, self._on_step = cancel or threading.Event(), on_step
-        self._started_s, self._free_in_a_row = time.monotonic(), 0
+        self._started_s, self._free_in_a_row = working_time_s(), 0
         self.evaluations = 0.0
         self.best_x: Variables = np.full(problem.dimension, np.nan)
         self.best_cost = math.inf
@@ -42,8 +42,8 @@ class Search:
 
     @property
     def seconds(self) -> float:
-        """The time since the search began."""
-        return time.monotonic() - self._started_s
+        """The time since the search began, but for compiling."""
+        return max(working_time_s() - self._started_s, 0.0)
 
     @property
     def progress(self) -> float:

@@ -33,7 +33,6 @@ def optimise(
     rig, value_m3 = problem.rig, problem.objective.value_m3
     with blame("a start placement"):
         start_points = [rig.nearest(start) for start in starts]
-    # Scoring this first also keeps the kernels' compilation out of the time budget.
     baseline = simulator.score(rig.cameras(rig.manual()))
     best: dict[float, tuple[PlacedCamera, ...]] = {}
 

@@ -1,5 +1,6 @@
-"""Tell the user when kernels are being compiled, which takes a while the first time."""
+"""Kernels are compiled at their first use, which takes a while: tell the user, and keep it out of time budgets."""
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -22,6 +23,30 @@ class _FirstCompile(event.Listener):
 
     def on_end(self, _event: event.Event) -> None:
         pass
+
+
+class _Stopwatch(event.Listener):
+    """numba compiles one kernel at a time, and within it those that it calls."""
+
+    seconds, _depth, _started_s = 0.0, 0, 0.0
+
+    def on_start(self, _event: event.Event) -> None:
+        if not self._depth:
+            self._started_s = time.monotonic()
+        self._depth += 1
+
+    def on_end(self, _event: event.Event) -> None:
+        self._depth -= 1
+        if not self._depth:
+            self.seconds += time.monotonic() - self._started_s
+
+
+event.register("numba:compile", _STOPWATCH := _Stopwatch())
+
+
+def working_time_s() -> float:
+    """A clock that leaves out each compilation, once it has ended."""
+    return time.monotonic() - _STOPWATCH.seconds
 
 
 @contextmanager
