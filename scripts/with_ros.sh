@@ -5,6 +5,9 @@ set -e
 venv=$(cd "$1" && pwd)
 shift
 export PATH="$venv/bin:$PATH" VIRTUAL_ENV="$venv" ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST
+# Without bytecode, each process that a test starts would spend seconds compiling the same imports.
+unset PYTHONDONTWRITEBYTECODE
+export PYTHONPYCACHEPREFIX="$venv/bytecode"
 if [ -e "$venv/uses-wheels" ]; then
     export AMENT_PREFIX_PATH="$venv" CMAKE_PREFIX_PATH="$venv"
 fi

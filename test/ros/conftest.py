@@ -19,28 +19,19 @@ def _next_domain():
     return 1 + 25 * (worker % 4) + next(_DOMAINS) % 25
 
 
-@pytest.fixture(scope="session")
-def environment(tmp_path_factory):
-    """For the nodes. Where bytecode may not be written, each would spend seconds compiling the same imports."""
-    variables = dict(os.environ)
-    if variables.pop("PYTHONDONTWRITEBYTECODE", None):
-        variables.setdefault("PYTHONPYCACHEPREFIX", str(tmp_path_factory.mktemp("bytecode")))
-    return variables
-
-
 @pytest.fixture
-def system(environment, tmp_path, request):
+def system(tmp_path, request):
     """No nodes yet. An indirect parameter is the namespace."""
-    running = System(_next_domain(), tmp_path, environment, getattr(request, "param", "/"))
+    running = System(_next_domain(), tmp_path, getattr(request, "param", "/"))
     yield running
     running.close()
 
 
 @pytest.fixture(scope="module")
-def running(environment, tmp_path_factory):
+def running(tmp_path_factory):
     """Both nodes on a small cell, shared by a module's tests. `cell` is the same cell from the library."""
     folder = tmp_path_factory.mktemp("running")
-    shared, path = System(_next_domain(), folder, environment), write_cell(folder, **TASK)
+    shared, path = System(_next_domain(), folder), write_cell(folder, **TASK)
     shared.start_both(path, time_step=0)
     shared.cell = load_cell(path)
     yield shared

@@ -57,11 +57,11 @@ def installed(name):
 
 
 class System:
-    def __init__(self, domain, folder, environment, namespace="/"):
+    def __init__(self, domain, folder, namespace="/"):
         own = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_LOG_DIR": str(folder / "ros_log")}
         os.environ.update(own)
         self.folder, self.namespace, self.processes = folder, namespace, {}
-        self.environment = environment | own | {"ROS_DOMAIN_ID": str(domain)}
+        self.environment = os.environ | {"ROS_DOMAIN_ID": str(domain)}
         self.context = rclpy.Context()
         rclpy.init(context=self.context, domain_id=domain)
         self.node = rclpy.create_node("test_client", namespace=namespace, context=self.context)
