@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from support.scenes import room
 
+from camera_placement import api
 from camera_placement.api import CameraPose, Simulator, evaluate, load_result, optimize, save_result
 from camera_placement.config.search import SOLVER_NAMES
 from camera_placement.problem.placement import PlacementProblem
@@ -134,3 +135,18 @@ def test_a_search_lets_go_of_its_views_without_the_garbage_collector(solver):
         assert alive() is None
     finally:
         gc.enable()
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda cell, result: api.optimize("cell.yaml"), "cell: must be a Cell, as load_cell returns, not a str"),
+        (lambda cell, result: api.evaluate(cell, result), "cameras: must be a list of PlacedCamera"),
+        (lambda cell, result: api.optimize(cell, starts=result.cameras), "each of starts: must be a list of Placed"),
+        (lambda cell, result: api.CameraPose.looking_at([1, 2], [0, 0, 0]), "position_m: must be three numbers"),
+        (lambda cell, result: api.PlacedCamera.at("", "lens", result.cameras[0].pose), "name: must be printable"),
+    ],
+)
+def test_an_argument_of_the_wrong_kind_is_named(call, message):
+    with pytest.raises(api.InputError, match=message):
+        call(room(), api.optimize(room(), solver="manual", analysis=False))

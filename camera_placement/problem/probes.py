@@ -23,7 +23,9 @@ from camera_placement.vision.sketch import (
 )
 from camera_placement.vision.view import BLOCK_VOXELS, View
 
-_VOXELS_PER_PROBE, _PROBES = 20, (1 << 15, 1 << 16)  # the second holds the least and the most
+_MOST_PROBES = 1 << 16  # Half as many make a search a twelfth quicker, and its placements measurably worse.
+# Roberts' sequence, which fills a square evenly. Random numbers would need nearly twice the probes.
+_EVEN_STRIDES = np.array([0.5698402910, 0.7548776662])
 _PARTS = 8  # of a run of words, each of which samples the whole volume
 _FINALISTS = 16  # of many views, which are ranked by the first part, and then by all
 _FIRST_OF_SEVERAL = 1e-3  # the worth of one camera where more are needed, so that a plateau still has a slope
@@ -47,21 +49,19 @@ class Probes:
 
     def __init__(self, objective: Objective) -> None:
         layout = objective.layout
-        rng, groups = np.random.default_rng(0), list(_groups(objective))
+        groups = list(_groups(objective))
         total_m3 = sum(masses_m3.sum() for _, _, masses_m3 in groups)
-        wanted = np.clip(layout.grid.count / _VOXELS_PER_PROBE, *_PROBES)
         self._terms: list[_Term] = []
         voxels, probe_steps, words, self.words = [], [], [], 0
         for hull, overlap, masses_m3 in groups:
             steps, ends_m3 = layout.time_steps if hull else 1, np.cumsum(masses_m3)
-            most = min(wanted * max(ends_m3[-1] / total_m3, 0.05), steps * np.count_nonzero(masses_m3))
+            most = min(_MOST_PROBES * max(ends_m3[-1] / total_m3, 0.05), steps * np.count_nonzero(masses_m3))
             count = math.ceil(most / (_PARTS * PROBES_PER_WORD)) * _PARTS * PROBES_PER_WORD
-            places = np.searchsorted(
-                ends_m3[:-1], (np.arange(count) + rng.random(count)) * ends_m3[-1] / count, "right"
-            )
+            jitters, times = (np.arange(count) * _EVEN_STRIDES[:, None] + 0.5) % 1
+            places = np.searchsorted(ends_m3[:-1], (np.arange(count) + jitters) * ends_m3[-1] / count, "right")
             voxels.append(places * PROBE_VOXELS)
             words.append(self.words + np.arange(count // PROBES_PER_WORD).reshape(_PARTS, -1).T.ravel())
-            probe_steps.append(rng.integers(steps, size=count) if hull else np.full(count, AT_ANY_STEP))
+            probe_steps.append((times * steps).astype(int) if hull else np.full(count, AT_ANY_STEP))
             own = slice(self.words, self.words + count // PROBES_PER_WORD)
             bit_m3, self.words = ends_m3[-1] / count / PROBE_VOXELS, own.stop
             self._terms += [

@@ -139,10 +139,8 @@ class Shot:
         )
 
     def _colour_rows(self, sight: Sight, masks: tuple[Masks, Masks], rows: range) -> View:
-        layout, room = (
-            self._layout,
-            len(rows) * self._layout.blocks_per_row,
-        )  # Memory that is not written costs nothing.
+        layout = self._layout
+        room = len(rows) * layout.blocks_per_row  # Memory that is not written costs nothing.
         view = View(*masks, np.empty(room, np.uint32), np.empty((room, layout.layers, BLOCK_VOXELS), np.uint16))
         listed = (colour_whole_voxels if layout.conservative else colour_centres)(layout, sight, rows, view)
         view.blocks.resize(listed, refcheck=False)

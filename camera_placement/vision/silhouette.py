@@ -63,7 +63,7 @@ def subtract(
 ) -> None:
     """Fill the (layers, pixels) words whose bit t says "foreground at step t", for some steps.
 
-    `inverse` takes (u z, v z, z) back to the world. The last four are scratch, and `image` may lie in `crossings`:
+    `inverse` takes (u z, v z, z) back to the world. The last four are scratch. `image` may lie in `crossings`, as
     each is all zeros between its uses.
     """
     clear(foreground)
@@ -141,8 +141,8 @@ def _may_turn(bounds: Image, cluster: np.uint64, eye: tuple[_F, _F, _F]) -> bool
     """Whether a cluster's planes may have the eye on different sides."""
     x, y, z = eye[0] - bounds[0, cluster], eye[1] - bounds[1, cluster], eye[2] - bounds[2, cluster]
     middle = bounds[3, cluster] * x + bounds[4, cluster] * y + bounds[5, cluster] * z + bounds[6, cluster]
-    spread = bounds[7, cluster] * abs(x) + bounds[8, cluster] * abs(y) + bounds[9, cluster] * abs(z)
-    return abs(middle) <= spread + bounds[10, cluster]
+    reach = bounds[7, cluster] * abs(x) + bounds[8, cluster] * abs(y) + bounds[9, cluster] * abs(z)
+    return abs(middle) <= reach + bounds[10, cluster]
 
 
 @inline
@@ -176,10 +176,8 @@ def _fill(
             pixel = v * width + first
             winding = winding + load_where(crossings, pixel, inside)
             store_where(crossings, pixel, inside, spread(np.int32(0)))
-            w, boxes = (
-                load_where(static, pixel, inside),
-                (lane_numbers(_F) + first, spread(_F(v)), half_px, half_px),
-            )
+            w = load_where(static, pixel, inside)
+            boxes = lane_numbers(_F) + first, spread(_F(v)), half_px, half_px
             if table is not None:
                 boxes = boxes_at(table.pixels, v, first, inside)
             past_x, past_y, past_z = _past(x, boxes, w), _past(y, boxes, w), _past(z, boxes, w)
@@ -192,10 +190,8 @@ def _fill(
                 top, bottom, doubted = min(top, v), max(bottom, v), np.uint16(doubted | bits_of(reached & ~beyond))
         store_where(crossings, window[3] * width + first, inside, spread(np.int32(0)))
         if doubted:
-            left, right = (
-                min(left, first + int(np.int64(lowest_bit(np.uint64(doubted))))),
-                first + bit_length(doubted) - 1,
-            )
+            left = min(left, first + int(np.int64(lowest_bit(np.uint64(doubted)))))
+            right = first + bit_length(doubted) - 1
     return left, right, top, bottom
 
 

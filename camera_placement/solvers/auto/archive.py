@@ -53,10 +53,6 @@ class Archive:
         """Count rows as just used."""
         self._last_used[list(rows)] = self._clock + 1
 
-    def forget(self, row: int) -> None:
-        """Drop a view that is in no team."""
-        self._kinds[row], self._last_used[row] = -1, 0
-
     def variables(self, row: int) -> Variables:
         """A row's variables."""
         return self._variables[row, : len(self.scales[self._kinds[row]])].copy()

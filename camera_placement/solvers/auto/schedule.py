@@ -117,12 +117,7 @@ class _Schedule:
         for slot in self._slots:
             self._make_room()
             choice = proposals.nudge(self._archive, self._incumbent.team, slot, self._rng)
-            self._pipeline.order(choice, partial(self._after_polish, slot))
-
-    def _after_polish(self, slot: int, row: int) -> None:
-        self._incumbent.offer_view(slot, row)
-        if row not in self._incumbent.team:  # Near copies would crowd out the views that a surrogate learns from.
-            self._archive.forget(row)
+            self._pipeline.order(choice, partial(self._incumbent.offer_view, slot))
 
     def _make_room(self) -> None:
         self._archive.keep(self._incumbent.team)
