@@ -5,7 +5,7 @@ PLAIN := .venv
 TESTING := .venv-$(or $(ROS_DISTRO),wheels)
 WITH_ROS := scripts/with_ros.sh $(TESTING)
 SOURCES := $(shell find camera_placement config urdf -type f -not -path '*/__pycache__/*')
-colcon_build = $(WITH_ROS) colcon --log-base $(TESTING)/$(1)/log build --paths $(2) \
+colcon_build = $(WITH_ROS) env -u MAKEFLAGS colcon --log-base $(TESTING)/$(1)/log build --paths $(2) \
 	--build-base $(TESTING)/$(1)/build --install-base $(TESTING)/$(1)/install \
 	--cmake-args --no-warn-unused-cli -DPython3_EXECUTABLE="$(CURDIR)/$(TESTING)/bin/python"
 
@@ -14,7 +14,8 @@ colcon_build = $(WITH_ROS) colcon --log-base $(TESTING)/$(1)/log build --paths $
 demo: $(PLAIN)/installed
 	$(PLAIN)/bin/camera-placement demo
 
-test: lint ros $(PLAIN)/installed
+test: $(TESTING)/installed
+	$(MAKE) --jobs=2 --output-sync ros lint $(PLAIN)/installed
 	$(WITH_ROS) "$(CURDIR)/$(TESTING)/bin/python" -m pytest --numprocesses 2 --dist loadfile $(PYTEST_ARGS)
 
 lint: $(TESTING)/installed
