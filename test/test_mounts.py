@@ -90,9 +90,12 @@ def test_a_surface_keeps_to_within_and_to_the_clearance():
 
 
 def test_auto_does_as_well_on_a_surface_as_on_the_plane_before_it():
-    plane = optimize(hall({"box": {"min": [2.05, -2, 0], "max": [2.05, 2, 2.99]}}), max_evaluations=80)
-    surface = optimize(hall({"surface": {"link": "wall"}}), max_evaluations=80)
-    assert surface.metrics.hull_m3 < 1.1 * plane.metrics.hull_m3
+    """Single runs differ by a tenth from seed to seed."""
+    plane_m3, surface_m3 = (
+        np.median([optimize(hall(mount), max_evaluations=80, seed=seed).metrics.hull_m3 for seed in range(7)])
+        for mount in ({"box": {"min": [2.05, -2, 0], "max": [2.05, 2, 2.99]}}, {"surface": {"link": "wall"}})
+    )
+    assert surface_m3 < 1.1 * plane_m3
 
 
 def test_auto_finds_the_one_useful_mount_among_distant_ones():

@@ -85,10 +85,12 @@ class Probes:
         add_to_levels(np.array(sketches, np.uint64).reshape(-1, self.words), np.arange(len(sketches)), levels)
         return levels
 
-    def vacancy(self, levels: NDArray[np.uint64], sketches: NDArray[np.uint64], rows: Sequence[int]) -> "Vacancy":
+    def vacancy(
+        self, levels: NDArray[np.uint64], sketches: NDArray[np.uint64], rows: Sequence[int], copies: int = 1
+    ) -> "Vacancy":
         """The place that is left beside the cameras of `levels`, and those of some rows of `sketches`."""
         add_to_levels(sketches, np.array(rows, np.int64), levels := levels.copy())
-        return Vacancy(self._terms, levels)
+        return Vacancy(self._terms, levels, copies)
 
     def points_m(self, wanted: Sketch, most: int, rng: np.random.Generator) -> NDArray[np.float64]:
         """Up to `most` places, spread evenly over the bits of `wanted`."""
@@ -97,13 +99,15 @@ class Probes:
 
 
 class Vacancy:
-    """A team with one camera missing."""
+    """A team that lacks one view, which so many `copies` of a camera will share."""
 
-    def __init__(self, terms: Sequence[_Term], levels: NDArray[np.uint64]) -> None:
+    def __init__(self, terms: Sequence[_Term], levels: NDArray[np.uint64], copies: int) -> None:
         self._terms, self._words, self._base_m3 = terms, levels.shape[1], 0.0
         self._decisive = [np.empty(term.words.stop - term.words.start, np.uint64) for term in terms]
         for term, bits in zip(terms, self._decisive, strict=True):
-            won = find_decisive(levels[term.cameras - 1, term.words], levels[term.cameras, term.words], bits)
+            won = find_decisive(
+                levels[max(term.cameras - copies, 0), term.words], levels[term.cameras, term.words], bits
+            )
             self._base_m3 -= term.worth_m3 * won
 
     @property

@@ -120,10 +120,10 @@ class Archive:
     def _others_m(self, team: Sequence[int], slot: int) -> NDArray[np.float64]:
         return self._positions_m[[*team[:slot], *team[slot + 1 :]]]
 
-    def vacancy(self, team: Sequence[int], *slots: int) -> Vacancy:
+    def vacancy(self, team: Sequence[int], *slots: int, copies: int = 1) -> Vacancy:
         """The team without some of its slots."""
         others = [row for slot, row in enumerate(team) if slot not in slots]
-        return self.problem.probes.vacancy(self.problem.fixed_levels, self._sketches, others)
+        return self.problem.probes.vacancy(self.problem.fixed_levels, self._sketches, others, copies)
 
     def estimates(self, vacancy: Vacancy, rows: Rows | Sequence[int]) -> NDArray[np.float64]:
         """The estimated cost with each of `rows` in a vacancy."""

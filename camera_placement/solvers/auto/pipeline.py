@@ -8,10 +8,12 @@ from camera_placement.problem.placement import Choice, SketchJob
 from camera_placement.problem.search import Search, SearchOver
 from camera_placement.solvers.auto.archive import Archive
 
+_OUT_OF_BUDGET = "max_evaluations"
+
 
 class _Order(NamedTuple):
     choice: Choice
-    job: SketchJob | SearchOver  # the end of the budget waits its turn, so that all that was paid for is used
+    job: SketchJob | None  # None for the end of the budget, which waits its turn, so that all that was paid for is used
     on_arrival: Callable[[int], None] | None
 
 
@@ -35,9 +37,9 @@ class Pipeline:
         try:
             self._search.spend(self._problem.price_of([choice]))
         except SearchOver as over:
-            if over.reason != "max_evaluations":
+            if over.reason != _OUT_OF_BUDGET:
                 raise
-            self._orders.append(_Order(choice, over, None))
+            self._orders.append(_Order(choice, None, None))
         else:
             self._orders.append(_Order(choice, self._problem.start_sketch(choice), on_arrival))
 
@@ -50,14 +52,15 @@ class Pipeline:
         """Give up the views on order."""
         for job in self._jobs():
             job.drop()
+        self._orders.clear()  # They refer back to this, and would keep the cached views alive.
 
     def _receive(self) -> None:
         choice, job, on_arrival = self._orders.popleft()
-        if isinstance(job, SearchOver):
-            raise job
+        if job is None:
+            raise SearchOver(_OUT_OF_BUDGET)
         row = self._archive.add(choice, self._problem.finish_sketch(choice, job, self._jobs()))
         if on_arrival:
             on_arrival(row)
 
     def _jobs(self) -> list[SketchJob]:
-        return [order.job for order in self._orders if not isinstance(order.job, SearchOver)]
+        return [order.job for order in self._orders if order.job]

@@ -20,7 +20,8 @@ def jump(archive: Archive, team: Team, slot: int, rng: np.random.Generator) -> C
     """At a fresh place on the mount, aimed at what the team would miss without this camera and up to two others."""
     problem, kind = archive.problem, archive.problem.slot_kinds[slot]
     dimension = problem.place_dimension(kind)
-    places = rng.random((_PLACES, dimension))
+    anywhere = rng.random((_PLACES, dimension))
+    places = anywhere.copy()
     if dimension and rng.random() < _ON_EDGE:
         places[np.arange(_PLACES), rng.integers(dimension, size=_PLACES)] = rng.integers(2, size=_PLACES)
         places = places.round() if dimension > 1 and rng.random() < _IN_CORNER else places
@@ -29,6 +30,8 @@ def jump(archive: Archive, team: Team, slot: int, rng: np.random.Generator) -> C
         proven = rng.random() < _ON_PROVEN_MOUNT
         places[:, 0] = archive.variables(rng.choice(alike))[0] if proven else rng.random(_PLACES)
     taken = archive.variables_of(kind, archive.rows(slot))[:, :dimension]
+    if dimension == len(archive.scales[kind]) and not cdist(places, taken).min(axis=1).any():
+        places = anywhere  # With no aim to choose, a place that is taken has nothing new to give.
     place = places[cdist(places, taken).min(axis=1).argmax()]
     missed = archive.vacancy(team, slot, *rng.permutation(len(team))[: rng.integers(3)]).wanted
     # Most of what no view has seen is solid, but some is space that no camera has faced yet.

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from camera_placement.solvers.auto.archive import Archive, Rows, Team
+from camera_placement.solvers.auto.archive import Archive, Rows, Team, replaced
 
 _MOST_SWEEPS = 6
 _ELSEWHERE = 0.25  # the distance at which a view counts as another choice, not a refinement
@@ -12,7 +12,26 @@ _SHAKEN = 0.3  # the share of the other cameras that a challenger starts afresh
 
 
 def best_responses(archive: Archive, start: Sequence[int], allowed: Sequence[Rows], rng: np.random.Generator) -> Team:
-    """Give each slot in turn its best view beside the others, until none changes."""
+    """Give each slot in turn its best view beside the others, until none changes; and pairs too, if that can help."""
+    team = _alone(archive, start, allowed, rng)
+    if archive.problem.objective.depth > 1 and not archive.problem.spacing_m:
+        paired = _in_pairs(archive, team, allowed)
+        return team if paired == team else _alone(archive, paired, allowed, rng)
+    return team
+
+
+def _in_pairs(archive: Archive, team: Team, allowed: Sequence[Rows]) -> Team:
+    """Let each camera and the nearest of its kind share one view. Where two must see a voxel, neither can go alone."""
+    kinds = archive.problem.slot_kinds
+    for slot, kind in enumerate(kinds):
+        if alike := [other for other, own in enumerate(kinds) if own == kind and other != slot]:
+            partner = alike[archive.distances(np.array(team)[alike], team[slot]).argmin()]
+            row = archive.best(archive.vacancy(team, slot, partner, copies=2), allowed[slot])
+            team = min(team, replaced(replaced(team, slot, row), partner, row), key=archive.estimate)
+    return team
+
+
+def _alone(archive: Archive, start: Sequence[int], allowed: Sequence[Rows], rng: np.random.Generator) -> Team:
     team, settled = list(start), 0
     for slot in np.tile(rng.permutation(len(team)), _MOST_SWEEPS):
         rows = np.append(team[slot], allowed[slot])
