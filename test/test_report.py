@@ -14,8 +14,10 @@ from lxml import html
 from PIL import Image
 from support.browser import find_chromium, opened
 from support.files import HOSTILE_NAMES, SLIDER, TASK, write_cell, write_trajectory
+from support.scenes import camera, room
 
 from camera_placement import api
+from camera_placement.cli.terminal import show_result
 from camera_placement.scene.scene import Mesh, Part, Role
 
 
@@ -221,3 +223,12 @@ def test_a_missing_browser_fails_only_in_ci(tmp_path, monkeypatch, ci, outcome):
     with pytest.raises(BaseException, match="no browser") as raised:
         find_chromium()
     assert raised.type is outcome
+
+
+@pytest.mark.parametrize(("gap_m", "said"), [(0.01, True), (0.1, False)])
+def test_cameras_in_one_place_are_pointed_out(tmp_path, capsys, gap_m, said):
+    cameras = [camera([x_m, 0, 2.5], 0, 80, name=name) for name, x_m in (("a", 0), ("b", gap_m))]
+    result = api.evaluate(cell := room(), cameras, analysis=False)
+    show_result(result)
+    for text in (capsys.readouterr().out, words(report_of(cell, result, tmp_path)[0].get_element_by_id("verdict"))):
+        assert ("'a' and 'b' are 10 mm apart" in text) == ("too near to mount" in text) == said

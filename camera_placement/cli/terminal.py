@@ -13,7 +13,7 @@ from rich.table import Table
 
 from camera_placement.api import Progress, Result, Sweep, SweepProgress
 from camera_placement.errors import WARNING, printable
-from camera_placement.report.figures import key_figures
+from camera_placement.report.figures import crowding, key_figures
 
 _MOST_POCKETS = 5
 
@@ -92,6 +92,8 @@ def show_result(result: Result) -> None:
         _console().print(f"Blind pocket of {pocket.volume_m3:.2f} m3 around ({place})")
     for violation in result.violations:
         _console().print(printable(f"violates {violation.constraint}: {violation.message}"), soft_wrap=True)
+    if crowded := crowding(result):
+        _console().print(printable(crowded), soft_wrap=True)
     if run := result.solver:
         spent = f"{round(run.evaluations, 1):g} evaluations in {run.seconds:.1f} s"
         _console().print(f"{run.name}: {spent} ({run.stopped_by})")

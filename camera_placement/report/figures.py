@@ -1,11 +1,27 @@
 """A placement's key figures in words, for any table that sets placements side by side."""
 
+import math
+from itertools import combinations
+
 from camera_placement.problem.result import Score
+
+_SMALLEST_HOUSING_M = 0.03
 
 
 def seen_percent(covered_share: float) -> str:
     """The share of free space that is seen. It is rounded down, so that 100% means all of it."""
     return f"{int(covered_share * 1e4) / 100:.2f}%"
+
+
+def crowding(score: Score) -> str:
+    """A sentence on the first two cameras whose housings would collide; empty if there are none."""
+    for first, second in combinations(score.cameras, 2):
+        if (gap_m := math.dist(first.position, second.position)) < _SMALLEST_HOUSING_M:
+            return (
+                f"'{first.name}' and '{second.name}' are {1000 * gap_m:.0f} mm apart, too near to mount; "
+                "`constraints.min_spacing` keeps cameras apart"
+            )
+    return ""
 
 
 def key_figures(score: Score) -> dict[str, str]:

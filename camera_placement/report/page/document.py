@@ -13,7 +13,7 @@ from camera_placement.analysis.analyst import Analyst
 from camera_placement.analysis.sweep_result import Sweep
 from camera_placement.problem.cell import Cell
 from camera_placement.problem.result import Result
-from camera_placement.report.figures import key_figures, seen_percent
+from camera_placement.report.figures import crowding, key_figures, seen_percent
 from camera_placement.report.mounting_sheet import mounting_rows
 from camera_placement.report.page.camera_pictures import picture_urls
 from camera_placement.report.page.floor_plan import plan_url
@@ -57,6 +57,7 @@ def report_html(analyst: Analyst, result: Result, sweep: Sweep | None = None) ->
         "models": model_rows(cell, result.cameras),
         "pictures": [Markup(url) for url in picture_urls(analyst.simulator, result.cameras, space.worst_step)],
         "warnings": find_warnings(cell),
+        "crowding": crowding(result),
         "notes": assumptions(cell),
     }
     data["sweep"] = sweep and _curve(sweep)
