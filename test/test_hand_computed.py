@@ -4,7 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from support.scenes import box, camera, cell_of, person, poses, quad, structure
+import trimesh
+from support.scenes import box, camera, cell_of, mesh_of, person, poses, quad, structure
 
 from camera_placement.api import CameraPose, Simulator, VoxelColour, evaluate
 from camera_placement.vision.lens import Lens
@@ -117,6 +118,13 @@ def test_no_ray_leaks_through_a_seam_on_pixel_centres():
     tiles = [quad([1, a, c], [1, b, c], [1, b, d], [1, a, d]) for a, b in spans for c, d in spans]
     simulator = Simulator(cell_of([structure(tile) for tile in tiles], Lens.ideal(101, 101, 90), AHEAD))
     assert simulator.observe(camera([-1e-5, 0, 0])).static_depth_m == pytest.approx(np.ones((101, 101)), abs=1e-5)
+
+
+@pytest.mark.parametrize("subdivisions", [2, 7])
+def test_no_ray_leaks_out_of_a_ball_in_the_widest_image(subdivisions):
+    ball = structure(mesh_of(trimesh.creation.icosphere(subdivisions, 3)))
+    simulator = Simulator(cell_of([ball], Lens.ideal(4096, 1000, 100), AHEAD))
+    assert np.isfinite(simulator.observe(camera([0.3, -0.2, 0.1], 31, 17, 5)).static_depth_m).all()
 
 
 @pytest.mark.parametrize(

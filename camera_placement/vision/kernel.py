@@ -14,24 +14,9 @@ _Function = TypeVar("_Function", bound=Callable[..., object])
 _njit: Any = numba.njit  # Its stubs leave out `_nrt`.
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
-# numba's cache watches only a kernel's own file. These hold code or constants that kernels elsewhere take in, so
-# their checksum is made part of every kernel's name.
-_SHARED = (
-    "clusters",
-    "contour_lines",
-    "distortion",
-    "faces",
-    "horizon",
-    "kernel",
-    "lanes",
-    "pixel_table",
-    "table_zbuffer",
-    "view",
-    "voxel_rectangles",
-    "voxel_rows",
-    "zbuffer",
-)
-_CHECKSUM = zlib.crc32(b"".join(Path(__file__).with_name(f"{name}.py").read_bytes() for name in _SHARED))
+# numba's cache watches only a kernel's own file, but kernels take in code and constants from others in this folder.
+# So the folder's checksum is made part of every kernel's name.
+_CHECKSUM = zlib.crc32(b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py"))))
 
 UNCACHED: list[str] = []  # the kernels that will be compiled again in every process
 
