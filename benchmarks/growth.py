@@ -13,8 +13,8 @@ from benchmarks.variants import with_faces, with_steps
 from camera_placement import api
 from camera_placement.problem.rig import Rig
 
-_PLACEMENTS = 20
-_ROUNDS = 3
+_PLACEMENTS = 10
+_ROUNDS = 5
 
 
 def _grown(cell: api.Cell) -> Iterator[tuple[str, api.Cell]]:
@@ -32,35 +32,39 @@ def _grown(cell: api.Cell) -> Iterator[tuple[str, api.Cell]]:
     )
 
 
-def _measure(cell: api.Cell) -> list[float]:
-    """Milliseconds to prepare and for one evaluation, and the peak of both in MB, as Python and NumPy allocate it."""
-    rig = Rig(cell)
-    placements = [rig.cameras(x) for x in np.random.default_rng(0).random((_PLACEMENTS, rig.dimension))]
+def _peak_mb(cell: api.Cell) -> float:
+    """Of preparing and one evaluation, as Python and NumPy allocate it."""
+    placement = (rig := Rig(cell)).cameras(np.random.default_rng(0).random(rig.dimension))
     tracemalloc.start()
-    api.Simulator(cell, threads=1).score(placements[0])
-    peak_mb = tracemalloc.get_traced_memory()[1] / 1e6
+    api.Simulator(cell, threads=1).score(placement)
+    peak_bytes = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    rounds_s = []
-    for _ in range(_ROUNDS):
-        started_s = time.process_time()
-        simulator, prepared_s = api.Simulator(cell, threads=1), time.process_time()
-        for placement in placements:
-            simulator.score(placement)
-        rounds_s.append([prepared_s - started_s, (time.process_time() - prepared_s) / _PLACEMENTS])
-    return [*1000 * np.median(rounds_s, axis=0), peak_mb]
+    return peak_bytes / 1e6
+
+
+def _times_ms(cell: api.Cell, seed: int) -> list[float]:
+    """To prepare, and for one evaluation."""
+    rig = Rig(cell)
+    placements = [rig.cameras(x) for x in np.random.default_rng(seed).random((_PLACEMENTS, rig.dimension))]
+    started_s = time.process_time()
+    simulator, prepared_s = api.Simulator(cell, threads=1), time.process_time()
+    for placement in placements:
+        simulator.score(placement)
+    return [1000 * (prepared_s - started_s), 1000 * (time.process_time() - prepared_s) / _PLACEMENTS]
+
+
+def _row(name: str, before: api.Cell, after: api.Cell) -> list[str]:
+    """The two take turns, so that a busy moment falls on both alike."""
+    times_ms = np.mean([[_times_ms(cell, seed) for cell in (before, after)] for seed in range(_ROUNDS)], axis=0)
+    figures = np.column_stack([times_ms, [_peak_mb(before), _peak_mb(after)]])
+    return [name, *(f"{old:.0f} to {new:.0f} ({new / old:.1f})" for old, new in figures.T)]
 
 
 def _rows(cell: api.Cell) -> Iterator[list[str]]:
-    def row(name: str, figures: list[float], base: list[float]) -> list[str]:
-        return [name, *(f"{figure:.0f} ({figure / before:.1f})" for figure, before in zip(figures, base, strict=True))]
-
-    _measure(cell)  # Loads the kernels.
-    yield row("Nothing", base := _measure(cell), base)
-    yield from (row(name, _measure(grown), base) for name, grown in _grown(cell))
+    _times_ms(cell, 0)  # Loads the kernels.
+    yield from (_row(name, cell, grown) for name, grown in _grown(cell))
     detailed = with_faces(cell, 200_000, dynamic=False)
-    yield row(
-        "Static faces, from 200,000", _measure(with_faces(detailed, 2_000_000, dynamic=False)), _measure(detailed)
-    )
+    yield _row("Static faces, from 200,000", detailed, with_faces(detailed, 2_000_000, dynamic=False))
 
 
 if __name__ == "__main__":
