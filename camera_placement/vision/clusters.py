@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from camera_placement.vision.convex import wound_outwards
+
 LANES = 64  # faces per cluster
 
 Indices = NDArray[np.int64]
@@ -20,6 +22,7 @@ class Clusters(NamedTuple):
     mesh_starts: NDArray[np.int64]  # (meshes + 1,): each mesh's first cluster
     mesh_boxes_m: NDArray[np.float64]  # (meshes, 6)
     mesh_centres_m: NDArray[np.float64]  # (meshes, 3): what was subtracted
+    convex: NDArray[np.bool_]  # (meshes,): closed too, in one cluster, and wound outwards
 
 
 class Motion(NamedTuple):
@@ -40,11 +43,14 @@ def pack_meshes(meshes: Sequence[tuple[NDArray[np.float64], NDArray[np.int32]]])
         mesh_starts=starts,
         mesh_boxes_m=np.zeros((len(meshes), 6)),
         mesh_centres_m=np.empty((len(meshes), 3)),
+        convex=np.zeros(len(meshes), bool),
     )
     for index, (vertices_m, faces) in enumerate(meshes):
         own = slice(starts[index], starts[index + 1])
         packed.mesh_centres_m[index] = (vertices_m.min(axis=0) + vertices_m.max(axis=0)) / 2
         centred_m = (vertices_m - packed.mesh_centres_m[index]).astype(np.float32)
+        if len(faces) <= LANES and (outwards := wound_outwards(centred_m, faces)) is not None:
+            packed.convex[index], faces = True, outwards
         order = neighbours_together(centred_m[faces[:, 0]] + centred_m[faces[:, 1]] + centred_m[faces[:, 2]])
         spare = -len(faces) % LANES
         triangles_m = centred_m[faces[np.pad(order, (0, spare), mode="edge")]].reshape(-1, LANES, 3, 3)

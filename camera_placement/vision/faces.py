@@ -112,6 +112,22 @@ def planes_of(m: Rows, corners: Image, cluster: int, lane: int) -> tuple[Point, 
 
 
 @inline
+def near_lanes(m: Rows, corners: Image, cluster: int, count: int) -> np.uint64:
+    """A bit for each face that must be drawn, of a convex mesh that lies in one cluster and is wound outwards.
+
+    If the camera is surely outside, those that face it hide the rest.
+    """
+    lanes, lowest, total = np.uint64(0), 0.0, 0.0
+    for lane in range(count):
+        p0 = _homogeneous_corner(m, corners, cluster, lane)
+        p1 = _homogeneous_corner(m, corners, cluster, lane + 3 * LANES)
+        normal = _cross(p1, _homogeneous_corner(m, corners, cluster, lane + 6 * LANES), 1.0)
+        volume = p0[0] * normal[0] + p0[1] * normal[1] + p0[2] * normal[2]  # of the face's cone to the camera
+        lanes, lowest, total = lanes | np.uint64(volume < 0) << np.uint64(lane), min(lowest, volume), total + volume
+    return lanes if 0 < 1e-3 * total < -lowest else ~np.uint64(0)
+
+
+@inline
 def moved_out(edge: Point, by: float) -> Point:
     """An edge's function, positive that much farther out."""
     return edge[0], edge[1], edge[2] + by * (abs(edge[0]) + abs(edge[1]))

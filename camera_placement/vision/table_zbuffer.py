@@ -50,6 +50,8 @@ def draw_mesh_by_table(
             continue
         _find_windows(m, clusters.corners_m, cluster, table, areas, window, bounds, scratch)
         pending = faces.positive_lanes(scratch, _PIXELS, clusters.face_counts[cluster])
+        if clusters.convex[mesh]:
+            pending &= faces.near_lanes(m, clusters.corners_m, cluster, clusters.face_counts[cluster])
         while pending:
             lane = int(lowest_bit(pending) & np.uint64(LANES - 1))
             pending &= pending - np.uint64(1)

@@ -1,7 +1,7 @@
 """The z-buffer (equation 5).
 
 Images hold inverse depth, 1 / z: it is linear across a face, and 0 where there is nothing. Both sides of
-a face are drawn, and there is no near plane, since a solver would find and use either gap.
+a face block the view, and there is no near plane, since a solver would find and use either gap.
 
 A projection is a (3, 4) matrix that takes a point in a mesh's frame to (u z, v z, z), with u and v in pixels.
 With a table of pixels, it takes it to the optical frame.
@@ -124,6 +124,8 @@ def _draw_mesh(
             continue
         _project_faces(m, clusters.corners_m, cluster, window, overlap_px, scratch)
         pending = faces.positive_lanes(scratch, _PIXELS, clusters.face_counts[cluster])  # Most miss every pixel centre.
+        if clusters.convex[mesh]:
+            pending &= faces.near_lanes(m, clusters.corners_m, cluster, clusters.face_counts[cluster])
         while pending:
             lane = int(lowest_bit(pending) & np.uint64(LANES - 1))
             pending &= pending - np.uint64(1)
