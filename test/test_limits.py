@@ -10,9 +10,11 @@ import numpy as np
 import pytest
 import trimesh
 from support.files import REPOSITORY, SLIDER, TASK, joint, link, robot, scene_of, write_cell, write_trajectory
+from support.scenes import box, cell_of, person, poses
 
-from camera_placement.api import InputError, find_warnings, load_cell
+from camera_placement.api import InputError, Lens, find_warnings, load_cell
 from camera_placement.config.memory import control_group_limits_bytes
+from camera_placement.problem.memory import estimate_bytes
 
 ROUNDS = 250
 WIDE = TASK["camera_models"]["wide"]
@@ -156,3 +158,10 @@ def test_mangled_input_gives_a_finite_scene_or_our_own_error(tmp_path, name):
             find_warnings(cell)
             assert all(np.isfinite(part.world_from_mesh).all() for part in cell.scene.parts)
     assert 0 < refused < ROUNDS
+
+
+def test_a_hall_is_not_refused_on_a_machine_that_it_fits():
+    """It takes 1.4 GB. Most of a hall never changes, and an estimate that ignored this asked for 8 GB."""
+    walkers = [person(box([-0.2, -0.3, 0], [0.2, 0.3, 1.8]), poses(np.zeros((32, 3)))) for _ in range(12)]
+    hall = cell_of(walkers, Lens.ideal(320, 240, 87), {"min": [0, 0, 0], "max": [30, 20, 3], "voxel_size": 0.05})
+    assert 1.4e9 < sum(estimate_bytes(hall, 2, searching=True, models=["lens"] * 24).values()) < 6e9

@@ -3,6 +3,8 @@
 import os
 from collections.abc import Sequence
 
+import numpy as np
+
 from camera_placement.config.memory import require_memory
 from camera_placement.problem.cell import Cell
 from camera_placement.vision.lens import Lens
@@ -10,7 +12,7 @@ from camera_placement.vision.view import BLOCK_VOXELS, Layout
 
 _COMPILER_BYTES = 300e6
 _MASK_BYTES = 4  # of a block, in every view
-_WORD_BYTES = 2 * BLOCK_VOXELS + 4  # of a block in a layer, with its index; a view lists at most those in its frustum
+_WORD_BYTES = 2 * BLOCK_VOXELS + 4  # of a block in a layer, with its index; a view lists only those that change
 _PIXEL_BYTES, _PIXEL_BYTES_PER_LAYER = 12, 2
 # At the peak of packing, which is several times what is kept.
 _STATIC_FACE_BYTES, _DYNAMIC_FACE_BYTES = 200, 600
@@ -20,12 +22,14 @@ _POSE_BYTES = 3 * 128
 _PLACEMENTS_IN_A_SEARCH = 4
 # Blocks stick out of a frustum, and distortion widens it.
 _FRUSTUM_MARGIN = 2
+# The space before and behind what moves, over its own. The reference cell and a hall need less than 1.5.
+_SHADOW_MARGIN = 2
 
 
 def estimate_bytes(
     cell: Cell, threads: int | None = None, *, searching: bool = False, models: Sequence[str] | None = None
 ) -> dict[str, float]:
-    """The most that rendering should add to the loaded cell, by the keys that govern it.
+    """About the most that rendering should add to the loaded cell, by the keys that govern it.
 
     `models` has one entry per camera, in place of the cell's own cameras.
     """
@@ -34,7 +38,8 @@ def estimate_bytes(
         models = [entry.model for entry in cell.setup.cameras for _ in entry.names]
     lenses = [cell.lenses[model] for model in models if model in cell.lenses]
     at_once = min(max(1, threads or os.cpu_count() or 1), max(1, len(lenses)))
-    shares = [_share_in_view(lens, cell.grid.volume_m3) for lens in lenses]
+    changing = _share_that_changes(cell)
+    shares = [changing * _share_in_view(lens, cell.grid.volume_m3) for lens in lenses]
     shares *= _PLACEMENTS_IN_A_SEARCH if searching else 1
     # The views in the making, and the counters of overlap.
     shares += [1] * (at_once + max(overlap for _, overlap in cell.setup.objective.overlaps()) * (2 if searching else 1))
@@ -67,6 +72,15 @@ def check_memory(
     keys = max(needs, key=needs.__getitem__)
     work = "a search" if searching else "an evaluation"
     require_memory(sum(needs.values()), f"{keys}: {work}", "make these coarser or fewer")
+
+
+def _share_that_changes(cell: Cell) -> float:
+    """Of the blocks in a view, on average. One camera that looks at a person from near by may have more."""
+    size_m, moving_m3 = cell.grid.voxel_size_m, 0.0
+    for part in (part for part in cell.scene.parts if part.dynamic):
+        thin_m, wide_m, long_m = np.sort(np.ptp(part.mesh.bounds_m, axis=0)) + size_m.max()
+        moving_m3 += (thin_m + BLOCK_VOXELS * size_m[0]) * wide_m * long_m
+    return min(1.0, _SHADOW_MARGIN * moving_m3 * cell.scene.time_steps / cell.grid.volume_m3)
 
 
 def _share_in_view(lens: Lens, volume_m3: float) -> float:
