@@ -5,7 +5,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from camera_placement.vision.distortion import Warp, distort
+from camera_placement.vision.distortion import Warp, image_point
 from camera_placement.vision.faces import Image, Matrix
 from camera_placement.vision.kernel import kernel
 from camera_placement.vision.lanes import bits_of, convert, gather, lane_numbers, load, store, where
@@ -73,11 +73,13 @@ def _colour_rows(
         along, in_grid = lane_numbers(_F), shape[0] - first * BLOCK_VOXELS
         for index in range(count):
             depth_m = along * dz + z0
-            u, v = (along * du + u0) / depth_m, (along * dv + v0) / depth_m
+            u, v = along * du + u0, along * dv + v0
             seen = (depth_m > range_m[0]) & (depth_m <= range_m[1]) & (along < in_grid)
+            if warp is None:
+                u, v = u / depth_m, v / depth_m
             if warp is not None:
-                seen = seen & (u * u + v * v <= warp.radii_squared[1])
-                u, v = distort(warp, u, v)
+                seen = seen & (u * u + v * v <= warp.radii_squared[1] * depth_m * depth_m)
+                u, v = image_point(warp, u, v, depth_m)
                 u, v = u + 0.5, v + 0.5  # so that rounding down finds the nearest
             seen = seen & (u >= 0) & (u < width) & (v >= 0) & (v < height)
             store(pixels, index * BLOCK_VOXELS, where(seen, convert(v, np.int32) * width + convert(u, np.int32), 0))

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from camera_placement.vision.distortion import CHORD_ERROR_PX, distort
+from camera_placement.vision.distortion import CHORD_ERROR_PX, image_point
 from camera_placement.vision.faces import Image, Row, Rows, Window
 from camera_placement.vision.kernel import inline, lowest_bit, subroutine
 from camera_placement.vision.lanes import (
@@ -144,7 +144,8 @@ def _follow_edges(
     warp, (x, y), (dx, dy) = table.warp, a, (b[0] - a[0], b[1] - a[1])
     done, start = spread(0.0), _image_points(table, x, y)
     inner = greater(x * x + y * y, b[0] * b[0] + b[1] * b[1]) <= warp.radii_squared[0]
-    share = where(inner, warp.pieces[0], spread(np.float64(warp.pieces[1]))) / np.sqrt(dx * dx + dy * dy)
+    span = np.sqrt(convert(dx * dx + dy * dy, np.float32))
+    share = convert(where(inner, warp.pieces[0], spread(warp.pieces[1])) / span, np.float64)
     # Pieces lengthen away from the axis: a fisheye's to span the same angle, and others' once out of the field.
     growth = 1.0 if warp.fisheye else 1 / np.sqrt(warp.radii_squared[1])
     while bits_of(wanted):
@@ -163,6 +164,6 @@ def _image_points(table: PixelTable, x: Lanes, y: Lanes) -> _Points:
     """Rays beyond the field carry on outwards, where the polynomial might fold them back."""
     warp, (_, _, cx_px, cy_px) = table.warp, table.warp.pinhole
     across, down = convert(x, np.float32), convert(y, np.float32)
-    beyond = np.sqrt(greater((across * across + down * down) / warp.radii_squared[1], 1))
-    u, v = distort(warp, across / beyond, down / beyond)
+    beyond = np.sqrt(greater((across * across + down * down) * (1 / warp.radii_squared[1]), 1))
+    u, v = image_point(warp, across, down, beyond)
     return convert(cx_px + (u - cx_px) * beyond, np.float64), convert(cy_px + (v - cy_px) * beyond, np.float64)

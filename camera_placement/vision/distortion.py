@@ -66,10 +66,16 @@ def check_coefficients(model: str, coefficients: tuple[float, ...]) -> None:
 @inline
 def distort(warp: Warp, x: Any, y: Any) -> tuple[Any, Any]:
     """The image point of a ray in the field."""
+    return image_point(warp, x, y, _F(1))
+
+
+@inline
+def image_point(warp: Warp, x: Any, y: Any, z: Any) -> tuple[Any, Any]:
+    """The image point of a point in the field."""
     one, k, d, p = _F(1), warp.numerator, warp.denominator, warp.tangential
-    s = x * x + y * y
     if warp.fisheye:
-        half = one / (one + np.sqrt(one + s))  # times the radius, the tangent of half the angle
+        s = x * x + y * y
+        half = one / (z + np.sqrt(z * z + s))  # times the distance from the axis, the tangent of half the angle
         t = s * half * half
         t2 = t * t  # Grouped so that few steps wait for each other.
         series = (one + _A1 * t) + t2 * (_A2 + _A3 * t) + t2 * t2 * ((_A4 + _A5 * t) + t2 * (_A6 + _A7 * t + _A8 * t2))
@@ -78,6 +84,8 @@ def distort(warp: Warp, x: Any, y: Any) -> tuple[Any, Any]:
         scale = angle_per_radius * ((one + s * k[0]) + s * s * (k[1] + s * k[2] + s * s * k[3]))
         x, y = x * scale, y * scale
     else:
+        x, y = x / z, y / z
+        s = x * x + y * y
         scale = (one + s * (k[0] + s * (k[1] + s * k[2]))) / (one + s * (d[0] + s * (d[1] + s * d[2])))
         scale = scale + _F(2) * (p[0] * y + p[1] * x)
         x, y = x * scale + p[1] * s, y * scale + p[0] * s
@@ -94,7 +102,7 @@ def bend_px(warp: Warp, radius_squared: Any) -> Any:
 def image_points(warp: Warp, rays: _Array) -> _Array:
     """`distort`, for (2, ...) arrays."""
     with np.errstate(all="ignore"):
-        return np.array(distort.py_func(warp, *rays))  # type: ignore[attr-defined]
+        return np.array(image_point.py_func(warp, *rays, 1.0))  # type: ignore[attr-defined]
 
 
 @lru_cache(maxsize=256)
