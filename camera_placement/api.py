@@ -168,6 +168,7 @@ def optimize(
     With several `runs`, the best of that many seeds is kept, and `on_progress` is called after each run. They go to
     local `workers`, or to the Dask cluster at the address `scheduler`.
     """
+    starts = list(starts)
     _check_arguments(cell, *(("each of starts", start) for start in starts))
     settings = {"name": solver, "max_evaluations": max_evaluations, "max_seconds": max_seconds, "seed": seed}
     task = cell.changed(solver={key: value for key, value in settings.items() if value is not None})

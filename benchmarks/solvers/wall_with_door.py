@@ -3,8 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from benchmarks.solvers.common import print_table, save
+from benchmarks.solvers.common import save
 from benchmarks.solvers.rooms import Box, cell_of_boxes
+from benchmarks.tables import print_table
 from camera_placement import api
 from camera_placement.vision.lens import Lens
 

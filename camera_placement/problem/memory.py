@@ -22,7 +22,7 @@ _POSE_BYTES = 3 * 128
 _PLACEMENTS_IN_A_SEARCH = 4
 # Blocks stick out of a frustum, and distortion widens it.
 _FRUSTUM_MARGIN = 2
-# The space before and behind what moves, over its own. The reference cell and a hall need less than 1.5.
+# The space before and behind what moves, over its own. Five ceiling cameras round a walking person need about 1.
 _SHADOW_MARGIN = 2
 
 
