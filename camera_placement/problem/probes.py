@@ -23,7 +23,7 @@ from camera_placement.vision.sketch import (
 )
 from camera_placement.vision.view import BLOCK_VOXELS, View
 
-_MOST_PROBES = 1 << 16  # Half as many make a search a twelfth quicker, and its placements measurably worse.
+_MOST_PROBES = 1 << 16  # Half as many make a search a little quicker, and its placements worse.
 # Roberts' sequence, which fills a square evenly. Random numbers would need nearly twice the probes.
 _EVEN_STRIDES = np.array([0.5698402910, 0.7548776662])
 _PARTS = 8  # of a run of words, each of which samples the whole volume

@@ -46,9 +46,8 @@ def step(archive: Archive, team: Team, slot: int, survey: Survey, size: float, r
     kind, origin = archive.problem.slot_kinds[slot], archive.variables(team[slot])
     unit = size * archive.scales[kind]
     # Steps in only some variables can follow a mount's edge or a wall.
-    moved = (rng.random((_TRIALS, len(origin))) < 0.5) | (
-        np.arange(_TRIALS)[:, None] % len(origin) == range(len(origin))
-    )
+    sure = np.arange(_TRIALS)[:, None] % len(origin) == np.arange(len(origin))
+    moved = sure | (rng.random(sure.shape) < 0.5)
     trials = _in_unit_box(origin + moved * rng.standard_normal(moved.shape) * unit)
     if archive.problem.is_choice(kind):
         trials[:, 0] = origin[0]  # A step is too short to reach another mount.

@@ -106,10 +106,8 @@ class _Schedule:
         while True:
             descent.advance(self._rng, share_with_incumbent=True)
             if len(descent.estimates) > _RACE_ROUNDS:
-                gain, gap = (
-                    descent.estimates[-1 - _RACE_ROUNDS] - descent.estimates[-1],
-                    descent.estimates[-1] - incumbent.estimate,
-                )
+                gain = descent.estimates[-1 - _RACE_ROUNDS] - descent.estimates[-1]
+                gap = descent.estimates[-1] - incumbent.estimate
                 if _HOPE * gain <= gap or gain <= incumbent.cost * _REAL_GAIN / 2:
                     return descent
 
