@@ -94,12 +94,15 @@ def test_cameras_that_only_just_fit_are_placed(solver):
     assert sorted(positions_of(result.cameras)[:, 0]) == pytest.approx([-1.5, -0.5, 0.5, 1.5], abs=1e-6)
 
 
-def test_spaced_pairs_at_overlap_2_are_nearly_as_good_as_free_ones():
-    setup = {"count": 4, "objective": {"overlap": 2}}
-    free = optimize(room(**setup), max_evaluations=100)
-    spaced = optimize(room(**setup, constraints={"min_spacing": 1}), max_evaluations=100)
-    assert pdist(positions_of(spaced.cameras)).min() > 1 - 1e-7
-    assert spaced.metrics.hull_m3 < min(1.15 * free.metrics.hull_m3, spaced.baseline.metrics.hull_m3)
+def test_spaced_pairs_at_overlap_2_are_found_early():
+    """Free cameras are no measure for these: two in one place do better than any two that are apart."""
+    cell = room(count=4, objective={"overlap": 2}, constraints={"min_spacing": 1})
+    short, long = (optimize(cell, max_evaluations=budget, seed=seed) for budget, seed in ((100, 0), (1000, 1)))
+    by_chance = optimize(cell, solver="random", max_evaluations=500)
+    assert pdist(positions_of(short.cameras)).min() > 1 - 1e-7
+    assert short.metrics.hull_m3 < min(
+        1.15 * long.metrics.hull_m3, by_chance.metrics.hull_m3, short.baseline.metrics.hull_m3
+    )
 
 
 def test_limits_with_look_at_restrict_the_position():
