@@ -121,13 +121,14 @@ def evaluate(
 
     The result's `violations` are the constraints that the cameras break.
     """
-    _check_arguments(cell, *([] if cameras is None else [("cameras", cameras)]))
+    _check_cell(cell)
     if cameras is None:
         rig = Rig(cell)
         if rig.free:
             free = ", ".join(rig.names[index] for index in rig.free)
             raise InputError(f"cameras: {free} have no fixed pose; optimise the cell, or give a result to evaluate")
         cameras = rig.cameras(np.empty(0))
+    _check_placement("cameras", cameras)
     check_memory(cell, threads, models=[camera.model for camera in cameras])
     simulator = Simulator(replace(cell), threads)  # A copy, so that _ANALYSTS does not keep its own key alive.
     analyst = _ANALYSTS[cell] = Analyst(simulator)
@@ -169,7 +170,9 @@ def optimize(
     local `workers`, or to the Dask cluster at the address `scheduler`.
     """
     starts = list(starts)
-    _check_arguments(cell, *(("each of starts", start) for start in starts))
+    _check_cell(cell)
+    for start in starts:
+        _check_placement("each of starts", start)
     settings = {"name": solver, "max_evaluations": max_evaluations, "max_seconds": max_seconds, "seed": seed}
     task = cell.changed(solver={key: value for key, value in settings.items() if value is not None})
     check_memory(task, threads, searching=True)
@@ -203,7 +206,7 @@ def sweep(
     ends, so that a later call resumes, and then `sweep.json`, `sweep.html` and the chosen placement's outputs. Setting
     `cancel` ends the sweep with the runs that are done, and without analysis. The rest is as for `optimize`.
     """
-    _check_arguments(cell)
+    _check_cell(cell)
     resources, plan, cancel = Resources(threads, workers, scheduler), plan_sweep(cell), cancel or threading.Event()
     check_memory(plan.cells[max(plan.cells)], threads, searching=scheduler is None)
     path = None if folder is None else Path(folder)
@@ -238,7 +241,7 @@ def save_outputs(
 
     `meshes` adds the hull and blind space. `result` must be of this `cell`. A failure keeps what was written before it.
     """
-    _check_arguments(cell)
+    _check_cell(cell)
     if result.inputs and cell.inputs and (changes := differences(result.inputs, cell.inputs)):
         raise InputError(f"the result is not of this cell, which differs in {', '.join(changes)}; evaluate it again")
     written = begin_outputs(result, Path(folder))
@@ -268,13 +271,14 @@ def changed_inputs(path: _PathLike, cell: Cell) -> dict[str, str] | None:
     return differences(earlier, cell.inputs) if earlier else None
 
 
-def _check_arguments(cell: object, *placements: tuple[str, object]) -> None:
-    """Name the mistakes that would otherwise fail far from their cause."""
+def _check_cell(cell: object) -> None:
     if not isinstance(cell, Cell):
         raise InputError(f"cell: must be a Cell, as load_cell returns, not a {type(cell).__name__}")
-    for name, cameras in placements:
-        if not isinstance(cameras, Sequence) or not all(isinstance(camera, PlacedCamera) for camera in cameras):
-            raise InputError(f"{name}: must be a list of PlacedCamera, such as a result's cameras")
+
+
+def _check_placement(name: str, cameras: object) -> None:
+    if not isinstance(cameras, Sequence) or not all(isinstance(camera, PlacedCamera) for camera in cameras):
+        raise InputError(f"{name}: must be a list of PlacedCamera, such as a result's cameras")
 
 
 def _with_origin(result: Result, cell: Cell) -> Result:

@@ -6,8 +6,9 @@ from itertools import product
 
 import numpy as np
 
-from camera_placement.config.cameras import BoxConfig, CameraConfig
+from camera_placement.config.cameras import BoxConfig
 from camera_placement.problem.cell import Cell
+from camera_placement.problem.freedom import Freedom
 from camera_placement.problem.mounts.building import mount_of, mounts_of
 from camera_placement.problem.proximity.structure import Structure
 from camera_placement.report.frustum import border_rays, field_of_view_deg
@@ -45,18 +46,10 @@ def camera_warnings(cell: Cell, structure: Structure) -> Iterator[str]:
             yield f"the camera '{camera.name}' is {nearest_m:.3g} m from the volume, and its range is {lens.far_m:g} m"
         elif farthest_m < lens.near_m:
             yield f"the range of '{camera.model}' starts at {lens.near_m:g} m, beyond the volume; is it in millimetres?"
-        if (pose := _fixed_pose(camera)) and _faces_away(lens, pose, volume):
+        freedom = Freedom.of(camera, mount, cell.grid)
+        fixed = camera.position is not None and not camera.has_limits and not freedom.dimension
+        if fixed and _faces_away(lens, freedom.pose(np.empty(0)), volume):
             yield f"the camera '{camera.name}' faces away from the volume; pan is from +x, and positive tilt looks down"
-
-
-def _fixed_pose(camera: CameraConfig) -> CameraPose | None:
-    if camera.position is None or camera.has_limits:
-        return None
-    if camera.look_at is not None:
-        return CameraPose.looking_at(camera.position, camera.look_at)
-    if camera.pan_deg is None or camera.tilt_deg is None:
-        return None
-    return CameraPose.from_angles(camera.position, camera.pan_deg, camera.tilt_deg, camera.roll_deg)
 
 
 def _faces_away(lens: Lens, pose: CameraPose, volume: BoxConfig) -> bool:

@@ -25,28 +25,13 @@ class _FirstCompile(event.Listener):
         pass
 
 
-class _Stopwatch(event.Listener):
-    """numba compiles one kernel at a time, and within it those that it calls."""
-
-    seconds, _depth, _started_s = 0.0, 0, 0.0
-
-    def on_start(self, _event: event.Event) -> None:
-        if not self._depth:
-            self._started_s = time.monotonic()
-        self._depth += 1
-
-    def on_end(self, _event: event.Event) -> None:
-        self._depth -= 1
-        if not self._depth:
-            self.seconds += time.monotonic() - self._started_s
-
-
-event.register("numba:compile", _STOPWATCH := _Stopwatch())
+_TIMER = event.TimingListener()
+event.register("numba:compile", _TIMER)
 
 
 def working_time_s() -> float:
     """A clock that leaves out each compilation, once it has ended."""
-    return time.monotonic() - _STOPWATCH.seconds
+    return time.monotonic() - (_TIMER.duration if _TIMER.done else 0.0)
 
 
 @contextmanager

@@ -14,7 +14,6 @@ from camera_placement.report.page.packing import image_url
 from camera_placement.vision.lens import Lens
 from camera_placement.vision.renderer import Observation
 from camera_placement.vision.sensor import Sensor
-from camera_placement.vision.workers import Workers
 
 _ALL_PIXELS = 1_600_000  # of all cameras together
 _LONGEST_SIDE_PX = 480
@@ -36,7 +35,7 @@ def picture_urls(simulator: Simulator, cameras: Sequence[PlacedCamera], step: in
         pixels = np.stack(np.meshgrid(np.arange(lens.width_px), np.arange(lens.height_px)), axis=-1)
         rays = lens.rays(pixels.reshape(-1, 2).astype(float)).astype(np.float32).reshape(*pixels.shape[:2], 3)
         tasks += [partial(take, camera, lens, rays) for camera in cameras if camera.model == model]
-    Workers(simulator.threads).run(tasks)
+    simulator.renderer.workers.run(tasks)
     return [urls[camera.name] for camera in cameras]
 
 

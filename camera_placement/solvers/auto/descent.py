@@ -38,10 +38,8 @@ class Descent:
                 arrive = partial(self._after_nudge, incumbent.team.index(self.team[slot]))
             else:
                 survey = survey or archive.survey(self.team, slot)
-                choice, arrive = (
-                    proposals.step(archive, self.team, slot, survey, self._sizes[slot], rng),
-                    self._after_step,
-                )
+                choice = proposals.step(archive, self.team, slot, survey, self._sizes[slot], rng)
+                arrive = self._after_step
             self._pipeline.order(choice, partial(arrive, slot))
 
     def _after_jump(self, slot: int, row: int) -> None:
