@@ -16,7 +16,7 @@ from camera_placement.cameras.sensor import DepthSegmentation, Sensor
 from camera_placement.errors import CameraPlacementError, InputError, OutputError, WorkerError
 from camera_placement.model.cell import Cell
 from camera_placement.model.cell import read_cell as load_supplied_cell
-from camera_placement.model.result import Analysis, Input, Metrics, PlacedCamera, Result, Score, Violation
+from camera_placement.model.result import Analysis, Input, Metrics, PlacedCamera, ProgramScore, Result, Score, Violation
 from camera_placement.model.separation import Check, HidingPlace, Separation, Verdict
 from camera_placement.model.sweep_result import Sweep
 from camera_placement.operations.checking import check_task
@@ -30,7 +30,7 @@ from camera_placement.operations.loading import (
 )
 from camera_placement.operations.partial_loading import load_cell_tree, load_scene, load_urdf_tree, recorded_version
 from camera_placement.operations.running import evaluate, optimize, sweep
-from camera_placement.operations.saving import save_outputs, save_result
+from camera_placement.operations.saving import save_outputs, save_result, save_view
 from camera_placement.placement.constraints.violations import find_violations
 from camera_placement.report.files import prepare_folder, write_atomically
 from camera_placement.scene.motion.trajectory import Trajectory
@@ -57,6 +57,7 @@ __all__ = [
     "Observation",
     "OutputError",
     "PlacedCamera",
+    "ProgramScore",
     "Progress",
     "Reconstruction",
     "Result",
@@ -82,6 +83,7 @@ __all__ = [
     "optimize",
     "save_outputs",
     "save_result",
+    "save_view",
     "software_version",
     "sweep",
 ]

@@ -8,3 +8,4 @@ float64 last_s
 float64 share_of_steps  # at how many of the steps it exists, from 0 to 1
 float64 distance_m      # how near to the robot it comes; NaN without a moving robot
 float64 nearest_at_s
+string program          # in a list that holds those of several programs

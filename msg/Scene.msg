@@ -6,3 +6,4 @@ Mesh[] meshes
 Part[] parts
 string[] articulated  # the names of the parts on a movable joint, even if it is not moved
 float64[] robot_speeds  # of the robots' fastest point at each step, in m/s; empty if they follow no program
+string[] programs     # the program of each step; empty if the cell has no alternatives

@@ -16,6 +16,7 @@ from camera_placement.analysis.separation.survey import Survey, Surveyor
 from camera_placement.analysis.separation.verdict import verdict_of
 from camera_placement.model.result import Analysis, HullSplit, PlacedCamera, Result, Score
 from camera_placement.model.separation import Verdict
+from camera_placement.model.worst_program import worst_of, worst_verdict
 from camera_placement.scene.queries.occupancy import Occupancy
 from camera_placement.visibility.overlap import count_cameras
 from camera_placement.visibility.renderer import Renderer
@@ -57,6 +58,8 @@ class PlacementAnalyser:
         """Return the verdict alone, or None if the cell has no requirements."""
         if not self._requirements.limits:
             return None
+        if self._programs:
+            return worst_verdict({name: analyser.verdict(cameras) for name, analyser in self._programs.items()})
         lost_steps = len(self._surveyor.times_s) * self._requirements.cameras_lost
         return self._verdict(self._surveyor.survey(cameras, lost_steps=lost_steps))
 
@@ -65,13 +68,17 @@ class PlacementAnalyser:
         result = self.analysed(result)
         baseline = result.baseline
         if baseline is not None and baseline.cameras == result.cameras:
-            baseline = baseline.model_copy(update={"analysis": result.analysis, "verdict": result.verdict})
+            baseline = _judged_like(baseline, result)
         elif baseline is not None:
             baseline = self.analysed(baseline)
         return result.model_copy(update={"baseline": baseline})
 
     def analysed(self, score: _Score) -> _Score:
         """Return a score with the analysis and the verdict of its placement."""
+        if self._programs:
+            scores = {name: analyser.analysed(score.program(name)) for name, analyser in self._programs.items()}
+            return _judged_like(score, worst_of(scores))
+
         simulator = self.simulator
         cell = simulator.cell
         cameras = score.cameras
@@ -113,6 +120,10 @@ class PlacementAnalyser:
         return Visibility(counts, solid, blind, float(1 - blind_weight / free_weight) if free_weight else 1.0)
 
     @cached_property
+    def _programs(self) -> dict[str, "PlacementAnalyser"]:
+        return {name: PlacementAnalyser(simulator) for name, simulator in self.simulator.programs.items()}
+
+    @cached_property
     def _surveyor(self) -> Surveyor:
         return Surveyor(self.simulator)
 
@@ -137,3 +148,8 @@ class PlacementAnalyser:
         structure_m3, moving_m3, blind_m3 = (counts * self.simulator.grid.voxel_m3).tolist()
         excess_m3 = max(reconstruction.metrics().hull_m3 - structure_m3 - moving_m3 - blind_m3, 0.0)
         return HullSplit(structure_m3=structure_m3, moving_m3=moving_m3, blind_m3=blind_m3, excess_m3=excess_m3)
+
+
+def _judged_like(score: _Score, judged: Score) -> _Score:
+    """Return a score with the analysis and the verdict of another score of the same placement."""
+    return score.model_copy(update={key: getattr(judged, key) for key in ("analysis", "verdict", "programs")})

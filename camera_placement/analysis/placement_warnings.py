@@ -34,6 +34,8 @@ def placement_warnings(
 def describe_hiding_place(place: HidingPlace, horizon_m: float) -> str:
     """Return where a hiding place is, when, and how near to the robot, as part of a sentence."""
     text = f"{place.volume_m3:.2f} m3 around {written(place.centre)}"
+    if place.program is not None:
+        text += f" in program '{place.program}'"
     if place.share_of_steps == 1:
         text += ", at all times"
     elif place.first_s == place.last_s:

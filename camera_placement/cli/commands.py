@@ -22,8 +22,17 @@ from camera_placement.report.sweep_files import CHOSEN_FOLDER, SWEEP_FILE, SWEEP
 def init(arguments: Namespace) -> bool:
     """Write a first cell file for a URDF, and check it."""
     xacro_args = dict(arguments.xacro_arg)
-    write_starter(arguments.urdf, arguments.output, xacro_args, arguments.package_path, overwrite=arguments.force)
+    write_starter(
+        arguments.urdf,
+        arguments.output,
+        xacro_args,
+        arguments.package_path,
+        overwrite=arguments.force,
+        surroundings=arguments.surroundings,
+        ignored=arguments.ignore,
+    )
     arguments.cell = arguments.output
+    arguments.view = None
     check(arguments)
     terminal.say(f"Saved {arguments.output}")
     return True
@@ -31,11 +40,16 @@ def init(arguments: Namespace) -> bool:
 
 def check(arguments: Namespace) -> bool:
     """Read a cell, and show what was understood."""
-    summary = summarise(*_load(arguments))
+    cell, warnings = _load(arguments)
+    summary = summarise(cell, warnings)
+    if arguments.view:
+        api.save_view(cell, arguments.view)
     if arguments.json:
         print(json.dumps(summary, indent=2))
     else:
         terminal.show_summary(summary)
+        if arguments.view:
+            terminal.say(f"Saved {arguments.view}")
     return True
 
 

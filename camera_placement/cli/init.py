@@ -37,8 +37,11 @@ cell:
   package_paths: {package_paths}  # where package:// and $(find) look
   geometry: auto  # collision, visual, or auto: collision where a link has any
   joint_positions: {{}}  # joints that stay put; 0 if left out
-  ignore_links: []  # cameras see through these
-  # meshes:  # CAD parts that the URDF lacks
+  ignore_links: {ignore_links}  # links, models or parts to leave out
+  see_through: []  # fences and windows: sight passes them, but people and cameras do not
+  # Whatever is left out blocks no view, so add all that the URDF lacks: boxes, CAD, Gazebo worlds and scans.
+  {meshes}
+  #   - {{name: cabinet, size: [0.8, 0.6, 2], position: [2, 0, 1]}}
   #   - {{file: fence.stl, unit: mm, position: [1, 0, 0], rpy_deg: [0, 0, 90]}}
 
 # The robot's real motion, as YAML, CSV or a rosbag2, takes the place of random_poses.
@@ -88,9 +91,26 @@ solver: {{max_evaluations: 300, seed: 0}}
 
 
 def write_starter(
-    urdf: str, path: Path, xacro_args: Mapping[str, str], package_paths: Sequence[Path], *, overwrite: bool
+    urdf: str,
+    path: Path,
+    xacro_args: Mapping[str, str],
+    package_paths: Sequence[Path],
+    *,
+    overwrite: bool,
+    surroundings: Sequence[str] = (),
+    ignored: Sequence[str] = (),
 ) -> None:
-    """Write a cell file at `path` for `urdf`, a path from the working folder, `file://` or `package://`."""
+    """Write a first cell file.
+
+    Args:
+        urdf: A path from the working folder, `file://` or `package://`.
+        path: Where to write.
+        xacro_args: For `cell.xacro_args`.
+        package_paths: For `cell.package_paths`.
+        overwrite: Whether a file at `path` may be replaced.
+        surroundings: Files for `cell.meshes`, named like `urdf`.
+        ignored: For `cell.ignore_links`.
+    """
     if os.path.lexists(path) and not overwrite:
         raise OutputError(f"{path}: exists already; choose another --output, or pass --force")
     if path.is_dir():
@@ -99,14 +119,19 @@ def write_starter(
     folder = path.parent.resolve()
     given = [Locator().find(str(entry), Path.cwd()) for entry in package_paths]
     file = Locator(given).find(urdf, Path.cwd())
-    # Sibling packages are the likeliest to be needed, and are searched only if the URDF fails without them.
-    packages = [parent.parent for parent in file.resolve().parents if (parent / "package.xml").is_file()]
+    if file.suffix.lower() in (".sdf", ".world", ".step", ".stp"):
+        raise InputError(f"{urdf}: is not a URDF; name the robot's URDF first, and this file after it")
+    others = {name: Locator(given).find(name, Path.cwd()) for name in surroundings}
+    # Sibling packages are the likeliest to be needed, and are searched only if the files fail without them.
+    nearby = list(dict.fromkeys(root for each in (file, *others.values()) for root in _likely_roots(each)))
     faults = []
-    for roots in [given, *([*given, siblings] for siblings in packages[:1])]:
+    for roots in [given, [*given, *nearby]] if nearby else [given]:
         cell = {
             "urdf": urdf if urdf.startswith("package://") else _relative(file, folder),
             "xacro_args": dict(xacro_args),
             "package_paths": [_relative(root, folder) for root in roots],
+            "ignore_links": list(ignored),
+            "meshes": [{"file": name if "://" in name else _relative(each, folder)} for name, each in others.items()],
         }
         try:
             tree = api.load_urdf_tree(file, xacro_args, roots)
@@ -114,9 +139,18 @@ def write_starter(
             return
         except InputError as error:
             faults.append(str(error))
-    raise InputError(
-        faults[-1].replace("cell.xacro_args", "--xacro-arg").replace("cell.package_paths", "--package-path")
-    )
+    flags = {"cell.xacro_args": "--xacro-arg", "cell.package_paths": "--package-path", "cell.ignore_links": "--ignore"}
+    message = faults[-1]
+    for key, flag in flags.items():
+        message = message.replace(key, flag)
+    raise InputError(message)
+
+
+def _likely_roots(file: Path) -> list[Path]:
+    """Return the folder of the packages beside a file's own, or else the `models` beside its folder of worlds."""
+    parents = file.resolve().parents
+    packages = [parent.parent for parent in parents if (parent / "package.xml").is_file()]
+    return packages[:1] or [parent / "models" for parent in list(parents)[:2] if (parent / "models").is_dir()]
 
 
 def _text(cell: dict[str, Any], tree: KinematicTree, folder: Path) -> str:
@@ -127,9 +161,9 @@ def _text(cell: dict[str, Any], tree: KinematicTree, folder: Path) -> str:
     joints = [name for name in free if tree.joints[name].type != "prismatic" or tree.limits(name)]
     random_poses = ({"joints": joints} if joints != free else {"seed": 0}) if joints else None
     motion = {} if random_poses is None else {"random_poses": random_poses}
+    scene = scene_with(**motion, time_steps=64)
     lowest_m = scene_with().bounds_m()[0, 2]
     floor_m = round(float(lowest_m), 2) if lowest_m < -0.3 else 0.0  # A thick floor reaches a little below 0.
-    scene = scene_with(**motion, time_steps=64)
     low_m, high_m = _watched_m(scene, floor_m)
     voxel_m = _VOXEL_M * math.ceil((np.prod(high_m - low_m) / _MOST_VOXELS) ** (1 / 3) / _VOXEL_M)
     low = low_m.tolist()
@@ -142,7 +176,10 @@ def _text(cell: dict[str, Any], tree: KinematicTree, folder: Path) -> str:
     except InputError:
         no_room = "# No clear floor was found in this one.\n  # "
     return _TEMPLATE.format(
-        **{key: _flow(value) for key, value in cell.items()},
+        **{key: _flow(value) for key, value in cell.items() if key != "meshes"},
+        meshes="".join(
+            ["meshes:" if cell["meshes"] else "# meshes:", *(f"\n    - {_flow(m)}" for m in cell["meshes"])]
+        ),
         version=FORMAT_VERSION,
         frame=json.dumps(scene.frame),
         random_poses=f"random_poses: {_flow(random_poses)}  # poses within the joint limits" if motion else "",

@@ -105,11 +105,16 @@ def build_parser() -> argparse.ArgumentParser:
     demo = command("demo", "optimise the bundled cell", takes_cell=False)
     init = command("init", "write a commented cell file for a URDF", takes_cell=False)
     init.add_argument("urdf", metavar="URDF", help="a URDF or xacro file")
+    init.add_argument("surroundings", nargs="*", metavar="FILE", help="an SDF world, a STEP file, a mesh or a scan")
+    init.add_argument(
+        "--ignore", action="append", default=[], metavar="NAME", help="a link, model or part to leave out"
+    )
     init.add_argument("--output", type=Path, default="cell.yaml", metavar="FILE", help="default: %(default)s")
     init.add_argument("--force", action="store_true", help="replace the file if it exists")
     for flag, kind, metavar in (("--xacro-arg", _assignment, "NAME:=VALUE"), ("--package-path", Path, "DIR")):
         init.add_argument(flag, type=kind, action="append", default=[], metavar=metavar, help="may be repeated")
-    command("check", "read a cell, and show what was understood")
+    check = command("check", "read a cell, and show what was understood")
+    check.add_argument("--view", type=Path, metavar="FILE", help="write the cell in 3D to this HTML file")
     evaluate = command("evaluate", "score the cell's fixed cameras, or those of a result")
     evaluate.add_argument("--result", type=Path, metavar="FILE", help="take the cameras from this result.json")
     evaluate.add_argument("--output", type=Path, metavar="DIR", help="write the result, report and sheets here")

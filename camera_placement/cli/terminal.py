@@ -15,7 +15,7 @@ from camera_placement.analysis.placement_warnings import describe_hiding_place
 from camera_placement.api import Progress, Result, Sweep, SweepProgress
 from camera_placement.errors import printable
 from camera_placement.model.separation import Separation, Verdict
-from camera_placement.report.figures import crowding, key_figures, objective_unit, speed_cost
+from camera_placement.report.figures import crowding, figure_rows, key_figures, objective_unit, speed_cost
 
 _MOST_PLACES = 5
 
@@ -48,7 +48,10 @@ def show_summary(summary: dict[str, Any]) -> None:
     low, high = summary["bounds"]["min"], summary["bounds"]["max"]
     _table(
         ["link or person", "role", "faces", "size (m)"],
-        [[p["name"], p["role"], f"{p['faces']:,}", _times(p["size_m"])] for p in summary["parts"]],
+        [
+            [p["name"], p["role"] + ", see-through" * p["see_through"], f"{p['faces']:,}", _times(p["size_m"])]
+            for p in summary["parts"]
+        ],
         text_columns=2,
     )
     if summary["moving_joints"]:
@@ -57,10 +60,12 @@ def show_summary(summary: dict[str, Any]) -> None:
             [[j["name"], _fixed(j["min"], 3), _fixed(j["max"], 3)] for j in summary["moving_joints"]],
             text_columns=1,
         )
+    spans = [f"{p['time_steps']} over {p['duration_s']:g} s in {p['name']}" for p in summary["programs"]]
+    spans = spans or [f"{summary['time_steps']} over {summary['duration_s']:g} s"]
     lines = [
         f"Frame: {summary['frame']}, in metres, as are meshes unless a scale, unit or note says otherwise",
         f"Faces: {summary['static_faces']:,} static, {summary['dynamic_faces']:,} dynamic",
-        f"Time steps: {summary['time_steps']} over {summary['duration_s']:g} s",
+        f"Time steps: {', '.join(spans)}",
         "Bounds: "
         + ", ".join(f"{axis} {a:.2f} to {b:.2f}" for axis, a, b in zip("xyz", low, high, strict=True))
         + " m",
@@ -92,6 +97,11 @@ def show_result(result: Result) -> None:
     heading = f"overlap {result.objective.overlap}, volume {result.metrics.volume_m3:.4g} m3"
     rows = [[label, *(column.get(label, "") for column in columns)] for label in columns[0]]
     _table([heading, *scores], rows, text_columns=1)
+    if result.programs:
+        _console().print("Those are the worst figures of any program. Each has these:")
+        by_program = figure_rows([key_figures(program) for program in result.programs])
+        names = [program.name for program in result.programs]
+        _table(["program", *names], [[label, *values] for label, values in by_program], text_columns=1)
     if result.analysis is not None and result.analysis.separation is not None:
         _show_separation(result.analysis.separation)
     for pocket in result.analysis.blind_pockets[:_MOST_PLACES] if result.analysis else ():
@@ -132,7 +142,7 @@ def _show_separation(separation: Separation) -> None:
     if separation.speed_shares is not None:
         lines.append(speed_cost(separation.speed_shares))
     for line in lines:
-        _console().print(line, soft_wrap=True)
+        _console().print(printable(line), soft_wrap=True)
 
 
 @contextmanager

@@ -8,11 +8,12 @@ from pydantic import Field, model_validator
 from camera_placement.config.camera_models import CameraModelConfig
 from camera_placement.config.motion import RandomPosesConfig, TrajectoryConfig
 from camera_placement.config.people import PersonConfig
+from camera_placement.config.programs import ProgramConfig
 from camera_placement.config.setup import Setup
 from camera_placement.config.validation import KeyProblem, Name, choice, validate
 from camera_placement.config.world import WorkCellConfig
 from camera_placement.errors import InputError
-from camera_placement.files.limits import MAX_TIME_STEPS
+from camera_placement.files.limits import MAX_PROGRAMS, MAX_TIME_STEPS
 from camera_placement.files.read_context import ReadContext
 from camera_placement.files.yaml_file import read_yaml
 
@@ -30,6 +31,9 @@ class CellFile(Setup):
         None, description="Poses drawn within joint limits, for joints with no trajectory. `{}` takes the defaults."
     )
     people: list[PersonConfig] = Field([], description="People in the cell.")
+    programs: dict[Name, ProgramConfig] = Field(
+        {}, max_length=MAX_PROGRAMS, description="Alternative programs by name. One placement must serve them all."
+    )
     time_steps: int | None = Field(
         None,
         ge=1,
@@ -56,6 +60,13 @@ class CellFile(Setup):
     @model_validator(mode="after")
     def _known_models(self) -> "CellFile":
         self.check_models(self.camera_models)
+        return self
+
+    @model_validator(mode="after")
+    def _few_enough_steps(self) -> "CellFile":
+        steps = sum(program.time_steps or self.time_steps or DEFAULT_TIME_STEPS for program in self.programs.values())
+        if steps > MAX_TIME_STEPS:
+            raise KeyProblem(("programs",), f"have {steps:,} time steps in all, over the limit of {MAX_TIME_STEPS:,}")
         return self
 
     @property

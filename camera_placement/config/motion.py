@@ -14,7 +14,7 @@ def _rising(span: tuple[float, float]) -> tuple[float, float]:
     return span
 
 
-_Span = Annotated[tuple[Number, Number], length(2), AfterValidator(_rising)]
+Span = Annotated[tuple[Number, Number], length(2), AfterValidator(_rising)]
 
 
 class TrajectoryConfig(Section):
@@ -26,7 +26,7 @@ class TrajectoryConfig(Section):
     )
     ignore_joints: list[Name] = Field([], description="Joints or columns of the file to leave out.")
     prefix: str = Field("", description="Put before each joint's name, to play the file on one of several robots.")
-    window: _Span | None = Field(None, description="Play only from and to these seconds after the file's start.")
+    window: Span | None = Field(None, description="Play only from and to these seconds after the file's start.")
     delay: Number = Field(0, ge=0, description="Seconds for which the first pose is held before playing.")
     angle_unit: AngleUnit | None = Field(None, description="`rad` or `deg`; else as a column's heading says, or `rad`.")
     length_unit: LengthUnit | None = Field(None, description="Of prismatic joints; else as a heading says, or `m`.")
@@ -34,6 +34,9 @@ class TrajectoryConfig(Section):
         None, description="Whether continuous joints wrap round at a full turn; else true for CSV and `JointState`."
     )
     topic: Name | None = Field(None, description="A bag's topic; else `/joint_states`, or the only one that fits.")
+    tf_frames: dict[Name, Name] = Field(
+        {}, description="The frame in a bag's TF for a link at a planar or floating joint, where their names differ."
+    )
     columns: list[Name] = Field([], description="The CSV column of each of `joints`, where their names differ.")
     time_column: Name | None = Field(None, description="The CSV column of times; else found by its name.")
     time_unit: TimeUnit | None = Field(
@@ -61,5 +64,5 @@ class RandomPosesConfig(Section):
     """Poses drawn within joint limits, one per time step."""
 
     joints: list[Name] = Field([], description="The joints to draw; else all that nothing else moves, holds or leads.")
-    limits: dict[Name, _Span] = Field({}, description="Lowest and highest position by joint; else the URDF's.")
+    limits: dict[Name, Span] = Field({}, description="Lowest and highest position by joint; else the URDF's.")
     seed: int = Field(0, ge=0, lt=2**63, description="The same seed gives the same poses.")

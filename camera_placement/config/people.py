@@ -1,11 +1,11 @@
 """The cell file's section on people."""
 
-from itertools import pairwise
 from typing import Annotated
 
 from pydantic import Field, field_validator, model_validator
 
 from camera_placement.config.motion import TrajectoryConfig
+from camera_placement.config.paths import PathPointConfig, in_order
 from camera_placement.config.units import LengthUnit
 from camera_placement.config.validation import KeyProblem, Name, Number, Section, Vector, choice, length
 
@@ -16,12 +16,10 @@ _Posture = Annotated[str, choice("posture", POSTURES)]
 _FloorPoint = Annotated[tuple[Number, Number], length(2)]
 
 
-class WaypointConfig(Section):
+class WaypointConfig(PathPointConfig):
     """Where a person stands at one time."""
 
-    time: Number = Field(ge=0, description="Seconds from the start.")
     position: Vector = Field(description="The point between the feet.")
-    yaw_deg: Number = Field(0, description="Heading from +x, interpolated as written: 350 to 370 is a small turn.")
     posture: _Posture | None = Field(None, description="The figure's posture here; else the person's `posture`.")
 
 
@@ -63,12 +61,7 @@ class PersonConfig(Section):
     @field_validator("path")
     @classmethod
     def _in_order(cls, path: list[WaypointConfig]) -> list[WaypointConfig]:
-        if not path:
-            raise ValueError("needs at least one waypoint")
-        for index, (earlier, later) in enumerate(pairwise(path), start=1):
-            if later.time <= earlier.time:
-                raise KeyProblem((index, "time"), f"must be later than the waypoint before ({earlier.time:g} s)")
-        return path
+        return in_order(path)
 
     @model_validator(mode="after")
     def _one_body_and_one_place(self) -> "PersonConfig":

@@ -6,6 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from camera_placement.config.cameras import CameraConfig
 from camera_placement.config.mounts import ConstraintsConfig, MountConfig
+from camera_placement.config.names import scopes_of, selects
 from camera_placement.config.objective import AnalysisConfig, ObjectiveConfig
 from camera_placement.config.requirements import MIN_HIDING_DISTANCE, RequirementsConfig
 from camera_placement.config.search import SolverConfig, VolumeConfig
@@ -42,9 +43,14 @@ class Setup(Section):
     def check_links(self, static: Collection[str], moving: Collection[str]) -> None:
         """Refuse a mount on anything but the structure, given the names of its structure and its moving links."""
         for name, mount in self.mounts.items():
-            if mount.surface is not None and (link := mount.surface.link) not in static:
-                absent = f"{unknown('link', link, static)}; it needs geometry, and must not be in `ignore_links`"
-                reason = f"'{link}' moves, and cameras must stand still" if link in moving else absent
+            if mount.surface is None:
+                continue
+            link = mount.surface.link
+            if not any(selects(link, part) for part in static):
+                known = scopes_of(static)
+                absent = f"{unknown('link', link, known)}; it needs geometry, and must not be in `ignore_links`"
+                moves = any(selects(link, part) for part in moving)
+                reason = f"'{link}' moves, and cameras must stand still" if moves else absent
                 raise KeyProblem(("mounts", name, "surface", "link"), reason)
 
     @field_validator("mounts")

@@ -1,4 +1,4 @@
-"""Find the files that paths, `file://` and `package://` name. No choice between two files is made silently."""
+"""Find the files that paths, `file://`, `package://` and `model://` name. No choice between two is made silently."""
 
 import filecmp
 import os
@@ -13,9 +13,11 @@ from camera_placement.files.notes import Note, Severity
 from camera_placement.files.packages import Candidate, Evidence, PackageIndex
 
 _PACKAGE_ADDRESS = re.compile(r"package:/{2,3}(?P<package>[^/]+)/*(?P<path>.*)")
+_MODEL_ADDRESS = re.compile(r"model://(?P<model>[^/]+)/*(?P<path>.*)")
 _FIND_COMMAND = re.compile(r"(?:file://)?\$\(find\s+(?P<package>[^\s)]+)\)/*(?P<path>.*)")
 _NO_PACKAGE = "package:///"  # onshape-to-robot writes this when it is given no package name.
 _MOST_PLACES_LISTED = 3
+_GUESSES = (Evidence.SIMILAR_NAME, Evidence.HOLDS_THE_FILE)
 
 OnNote = Callable[[Note], object]
 
@@ -37,7 +39,7 @@ class Locator:
         """Find the file or folder that a reference names.
 
         Args:
-            reference: A path, a `file://` or `package://` address, or a path that starts with `$(find package)`.
+            reference: A path, a `file://`, `package://` or `model://` address, or a path after `$(find package)`.
             folders: The folder of the file that names it, or of each file that may. Relative paths start there.
             fallbacks: Where else a relative path may start, if it is in none of `folders`.
             on_note: Is told of each guess, and of each other file that the reference could mean.
@@ -62,8 +64,18 @@ class Locator:
             candidates = self._packages.candidates(name, [*folders, *fallbacks])
             found = search.from_packages(in_package["path"], name, candidates)
             if found is None:
-                listed = ", ".join(os.path.normpath(path) for path in self.package_paths) or "none given"
+                listed = self._listed_paths()
                 raise InputError(f"package '{name}' is not under cell.package_paths ({listed}) nor in the ament index")
+            return found
+
+        if in_model := _MODEL_ADDRESS.fullmatch(text):
+            # A model's folder has exactly its name. A like name would be another model, such as `table_2`.
+            name = in_model["model"]
+            candidates = self._packages.candidates(name, [*folders, *fallbacks])
+            exact = [each for each in candidates if each.rank.evidence not in _GUESSES]
+            found = search.from_packages(unquote(in_model["path"]), name, exact)
+            if found is None:
+                raise InputError(f"model '{name}' is not under cell.package_paths ({self._listed_paths()})")
             return found
 
         if text.startswith("file://"):
@@ -73,6 +85,9 @@ class Locator:
         else:
             text = os.path.expanduser(text)  # noqa: PTH111 (Path.expanduser raises for an unknown user)
         return search.from_folders(text, folders, fallbacks)
+
+    def _listed_paths(self) -> str:
+        return ", ".join(os.path.normpath(path) for path in self.package_paths) or "none given"
 
 
 class _Search:

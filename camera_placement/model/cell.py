@@ -52,7 +52,8 @@ class Cell:
     def __post_init__(self) -> None:
         try:
             self.setup.check_models(self.lenses)
-            self.setup.check_links(self.scene.names(Role.STRUCTURE), self.scene.names(Role.ROBOT))
+            moving = self.scene.names(Role.ROBOT) + self.scene.names(Role.OBJECT)
+            self.setup.check_links(self.scene.names(Role.STRUCTURE), moving)
         except KeyProblem as problem:
             raise InputError(f"{dotted(problem.location)}: {problem}") from None
 
@@ -74,6 +75,17 @@ class Cell:
         """All that is static in the cell, sorted into solids and rooms, and ready for questions of distance."""
         volume = self.setup.volume
         return self.scene.prepared(Structure.of, None if volume is None else (volume.min, volume.max))
+
+    @property
+    def programs(self) -> list[str]:
+        """The names of the alternative programs. It is empty if the cell file has no `programs`."""
+        return self.scene.programs
+
+    def program(self, name: str) -> "Cell":
+        """Return the cell with only one of its `programs`. Raises InputError if it has none of that name."""
+        if name not in self.programs:
+            raise InputError(unknown("program", name, self.programs))
+        return replace(self, scene=self.scene.prepared(Scene.each_program)[self.programs.index(name)])
 
     def lens(self, model: str) -> Lens:
         """Return the lens of the camera model with this name. Raises InputError if there is no such model."""

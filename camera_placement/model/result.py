@@ -11,6 +11,7 @@ from pydantic import field_validator
 
 from camera_placement.cameras.pose import CameraPose
 from camera_placement.config.validation import Name, Number, Vector, length, validate
+from camera_placement.errors import InputError, unknown
 from camera_placement.model.record import Record
 from camera_placement.model.separation import Separation, Verdict
 
@@ -245,6 +246,20 @@ class SolverRun(Record):
     runs: tuple[SeedValue, ...] | None = None
 
 
+class ProgramScore(Record):
+    """A placement's figures in one of the cell's alternative programs. The others are as in `Score`.
+
+    Attributes:
+        name: The program.
+    """
+
+    name: str
+    objective: ObjectiveValue
+    metrics: Metrics
+    analysis: Analysis | None = None
+    verdict: Verdict | None = None
+
+
 class Score(Record):
     """A placement with its figures.
 
@@ -254,6 +269,8 @@ class Score(Record):
         metrics: Its covered volume and its hull.
         analysis: Its hiding places and robustness, or None if the analysis was left out.
         verdict: Whether it meets the cell's requirements. None if there are none, or if there is no analysis.
+        programs: The figures in each alternative program, or None if the cell has none. Each figure above is then
+            the worst of theirs, and each list by step has the steps of one program after another.
     """
 
     cameras: tuple[PlacedCamera, ...]
@@ -261,6 +278,14 @@ class Score(Record):
     metrics: Metrics
     analysis: Analysis | None = None
     verdict: Verdict | None = None
+    programs: tuple[ProgramScore, ...] | None = None
+
+    def program(self, name: str) -> "Score":
+        """Return the score in one of the `programs`. Raises InputError if there is none of that name."""
+        by_name = {program.name: program for program in self.programs or ()}
+        if name not in by_name:
+            raise InputError(unknown("program", name, by_name))
+        return Score(cameras=self.cameras, **{key: value for key, value in by_name[name] if key != "name"})
 
 
 class Input(Record):

@@ -56,6 +56,7 @@ class HidingPlace(RecordWithNulls):
         share_of_steps: At how many of the time steps it exists, from 0 to 1.
         distance_m: How near to the robots it comes.
         nearest_at_s: When that is.
+        program: The program in which it exists, in a list that holds those of several.
     """
 
     volume_m3: float
@@ -67,6 +68,7 @@ class HidingPlace(RecordWithNulls):
     share_of_steps: float
     distance_m: float | None = None
     nearest_at_s: float | None = None
+    program: str | None = None
 
 
 class MissedReach(Record):
@@ -77,12 +79,14 @@ class MissedReach(Record):
         position: The person's nearest point to the robots.
         true_m: The distance of that point.
         seen_m: The distance that the cameras report.
+        program: The program in which it happens, if it is the worst of several.
     """
 
     time_s: float
     position: Vector
     true_m: float
     seen_m: float
+    program: str | None = None
 
 
 class SuspectLine(Record):

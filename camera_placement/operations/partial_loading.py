@@ -12,6 +12,7 @@ from camera_placement.model.cell import cell_of_config
 from camera_placement.report.result_file import read_origin
 from camera_placement.scene.kinematics import KinematicTree
 from camera_placement.scene.scene import Scene
+from camera_placement.scene.sources.description import without_urdf
 from camera_placement.scene.sources.urdf.reading import parse_urdf, read_urdf
 
 
@@ -44,8 +45,10 @@ def load_cell_tree(cell_file: Path, urdf_text: str | None = None) -> KinematicTr
         return KinematicTree(parse_urdf(urdf_text, folder))
 
     config = read_cell_file(cell_file, ReadContext()).cell
+    if config.urdf is None:
+        return KinematicTree(without_urdf())
     package_paths = [Locator().find(entry, folder) for entry in config.package_paths]
-    urdf_file = Locator(package_paths).find(str(config.urdf), folder)
+    urdf_file = Locator(package_paths).find(config.urdf, folder)
     return load_urdf_tree(urdf_file, config.xacro_args, package_paths)
 
 

@@ -5,11 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from camera_placement.analysis.placement_analyser import PlacementAnalyser
-from camera_placement.errors import InputError
+from camera_placement.errors import InputError, OutputError
 from camera_placement.model.cell import Cell
 from camera_placement.model.provenance import differences
 from camera_placement.model.result import Result
 from camera_placement.operations.arguments import PathLike, check_cell
+from camera_placement.report.files import prepare_folder, write_atomically
 from camera_placement.report.outputs import RESULT_FILE, begin_outputs, write_meshes, write_report, write_sheets
 from camera_placement.visibility.simulator import Simulator
 
@@ -77,6 +78,30 @@ def save_outputs(
     if meshes:
         write_meshes(output_folder, analyser, result)
     return output_folder.warnings
+
+
+def save_view(cell: Cell, path: PathLike) -> Path:
+    """Write a page that shows a cell in 3D, with its motion. The cell needs no cameras, and no volume.
+
+    Args:
+        cell: The cell, as `load_cell` returns it.
+        path: The HTML file. An earlier one is replaced.
+
+    Returns:
+        Its path.
+
+    Raises:
+        OutputError: The name does not end in `.html`, or the file cannot be written.
+    """
+    check_cell(cell)
+    file = Path(path)
+    if file.suffix.lower() not in (".html", ".htm"):  # A slip must not replace the cell file.
+        raise OutputError(f"{file}: the view is a web page, so its name must end in .html")
+    from camera_placement.report.page.document import cell_html  # Plotly takes a noticeable time to import.
+
+    prepare_folder(file.parent)
+    write_atomically(file, cell_html(cell))
+    return file
 
 
 def _at_overlap(cell: Cell, overlap: int) -> Cell:

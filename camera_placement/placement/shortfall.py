@@ -43,11 +43,15 @@ class Shortfall:
         levels = count_levels(views, objective.layout, objective.highest_overlap)
         covered_share = objective.covered_share(levels) if MIN_COVERED_SHARE in self.limits else 1.0
         distances, hiding_m3 = self._distances(levels)
+        by_program = [distances]
+        if objective.layout.empty_steps:
+            by_program = [distances.at(indices) for indices in objective.indices_by_program]
 
         # The worst step alone would leave the search without a slope. The mean and the volume give it one.
         shortfall = _METRES_PER_HIDING_M3 * hiding_m3
         for key, limit in self.limits.items():
-            beyond = np.maximum(excess(key, limit, figures(key, distances, covered_share)), 0)
+            values = np.concatenate([figures(key, own, covered_share) for own in by_program])
+            beyond = np.maximum(excess(key, limit, values), 0)
             shortfall += float(beyond.max() + beyond.mean()) * (_METRES_PER_SHARE if key == MIN_COVERED_SHARE else 1)
         return shortfall
 

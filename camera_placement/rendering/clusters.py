@@ -51,11 +51,13 @@ class Motion(NamedTuple):
         meshes: Shape (parts,). The index of each part's mesh in the `Clusters`.
         world_from_meshes: Shape (steps, parts, 4, 4). The poses of the packed meshes, whose origins are their centres.
         meshes_from_world: The inverses of those poses.
+        present: Shape (steps, parts). Whether the part is there at all.
     """
 
     meshes: Indices
     world_from_meshes: NDArray[np.float64]
     meshes_from_world: NDArray[np.float64]
+    present: NDArray[np.bool_]
 
 
 def pack_meshes(meshes: Sequence[MeshArrays]) -> Clusters:

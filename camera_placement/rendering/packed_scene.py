@@ -2,7 +2,7 @@
 
 import math
 from copy import copy
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,8 +42,8 @@ class PackedScene:
     """
 
     def __init__(self, scene: Scene) -> None:
-        static_parts = [part for part in scene.parts if not part.dynamic]
-        dynamic_parts = [part for part in scene.parts if part.dynamic]
+        static_parts = [part for part in scene.parts if part.opaque and not part.dynamic]
+        dynamic_parts = [part for part in scene.parts if part.opaque and part.dynamic]
 
         # Only dynamic meshes need edges. They come first, so that one index serves both their faces and their edges.
         dynamic_meshes = list(dict.fromkeys(part.mesh for part in dynamic_parts))
@@ -70,7 +70,7 @@ class PackedScene:
         Returns:
             The packed scene. It shares this one's packed meshes, unless other meshes move in it.
         """
-        dynamic_parts = [part for part in scene.parts if part.dynamic]
+        dynamic_parts = [part for part in scene.parts if part.opaque and part.dynamic]
         if any(part.mesh not in self._dynamic_meshes for part in dynamic_parts):
             return PackedScene(scene)
 
@@ -84,9 +84,10 @@ class PackedScene:
         return self._with_only(~self._is_person), self._with_only(self._is_person)
 
     def _with_only(self, kept: NDArray[np.bool_]) -> "PackedScene":
-        meshes, *poses = self._motion
+        meshes, *by_step = self._motion
+        kept_by_step: list[Any] = [np.ascontiguousarray(each[:, kept]) for each in by_step]
         other = copy(self)
-        other._motion = Motion(meshes[kept], *(np.ascontiguousarray(each[:, kept]) for each in poses))
+        other._motion = Motion(meshes[kept], *kept_by_step)
         other._is_person = self._is_person[kept]
         return other
 
@@ -162,10 +163,12 @@ class PackedScene:
     def _draw(
         self, motion: Motion, step: int, raster: Raster, culling: FarCullingMap, image: Image, *, blank: bool
     ) -> None:
+        present = motion.present[step]
+        drawn = slice(None) if present.all() else present  # A slice copies nothing.
         draw_depth(
             self._clusters,
-            motion.meshes,
-            motion.world_from_meshes[step],
+            motion.meshes[drawn],
+            motion.world_from_meshes[step, drawn],
             raster.projection,
             raster.table,
             raster.areas,
@@ -179,10 +182,12 @@ class PackedScene:
         """Collect the poses of some parts, with each origin moved to the centre of the packed mesh."""
         meshes = np.array([self._mesh_indices[part.mesh] for part in parts], np.int64)
         world_from_meshes = np.empty((time_steps, len(parts), 4, 4))
+        present = np.empty((time_steps, len(parts)), bool)
         for index, part in enumerate(parts):
+            present[:, index] = part.presence
             centre_m = self._clusters.mesh_centres_m[meshes[index]]
             world_from_meshes[:, index] = part.world_from_mesh
             world_from_meshes[:, index, :, 3] = part.world_from_mesh @ np.append(centre_m, 1)
 
         meshes_from_world = np.linalg.inv(world_from_meshes).astype(float, copy=False)
-        return Motion(meshes, world_from_meshes, meshes_from_world)
+        return Motion(meshes, world_from_meshes, meshes_from_world, present)

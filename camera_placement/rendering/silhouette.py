@@ -117,6 +117,8 @@ def subtract_background(
     for part in range(len(motion.meshes)):
         mesh = motion.meshes[part]
         for step in steps:
+            if not motion.present[step, part]:
+                continue
             projection = faces.composed(world_projection, motion.world_from_meshes[step, part])
             if boxes.is_outside(projection, boxes_m, mesh, bounds):
                 continue

@@ -1,9 +1,10 @@
 """A placement's key figures in words, for any table that sets placements side by side."""
 
 import math
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 
-from camera_placement.model.result import Score
+from camera_placement.model.result import ProgramScore, Score
 from camera_placement.model.separation import Separation, SpeedShares
 
 _SMALLEST_HOUSING_M = 0.03
@@ -62,7 +63,13 @@ def _separation_figures(separation: Separation | None) -> dict[str, str]:
     }
 
 
-def key_figures(score: Score) -> dict[str, str]:
+def figure_rows(columns: Sequence[Mapping[str, str]]) -> list[tuple[str, list[str]]]:
+    """Each label of some `key_figures`, with its figure in each of them. That is empty where one lacks it."""
+    labels = dict.fromkeys(label for column in sorted(columns, key=len, reverse=True) for label in column)
+    return [(label, [column.get(label, "") for column in columns]) for label in labels]
+
+
+def key_figures(score: Score | ProgramScore) -> dict[str, str]:
     """Each figure by its label, in the order in which to show them."""
     metrics = score.metrics
     objective = score.objective

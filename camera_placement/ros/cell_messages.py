@@ -77,6 +77,7 @@ def _scene_to_message(scene: Scene) -> msg.Scene:
     return msg.Scene(
         frame=scene.frame,
         articulated=sorted(scene.articulated),
+        programs=list(scene.program_by_step),
         times=_flat(scene.times_s, "d"),
         robot_speeds=[] if scene.robot_speeds_m_per_s is None else _flat(scene.robot_speeds_m_per_s, "d"),
         meshes=[msg.Mesh(vertices=_flat(mesh.vertices_m, "d"), faces=_flat(mesh.faces, "i")) for mesh in indices],
@@ -85,6 +86,8 @@ def _scene_to_message(scene: Scene) -> msg.Scene:
                 name=part.name,
                 role=part.role.value,
                 inside=part.inside,
+                see_through=not part.opaque,
+                present=[] if part.present is None else part.present.tolist(),
                 mesh=indices[part.mesh],
                 world_from_mesh=_flat(part.world_from_mesh, "d"),
                 rgba=[float(value) for value in part.rgba or ()],
@@ -107,7 +110,12 @@ def _scene_of_message(message: msg.Scene) -> Scene:
             steps = 1 if Role(part.role) is Role.STRUCTURE else len(message.times)
             poses = np.reshape(part.world_from_mesh, (steps, 4, 4))
             rgba = tuple(part.rgba) or None
-            parts.append(Part(part.name, Role(part.role), meshes[part.mesh], poses, rgba, part.inside or "auto"))
+            present = np.reshape(part.present, steps) if len(part.present) else None
+            opaque = not part.see_through
+            mesh = meshes[part.mesh]
+            parts.append(Part(part.name, Role(part.role), mesh, poses, rgba, part.inside or "auto", opaque, present))
+        if len(message.programs) not in (0, len(message.times)):
+            raise ValueError("it does not name a program for each time step")
         speeds_m_per_s = np.reshape(message.robot_speeds, len(message.times)) if len(message.robot_speeds) else None
         numbers = [*(mesh.vertices_m for mesh in meshes), *(part.world_from_mesh for part in parts)]
         if not all(np.isfinite(values).all() for values in numbers):
@@ -115,4 +123,4 @@ def _scene_of_message(message: msg.Scene) -> Scene:
     except (ValueError, IndexError) as error:
         raise InputError(f"scene: the message is malformed: {error}") from error
     scene = Scene(message.frame, np.array(message.times), tuple(parts), articulated=frozenset(message.articulated))
-    return replace(scene, robot_speeds_m_per_s=speeds_m_per_s)
+    return replace(scene, robot_speeds_m_per_s=speeds_m_per_s, program_by_step=tuple(message.programs))

@@ -24,7 +24,6 @@ from camera_placement.scene.meshes.polygons import Triangles
 from camera_placement.scene.meshes.reading import mesh_of_triangles
 from camera_placement.scene.sources.link_shapes import LinkShape
 
-_PLANE_WIDTH_M = 40.0  # A plane has no end, but triangles do.
 _ASK_AGAIN_S = 10.0  # A request that is sent just as the service appears can be lost.
 
 
@@ -162,15 +161,4 @@ def _mesh(mesh: Any) -> Triangles:
 
 
 def _plane(plane: Any) -> Triangles:
-    """Return a square of the plane a x + b y + c z + d = 0, about its point that is nearest to the origin."""
-    length = np.linalg.norm(plane.coef[:3])
-    if not 0 < length < np.inf:
-        raise InputError("a plane has no normal")
-    normal = plane.coef[:3] / length
-    centre_m = -normal * plane.coef[3] / length
-
-    across = np.cross(normal, np.eye(3)[np.abs(normal).argmin()])
-    across_m = across / np.linalg.norm(across) * _PLANE_WIDTH_M / 2
-    along_m = np.cross(normal, across_m)
-    corners_m = centre_m + np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) @ [across_m, along_m]
-    return corners_m[[[0, 1, 2], [0, 2, 3]]]
+    return primitives.plane(plane.coef)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 from geometry_msgs.msg import Point, Pose, Quaternion
 
@@ -38,11 +39,18 @@ def score_to_message(score: api.Score, frame_id: str) -> msg.Score:
     return msg.Score(
         frame_id=frame_id,
         cameras=cameras_to_messages(score.cameras),
-        objective=figures_to_message(score.objective.model_dump(exclude_none=True), msg.ObjectiveValue),
-        metrics=figures_to_message(score.metrics.model_dump(exclude_none=True), msg.Metrics),
-        analysis=[figures_to_message(each.model_dump(), msg.Analysis) for each in [score.analysis] if each],
-        verdict=[figures_to_message(each.model_dump(), msg.Verdict) for each in [score.verdict] if each],
+        programs=[msg.ProgramScore(name=each.name, **_figures(each)) for each in score.programs or ()],
+        **_figures(score),
     )
+
+
+def _figures(score: api.Score | api.ProgramScore) -> dict[str, Any]:
+    return {
+        "objective": figures_to_message(score.objective.model_dump(exclude_none=True), msg.ObjectiveValue),
+        "metrics": figures_to_message(score.metrics.model_dump(exclude_none=True), msg.Metrics),
+        "analysis": [figures_to_message(each.model_dump(), msg.Analysis) for each in [score.analysis] if each],
+        "verdict": [figures_to_message(each.model_dump(), msg.Verdict) for each in [score.verdict] if each],
+    }
 
 
 def no_score() -> msg.Score:
@@ -74,4 +82,5 @@ def describe_scene(cell: api.Cell) -> str:
     """The size of a cell's geometry and motion in a line."""
     scene = cell.scene
     faces = f"{scene.static_faces} static and {scene.dynamic_faces} dynamic faces"
-    return f"{faces}, {scene.time_steps} time steps over {scene.times_s[-1]:.3f} s"
+    span = f"in {len(cell.programs)} programs" if cell.programs else f"over {scene.times_s[-1]:.3f} s"
+    return f"{faces}, {scene.time_steps} time steps {span}"

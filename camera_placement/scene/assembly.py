@@ -1,14 +1,15 @@
 """Put a cell file's URDF, meshes, motion and people together into a Scene."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from camera_placement.config.cell_file import CellFile
 from camera_placement.config.motion import RandomPosesConfig
-from camera_placement.config.units import METRES_PER
+from camera_placement.config.people import PersonConfig
+from camera_placement.config.programs import ProgramConfig
 from camera_placement.config.world import WorkCellConfig
-from camera_placement.errors import InputError, blame, unknown
+from camera_placement.errors import InputError, blame
 from camera_placement.files.read_context import ReadContext
 from camera_placement.scene.kinematics import KinematicTree
 from camera_placement.scene.mechanism import Mechanism
@@ -16,10 +17,13 @@ from camera_placement.scene.meshes.store import MeshStore
 from camera_placement.scene.motion.playback import Playback
 from camera_placement.scene.motion.trajectory import Trajectory
 from camera_placement.scene.people.person import Person
-from camera_placement.scene.queries.coarse_shapes import could_hold_a_person, open_volume_m3
+from camera_placement.scene.programs import joined
 from camera_placement.scene.sampling import Sampler
-from camera_placement.scene.scene import Part, Role, Scene, rigid_poses
-from camera_placement.scene.sources.description import Description
+from camera_placement.scene.scene import Scene
+from camera_placement.scene.sources.additions import AdditionReader
+from camera_placement.scene.sources.choices import Choices
+from camera_placement.scene.sources.coarse_links import warn_of_coarse_links
+from camera_placement.scene.sources.description import Description, without_urdf
 from camera_placement.scene.sources.link_shapes import LinkShape, link_shapes
 from camera_placement.scene.sources.urdf.reading import parse_urdf, read_urdf
 
@@ -47,7 +51,8 @@ def assemble_scene(
     """
     description = _description(config.cell, urdf_text, folder, context)
     tree = KinematicTree(description)
-    _note_what_is_left_out(config.cell, tree, context)
+    choices = Choices(config.cell, tree.links, context)
+    description = choices.with_geometry(description)
 
     with blame("cell.joint_positions"):
         mechanism = Mechanism(tree, config.cell.joint_positions, context)
@@ -60,31 +65,73 @@ def assemble_scene(
     store = MeshStore(config.cell.gltf_up, context)
     with blame("cell.urdf"):
         shapes = list(link_shapes(description, config.cell.geometry, config.cell.ignore_links, store, context))
-    shapes.extend(_loose_shapes(config.cell, tree, store, folder))
-    shapes.extend(given_shapes)
-    _check_insides(config.cell, shapes)
-    if config.cell.geometry != "visual":
-        _warn_of_coarse_shapes(description, config.cell, shapes, context)
+    shapes = choices.marked(shapes)
+    warn_of_coarse_links(description, config.cell, shapes, context)
+    reader = AdditionReader(config.cell, tree, choices, store, folder, context)
+    additions = reader.read_all(config.cell.meshes, "cell.meshes")
+    shapes += [shape for addition in additions if not addition.moves for shape in addition.shapes]
+    shapes += choices.marked(given_shapes)
 
+    everyone = [*config.people, *(person for program in config.programs.values() for person in program.people)]
+    has_zones = any(person.zone for person in everyone)
+    glass = list(_ignored_shapes(description, config.cell, store, context)) if has_zones else []
+    objects = [addition for addition in additions if addition.moves]
+    shared = Sampler(config, mechanism, shapes, glass, objects, _people(config.people, 0, reader), context)
+
+    programs = {}
+    for name, program in config.programs.items():
+        with blame(f"programs.{name}"):
+            programs[name] = _with_program(shared, program, reader)
+    samplers = list(programs.values()) or [shared]
+    choices.finish([*shapes, *(shape for each in samplers for addition in each.objects for shape in addition.shapes)])
+
+    scene = _scene_of_programs(programs, context) if programs else shared.scene()
+    _note_idle_joints(tree, [*scene.moving_joints, *mechanism.held], context)
+    return scene
+
+
+def _people(configs: Sequence[PersonConfig], earlier: int, reader: AdditionReader) -> list[Person]:
     people = []
-    for index, person in enumerate(config.people):
+    for index, person in enumerate(configs):
         with blame(f"people[{index}]"):
-            people.append(Person(index, person, folder, store, context))
-    has_zones = any(person.zone for person in config.people)
-    glass = list(_see_through_shapes(description, config.cell, store, context)) if has_zones else []
-
-    return Sampler(config, mechanism, shapes, glass, people, context).scene()
+            people.append(Person(earlier + index, person, reader.folder, reader.store, reader.context))
+    return people
 
 
-def _note_what_is_left_out(config: WorkCellConfig, tree: KinematicTree, context: ReadContext) -> None:
-    loose = [name for name, joint in tree.joints.items() if joint.type in ("floating", "planar")]
-    if loose:
-        context.note(f"these floating or planar joints stay at their origin: {', '.join(loose)}")
-    for link in config.ignore_links:
-        if link not in tree.links:
-            raise InputError(f"cell.ignore_links: {unknown('link', link, tree.links)}")
-    if config.ignore_links:
-        context.note(f"cameras see through these ignored links: {', '.join(config.ignore_links)}")
+def _with_program(shared: Sampler, program: ProgramConfig, reader: AdditionReader) -> Sampler:
+    """Add a program's motion, objects and people to those that all programs share."""
+    config = shared.config
+    mechanism = shared.mechanism.copy()
+    mechanism.play_files(program.trajectories, reader.folder)
+    random_poses = config.random_poses and _without_joints(config.random_poses, mechanism.played)
+    settings = {"time_steps": program.time_steps or config.time_steps, "random_poses": random_poses}
+    return replace(
+        shared,
+        config=config.model_copy(update=settings),
+        mechanism=mechanism,
+        objects=[*shared.objects, *reader.read_all(program.meshes, "meshes", len(config.cell.meshes) + 1)],
+        people=[*shared.people, *_people(program.people, len(shared.people), reader)],
+    )
+
+
+def _scene_of_programs(programs: Mapping[str, Sampler], context: ReadContext) -> Scene:
+    """A link that moves in any program is a robot in all, because it cannot be part of the cameras' background."""
+    joints_by_program = {name: sampler.moving_joints() for name, sampler in programs.items()}
+    all_joints = list(dict.fromkeys(joint for joints in joints_by_program.values() for joint in joints))
+    scenes = {}
+    for name, sampler in programs.items():
+        resting = [joint for joint in all_joints if joint not in joints_by_program[name]]
+        if resting:
+            context.note(f"in program '{name}' these joints stand still, but count as a robot's: {', '.join(resting)}")
+        with blame(f"programs.{name}"):
+            scenes[name] = replace(sampler, resting_joints=resting).scene()
+    return joined(scenes)
+
+
+def _note_idle_joints(tree: KinematicTree, placed: Collection[str], context: ReadContext) -> None:
+    idle = [joint for joint, variables in tree.variables_of.items() if not set(variables) & set(placed)]
+    if idle:
+        context.note(f"these floating or planar joints stay at their origin: {', '.join(idle)}")
 
 
 def _without_joints(config: RandomPosesConfig, played: Collection[str]) -> RandomPosesConfig | None:
@@ -96,70 +143,24 @@ def _without_joints(config: RandomPosesConfig, played: Collection[str]) -> Rando
     return config.model_copy(update={"joints": joints, "limits": limits})
 
 
-def _check_insides(config: WorkCellConfig, shapes: Sequence[LinkShape]) -> None:
-    names = list(dict.fromkeys(shape.name for shape in shapes))
-    for key, listed in (("hollow", config.hollow), ("solid", config.solid)):
-        for name in listed:
-            if name not in names:
-                raise InputError(f"cell.{key}: {unknown('link or mesh', name, names)}")
-    if both := set(config.hollow) & set(config.solid):
-        raise InputError(f"cell.solid: '{min(both)}' is in cell.hollow too")
-
-
-def _warn_of_coarse_shapes(
-    description: Description, config: WorkCellConfig, shapes: Sequence[LinkShape], context: ReadContext
-) -> None:
-    """Warn of each link whose collision shapes hide a place where a person could be."""
-
-    def as_parts(own: Iterable[LinkShape]) -> list[Part]:
-        return [Part(shape.name, Role.STRUCTURE, shape.mesh, shape.link_from_mesh[None]) for shape in own]
-
-    # The visual shapes change no figure, so they are not recorded as inputs.
-    aside = ReadContext(context.locator)
-    store = MeshStore(config.gltf_up, aside)
-    for link in description.links:
-        if not link.collisions or not link.visuals or link.name in (*config.hollow, *config.solid):
-            continue
-        collisions = as_parts(shape for shape in shapes if shape.name == link.name)
-        if not could_hold_a_person(collisions):
-            continue
-        try:
-            visuals = as_parts(link_shapes(replace(description, links=(link,)), "visual", (), store, aside))
-        except InputError:
-            context.note(f"the visual shape of '{link.name}' cannot be read, so its collision shape is taken on trust")
-            continue
-        if volume_m3 := open_volume_m3(collisions, visuals):
-            context.warn(
-                f"the collision shape of '{link.name}' fills about {volume_m3:.2g} m3 that its visual shape leaves "
-                "open, and a person there is not counted; set cell.geometry to visual, or list the link in cell.hollow"
-            )
-
-
 def _description(config: WorkCellConfig, urdf_text: str | None, folder: Path, context: ReadContext) -> Description:
     if urdf_text is not None:
         return parse_urdf(urdf_text, folder, context)
     with blame("cell.urdf"):
+        if config.urdf is None and config.meshes:
+            context.warn("the cell has no `urdf`, so no robot is in it, and none blocks a view")
+            return without_urdf()
         if config.urdf is None:
             raise InputError("is required")
         return read_urdf(context.find(config.urdf, folder), config.xacro_args, context)
 
 
-def _loose_shapes(config: WorkCellConfig, tree: KinematicTree, store: MeshStore, folder: Path) -> Iterator[LinkShape]:
-    for index, entry in enumerate(config.meshes):
-        with blame(f"cell.meshes[{index}]"):
-            if entry.link is not None and entry.link not in tree.links:
-                raise InputError(unknown("link", entry.link, tree.links))
-            mesh = store.load(entry.file, [folder], METRES_PER[entry.unit])
-        name = entry.name or entry.file.replace("\\", "/").rpartition("/")[2]
-        yield LinkShape(name, entry.link or tree.root, mesh, rigid_poses(entry.position, entry.rpy_deg)[0])
-
-
-def _see_through_shapes(
+def _ignored_shapes(
     description: Description, config: WorkCellConfig, store: MeshStore, context: ReadContext
 ) -> Iterator[LinkShape]:
     """Cameras see through `ignore_links`, but nobody can stand in them."""
     links = {link.name for link in description.links}
-    for link in config.ignore_links:
+    for link in filter(links.__contains__, config.ignore_links):
         try:
             yield from link_shapes(description, "auto", links - {link}, store, context.without_notes())
         except InputError as error:

@@ -15,16 +15,27 @@ Positions = Mapping[str, NDArray[np.float64]]
 
 _MOVABLE = ("revolute", "continuous", "prismatic")
 _JOINT_TYPES = (*_MOVABLE, "fixed", "floating", "planar")
+QUATERNION = "quaternion"  # the type of a variable that is neither a length nor an angle
+# By the type of a joint: the ends of its variables' names, and the type of joint that each is like.
+VARIABLES = {
+    "planar": {"x": "prismatic", "y": "prismatic", "theta": "continuous"},
+    "floating": {f"trans_{axis}": "prismatic" for axis in "xyz"} | {f"rot_{axis}": QUATERNION for axis in "xyzw"},
+}
+_QUATERNION_SLACK = 0.02  # Allows for numbers that were rounded to two decimals.
 _NO_LIMIT = 1e9  # Files write a limit this large, or larger, where there is none.
 
 
 class KinematicTree:
-    """A checked tree of links. Floating and planar joints stay at their origin.
+    """A checked tree of links.
+
+    A planar or floating joint takes several positions, its *variables*, under MoveIt's names: `j/x`, `j/y` and
+    `j/theta`, or `j/trans_x` to `j/trans_z` and the quaternion `j/rot_x` to `j/rot_w`.
 
     Attributes:
         description: What it was built from.
         links: The names of all links.
-        joints: All joints, by name.
+        joints: All joints, by name, and each variable as if it were a joint.
+        variables_of: The variables of each planar or floating joint.
         movable: The names of the joints that take one position.
         root: The name of the link that has no parent.
     """
@@ -42,11 +53,37 @@ class KinematicTree:
             self._check_joint(joint)
         self.root, self._parents_first = self._root_and_ordered_joints()
 
+        self.variables_of: dict[str, list[str]] = {}
+        for joint in description.joints:
+            for suffix, kind in VARIABLES.get(joint.type, {}).items():
+                name = f"{joint.name}/{suffix}"
+                self.variables_of.setdefault(joint.name, []).append(name)
+                self.joints.setdefault(name, Joint(name, kind, joint.parent, joint.child, np.eye(4), joint.axis))
+
+    @property
+    def settable(self) -> list[str]:
+        """The names that take a position: the `movable` joints, and all variables."""
+        return [*self.movable, *(name for variables in self.variables_of.values() for name in variables)]
+
+    @property
+    def quaternions(self) -> list[list[str]]:
+        """The x, y, z and w of each floating joint's rotation."""
+        return [names[3:] for joint, names in self.variables_of.items() if self.joints[joint].type == "floating"]
+
+    def require_whole_rotations(self, joints: Collection[str]) -> None:
+        """Refuse joints among which there is only part of a quaternion."""
+        for quaternion in self.quaternions:
+            if 0 < len(lacking := [name for name in quaternion if name not in joints]) < len(quaternion):
+                raise InputError(f"a rotation needs its whole quaternion, and lacks {', '.join(lacking)}")
+
     def require_movable(self, joint: str) -> None:
         """Refuse a name that is not a joint with one position."""
         if joint not in self.joints:
-            raise InputError(unknown("joint", joint, self.movable))
-        if joint not in self.movable:
+            raise InputError(unknown("joint", joint, self.settable))
+        if joint in self.variables_of:
+            kind = self.joints[joint].type
+            raise InputError(f"joint '{joint}' is {kind}, and is moved by {', '.join(self.variables_of[joint])}")
+        if self.joints[joint].type == "fixed":
             raise InputError(f"joint '{joint}' is {self.joints[joint].type}, and takes no position")
 
     def limits(self, name: str) -> tuple[float, float] | None:
@@ -62,7 +99,7 @@ class KinematicTree:
         """Return the links below any of `joints`, or below a joint that mimics one of them."""
         moved: set[str] = set()
         for joint in self._parents_first:
-            is_driven = any(name in joints for name in self._mimic_chain(joint))
+            is_driven = any(name in joints for name in self.variables_of.get(joint.name) or self._mimic_chain(joint))
             if is_driven or joint.parent in moved:
                 moved.add(joint.child)
         return moved
@@ -83,11 +120,29 @@ class KinematicTree:
         for joint in self._parents_first:
             pose = poses[joint.parent] @ joint.parent_from_joint
             if joint.type in _MOVABLE:
-                pose = pose @ _joint_from_child(joint, self._positions_of(joint, positions, steps))
+                pose = pose @ _joint_from_child(joint, self.positions_of(joint.name, positions, steps))
+            elif any(name in positions for name in self.variables_of.get(joint.name, ())):
+                pose = pose @ self._moved_freely(joint, positions, steps)
             poses[joint.child] = pose
         return poses
 
-    def _positions_of(self, joint: Joint, positions: Positions, steps: int) -> NDArray[np.float64]:
+    def _moved_freely(self, joint: Joint, positions: Positions, steps: int) -> NDArray[np.float64]:
+        """Return the (steps, 4, 4) poses of a planar or floating joint's child in the joint's frame."""
+        values = np.column_stack([self.positions_of(name, positions, steps) for name in self.variables_of[joint.name]])
+        poses = np.tile(np.eye(4), (steps, 1, 1))
+        if joint.type == "planar":  # Like MoveIt, this takes no notice of the joint's axis.
+            poses[:, :2, 3] = values[:, :2]
+            poses[:, :3, :3] = Rotation.from_rotvec(np.outer(values[:, 2], [0, 0, 1])).as_matrix()
+        else:
+            poses[:, :3, 3] = values[:, :3]
+            poses[:, :3, :3] = rotations_of(values[:, 3:], joint.name).as_matrix()
+        return poses
+
+    def positions_of(self, name: str, positions: Positions, steps: int) -> NDArray[np.float64]:
+        """Return a joint's (steps,) positions: those given, or those of the joint that it mimics, or its zero."""
+        joint = self.joints[name]
+        if joint.type == QUATERNION and name not in positions:
+            return np.full(steps, float(name.endswith("w")))
         multiplier = 1.0
         offset = 0.0
         while joint.name not in positions and joint.mimic is not None and joint.type in _MOVABLE:
@@ -151,6 +206,13 @@ class KinematicTree:
 
     def _error(self, reason: str) -> InputError:
         return InputError(f"{self._source}: {reason}")
+
+
+def rotations_of(quaternions: NDArray[np.float64], name: str) -> Rotation:
+    """Return the rotations of (n, 4) quaternions x, y, z, w, or refuse them by a name if their length is not 1."""
+    if np.any(np.abs(np.linalg.norm(quaternions, axis=1) - 1) > _QUATERNION_SLACK):
+        raise InputError(f"the rotation of '{name}' is not a unit quaternion")
+    return Rotation.from_quat(quaternions)
 
 
 def _joint_from_child(joint: Joint, positions: NDArray[np.float64]) -> NDArray[np.float64]:

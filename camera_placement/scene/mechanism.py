@@ -1,6 +1,7 @@
 """A URDF with its shapes and its motion: the cell itself, or a person."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ from camera_placement.config.motion import TrajectoryConfig
 from camera_placement.errors import InputError, blame
 from camera_placement.files.read_context import ReadContext
 from camera_placement.scene.kinematics import KinematicTree, Positions
-from camera_placement.scene.motion.playback import Playback, read_playbacks
+from camera_placement.scene.motion.playback import Playback, read_playbacks, sample_rotations
 from camera_placement.scene.scene import Part, Role
 from camera_placement.scene.sources.link_shapes import LinkShape
 
@@ -41,13 +42,21 @@ class Mechanism:
         """The joints that trajectories move."""
         return [joint for playback in self.playbacks for joint in playback.track.joint_names]
 
+    def copy(self) -> "Mechanism":
+        """Return a mechanism with the same motion, to which more can be added."""
+        other = copy(self)
+        other.playbacks = list(self.playbacks)
+        return other
+
     def play_files(self, entries: Sequence[TrajectoryConfig], folder: Path) -> None:
         """Add the motion of a `trajectories` section, whose relative paths start at `folder`."""
         for index, entry in enumerate(entries):
             with blame(f"trajectories[{index}]"):
                 path = self._context.find(entry.file, folder)
-                for playback in read_playbacks(path, entry, self.tree, self._context):
+                for playback in read_playbacks(path, entry, self.tree, self._context, self.played):
                     self.play(playback)
+                with blame(path):
+                    self.tree.require_whole_rotations(self.played)
 
     def play(self, playback: Playback) -> None:
         """Add the motion of some joints. A joint that something else already plays is refused."""
@@ -68,7 +77,23 @@ class Mechanism:
         positions = {}
         for playback in self.playbacks:
             positions.update(playback.sample(times_s))
+        for quaternion in self.tree.quaternions:
+            if set(quaternion) <= positions.keys():
+                turns = sample_rotations(self.playbacks, quaternion, times_s)
+                positions.update(zip(quaternion, turns.T, strict=True))
         return positions
+
+    def at_rest(self, joints: Iterable[str], moved: Positions, steps: int) -> dict[str, NDArray[np.float64]]:
+        """Return the (steps,) positions of some joints that nothing moves: as they are held, or follow, or 0."""
+        known = {**self._held(steps), **moved}
+        return {joint: self.tree.positions_of(joint, known, steps) for joint in joints}
+
+    def root_from_links(self, moved: Positions, steps: int) -> dict[str, NDArray[np.float64]]:
+        """Return each link's (steps, 4, 4) poses, given the positions of the joints that move."""
+        return self.tree.root_from_links({**self._held(steps), **moved}, steps)
+
+    def _held(self, steps: int) -> dict[str, NDArray[np.float64]]:
+        return {joint: np.full(steps, position) for joint, position in self.held.items()}
 
     def parts(self, shapes: Iterable[LinkShape], moved: Positions, steps: int) -> list[Part]:
         """Pose some shapes in the root link's frame.
@@ -82,15 +107,14 @@ class Mechanism:
             A part for each shape. It is robot, with a pose for each step, if a moving joint carries it. Else it is
             structure, with one pose.
         """
-        held = {joint: np.full(steps, position) for joint, position in self.held.items()}
-        root_from_links = self.tree.root_from_links({**held, **moved}, steps)
+        root_from_links = self.root_from_links(moved, steps)
         moving_links = self.tree.links_moved_by(moved)
         parts = []
         for shape in shapes:
             moves = shape.link in moving_links
             role = Role.ROBOT if moves else Role.STRUCTURE
             root_from_link = root_from_links[shape.link] if moves else root_from_links[shape.link][:1]
-            parts.append(Part(shape.name, role, shape.mesh, root_from_link @ shape.link_from_mesh, shape.rgba))
+            parts.append(shape.placed(role, root_from_link))
         return parts
 
     def warn_past_limits(self, joint: str, positions: NDArray[np.float64], source: str) -> None:

@@ -11,12 +11,15 @@ from camera_placement.config.cell_file import DEFAULT_TIME_STEPS, CellFile
 from camera_placement.errors import blame
 from camera_placement.files.read_context import ReadContext
 from camera_placement.runtime.memory import require_memory
+from camera_placement.scene.kinematics import Positions
 from camera_placement.scene.mechanism import Mechanism
 from camera_placement.scene.motion.random_poses import random_positions
 from camera_placement.scene.motion.spacing import times_by_motion_s
+from camera_placement.scene.objects import check_grips, event_times_s, object_parts
 from camera_placement.scene.people.person import Person
 from camera_placement.scene.queries.obstacles import obstacles_of
 from camera_placement.scene.scene import Part, Role, Scene
+from camera_placement.scene.sources.additions import Addition
 from camera_placement.scene.sources.link_shapes import LinkShape
 
 _BYTES_PER_POSE = 128
@@ -35,17 +38,25 @@ class Sampler:
         config: The cell file.
         mechanism: The links, with the trajectories that move them.
         shapes: The meshes on those links.
-        glass: The meshes that cameras see through, but that nobody can stand in.
+        glass: The meshes of ignored links, which nobody can stand in.
+        objects: What follows a path, is picked up, or is there in only one program.
         people: The people.
         context: Takes the notes.
+        resting_joints: The joints that only another program moves.
     """
 
     config: CellFile
     mechanism: Mechanism
     shapes: Sequence[LinkShape]
     glass: Sequence[LinkShape]
+    objects: Sequence[Addition]
     people: Sequence[Person]
     context: ReadContext
+    resting_joints: Sequence[str] = ()
+
+    def moving_joints(self) -> list[str]:
+        """Return the joints that trajectories or random poses move."""
+        return [*self.mechanism.played, *replace(self, context=self.context.without_notes())._random_positions(1)]
 
     def scene(self) -> Scene:
         """Return the scene at the cell's time steps, with its denser motion."""
@@ -53,10 +64,14 @@ class Sampler:
         tree = self.mechanism.tree
         jointed = tree.links_moved_by(set(tree.movable))
         scene = replace(scene, articulated=frozenset(shape.name for shape in self.shapes if shape.link in jointed))
-        if not scene.dynamic_faces:
+        for addition in self.objects:
+            played_or_drawn = {j: p for j, p in scene.moving_joints.items() if j not in self.resting_joints}
+            check_grips(addition, self.mechanism, played_or_drawn, self.context)
+        if not any(part.dynamic for part in scene.parts):
             return scene
 
-        if self.mechanism.played and set(scene.moving_joints) == set(self.mechanism.played):
+        is_programmed = set(scene.moving_joints) == {*self.mechanism.played, *self.resting_joints}
+        if is_programmed and (scene.moving_joints or scene.names(Role.ROBOT)):
             scene = replace(scene, robot_speeds_m_per_s=self._robot_speeds_m_per_s(scene.times_s))
 
         # Of what the readers note, nothing is new the second time.
@@ -69,11 +84,13 @@ class Sampler:
     def _sample(self, wanted_steps: int | None) -> Scene:
         times_s = self._times_s(wanted_steps)
         steps = len(times_s)
-        pose_count = (len(self.mechanism.tree.links) + len(self.shapes)) * steps
+        shape_count = len(self.shapes) + 2 * sum(len(addition.shapes) for addition in self.objects)
+        pose_count = (len(self.mechanism.tree.links) + shape_count) * steps
         require_memory(pose_count * _BYTES_PER_POSE, "time_steps: posing every link")
 
         moved = self.mechanism.positions(times_s) | self._random_positions(steps)
-        parts = [self._with_inside(part) for part in self.mechanism.parts(self.shapes, moved, steps)]
+        moved |= self.mechanism.at_rest(self.resting_joints, moved, steps)
+        parts = self._machine_parts(moved, times_s)
         obstacles = []
         if any(person.config.zone for person in self.people):
             obstacles = obstacles_of([*parts, *self.mechanism.parts(self.glass, moved, steps)])
@@ -82,12 +99,10 @@ class Sampler:
                 parts.extend(person.parts(times_s, obstacles))
         return Scene(self.mechanism.tree.root, times_s, tuple(parts), moved)
 
-    def _with_inside(self, part: Part) -> Part:
-        if part.name in self.config.cell.hollow:
-            return replace(part, inside="air")
-        if part.name in self.config.cell.solid:
-            return replace(part, inside="solid")
-        return part
+    def _machine_parts(self, moved: Positions, times_s: NDArray[np.float64]) -> list[Part]:
+        """Return all but the people."""
+        objects = [part for each in self.objects for part in object_parts(each, self.mechanism, moved, times_s)]
+        return self.mechanism.parts(self.shapes, moved, len(times_s)) + objects
 
     def _random_positions(self, steps: int) -> dict[str, NDArray[np.float64]]:
         config = self.config.random_poses
@@ -113,6 +128,7 @@ class Sampler:
     def _times_s(self, steps: int | None) -> NDArray[np.float64]:
         waypoints_s = [playback.waypoint_times_s for playback in self.mechanism.playbacks]
         waypoints_s += [person.waypoint_times_s for person in self.people]
+        waypoints_s += [event_times_s(addition) for addition in self.objects]
         end_s = max((float(times_s.max()) for times_s in waypoints_s), default=0.0)
 
         is_drawn = self.config.random_poses is not None or any(person.config.zone for person in self.people)
@@ -129,7 +145,7 @@ class Sampler:
         return times_by_motion_s(parts_at, waypoints_s, end_s, steps)
 
     def _played_parts(self, times_s: NDArray[np.float64]) -> list[Part]:
-        return self.mechanism.parts(self.shapes, self.mechanism.positions(times_s), len(times_s))
+        return self._machine_parts(self.mechanism.positions(times_s), times_s)
 
     def _robot_speeds_m_per_s(self, times_s: NDArray[np.float64]) -> NDArray[np.float64]:
         """Return the speed of the fastest vertex at each time: just before it or just after, whichever is higher."""
@@ -140,7 +156,8 @@ class Sampler:
                 continue
             vertices_m = part.mesh.vertices_m[:: math.ceil(len(part.mesh.vertices_m) / _MOST_VERTICES_FOR_SPEED)]
             homogeneous_m = np.column_stack([vertices_m, np.ones(len(vertices_m))]).T
-            for step, poses in enumerate(part.world_from_mesh.reshape(-1, 3, 4, 4)):
+            for step in np.flatnonzero(part.presence[1::3]).tolist():
+                poses = part.world_from_mesh[3 * step : 3 * step + 3]
                 moves_m = np.diff(poses[:, :3], axis=0) @ homogeneous_m
                 speed_m_per_s = np.linalg.norm(moves_m, axis=1).max() / _SPEED_SPAN_S
                 fastest_m_per_s[step] = max(fastest_m_per_s[step], speed_m_per_s)

@@ -1,10 +1,10 @@
 """The cell as geometry: each mesh once, and where it is at each time step."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
-from itertools import product
+from itertools import compress, product
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -27,10 +27,11 @@ def rigid_poses(positions_m: ArrayLike, rpy_deg: ArrayLike) -> NDArray[np.float6
 
 
 class Role(Enum):
-    """Why a part is in the scene. All but structure is dynamic."""
+    """Why a part is in the scene. All but structure is dynamic, and distances are measured from robots alone."""
 
     STRUCTURE = "structure"
     ROBOT = "robot"
+    OBJECT = "object"
     PERSON = "person"
 
 
@@ -89,6 +90,8 @@ class Part:
         world_from_mesh: Its (time steps, 4, 4) poses. Structure has only one.
         rgba: Its colour, if known.
         inside: What the user says is inside it: "solid" or "air". With "auto", `queries.rooms` decides.
+        opaque: Whether it blocks the cameras' view. People and cameras cannot pass through it either way.
+        present: The (time steps,) moments at which a dynamic part is in the cell in this role. None means all.
     """
 
     name: str
@@ -97,6 +100,8 @@ class Part:
     world_from_mesh: NDArray[np.float64]
     rgba: Rgba | None = None
     inside: str = "auto"
+    opaque: bool = True
+    present: NDArray[np.bool_] | None = None
 
     def __post_init__(self) -> None:
         self.world_from_mesh.flags.writeable = False
@@ -105,6 +110,28 @@ class Part:
     def dynamic(self) -> bool:
         """Whether background subtraction sees this part as foreground."""
         return self.role is not Role.STRUCTURE
+
+    @property
+    def presence(self) -> NDArray[np.bool_]:
+        """For each of its poses, whether it is there."""
+        return np.ones(len(self.world_from_mesh), bool) if self.present is None else self.present
+
+    def is_present(self, step: int) -> bool:
+        """Whether it is there at a time step."""
+        return self.present is None or bool(self.present[step])
+
+    def at_steps(self, steps: NDArray[np.int64]) -> "Part":
+        """The same part at only some of its time steps."""
+        if not self.dynamic:
+            return self
+        present = None if self.present is None else self.present[steps]
+        return replace(self, world_from_mesh=self.world_from_mesh[steps], present=present)
+
+    def followed_by(self, *later: "Part") -> "Part":
+        """The same dynamic part, with the time steps of others after its own."""
+        present = np.concatenate([part.presence for part in (self, *later)])
+        poses = np.concatenate([part.world_from_mesh for part in (self, *later)])
+        return replace(self, world_from_mesh=poses, present=None if present.all() else present)
 
     def vertices_in_world_m(self, step: int = 0) -> NDArray[np.float64]:
         """The (vertices, 3) positions at a time step."""
@@ -124,11 +151,14 @@ class Scene:
     Attributes:
         frame: The URDF's root link, which the names in this package call "world".
         times_s: The time of each step.
-        parts: The structure, robots and people.
+        parts: The structure, robots, moving objects and people.
         moving_joints: The (time steps,) positions of each joint that moves, if they are known.
         articulated: The names of the parts on a movable joint, even if it is not moved.
         denser_motion: The dynamic parts alone, in the same order, at more time steps.
         robot_speeds_m_per_s: The (time steps,) speed of the robots' fastest point, or None if they follow no program.
+            It is NaN at the steps of an alternative program in which they follow none.
+        program_by_step: The name of the program that each step belongs to, or nothing if there are no alternatives.
+            Each program has its own clock, so `times_s` then starts again for each.
     """
 
     frame: str
@@ -138,6 +168,7 @@ class Scene:
     articulated: frozenset[str] = frozenset()
     denser_motion: "Scene | None" = None
     robot_speeds_m_per_s: NDArray[np.float64] | None = None
+    program_by_step: tuple[str, ...] = ()
     _prepared: dict[object, tuple[object, Any]] = field(default_factory=dict, init=False, repr=False)
 
     def prepared(self, prepare: Callable[..., _Prepared], *arguments: object) -> _Prepared:
@@ -162,31 +193,78 @@ class Scene:
 
     def at_steps(self, steps: NDArray[np.int64]) -> "Scene":
         """The same scene at only some of its time steps."""
-        parts = (replace(p, world_from_mesh=p.world_from_mesh[steps]) if p.dynamic else p for p in self.parts)
-        return Scene(self.frame, self.times_s[steps], tuple(parts))
+        parts = tuple(part.at_steps(steps) for part in self.parts)
+        programs = tuple(self.program_by_step[step] for step in steps) if self.program_by_step else ()
+        return Scene(self.frame, self.times_s[steps], parts, program_by_step=programs)
+
+    @property
+    def programs(self) -> list[str]:
+        """The names of the alternative programs, if there are any."""
+        return list(dict.fromkeys(self.program_by_step))
+
+    def steps_by_program(self) -> list[NDArray[np.int64]]:
+        """The indices of each program's time steps. Without alternatives, all steps are one program's."""
+        labels = np.array(self.program_by_step, object)
+        return [np.flatnonzero(labels == name) for name in self.programs] or [np.arange(self.time_steps)]
+
+    def program(self, name: str) -> "Scene":
+        """The scene of one of the alternative programs, as if there were no other."""
+        index = self.programs.index(name)
+        steps = self.steps_by_program()[index]
+        parts = [part.at_steps(steps) for part in self.parts]
+        is_used = np.array([part.presence.any() for part in parts], bool)
+
+        # A part may be there only between two of the cell's own steps. Both scenes must keep the same parts.
+        denser = self.denser_motion
+        if denser is not None:
+            denser = denser.at_steps(denser.steps_by_program()[index])
+            is_dynamic = np.array([part.dynamic for part in parts], bool)
+            is_used[is_dynamic] |= [part.presence.any() for part in denser.parts]
+            moving = tuple(compress(denser.parts, is_used[is_dynamic]))
+            denser = Scene(self.frame, denser.times_s, moving) if moving else None
+
+        speeds = None if self.robot_speeds_m_per_s is None else self.robot_speeds_m_per_s[steps]
+        return Scene(
+            self.frame,
+            self.times_s[steps],
+            tuple(compress(parts, is_used)),
+            {joint: positions[steps] for joint, positions in self.moving_joints.items()},
+            self.articulated,
+            denser,
+            None if speeds is None or np.isnan(speeds).any() else speeds,
+        )
+
+    def each_program(self) -> list["Scene"]:
+        """The scene of each alternative program, or this scene if there are none."""
+        return [self.program(name) for name in self.programs] or [self]
 
     def denser(self) -> "Scene":
         """The same scene at as many time steps as are known."""
         motion = self.denser_motion
         if motion is None:
             return self
-        return Scene(self.frame, motion.times_s, (*(part for part in self.parts if not part.dynamic), *motion.parts))
+        return replace(motion, parts=(*(part for part in self.parts if not part.dynamic), *motion.parts))
 
     def with_denser_steps(self) -> "Scene":
         """The same scene at its own time steps, followed by those of the denser motion that show anything else."""
-        if self.denser_motion is None:
+        denser = self.denser_motion
+        if denser is None:
             return self
         static = [part for part in self.parts if not part.dynamic]
         own = [part for part in self.parts if part.dynamic]
-        denser = self.denser_motion.parts
 
-        own_poses = {_fingerprint(own, step) for step in range(self.time_steps)}
-        added = [step for step in range(self.denser_motion.time_steps) if _fingerprint(denser, step) not in own_poses]
-        moving = [
-            replace(part, world_from_mesh=np.concatenate([part.world_from_mesh, more.world_from_mesh[added]]))
-            for part, more in zip(own, denser, strict=True)
-        ]
-        return Scene(self.frame, np.append(self.times_s, self.denser_motion.times_s[added]), (*static, *moving))
+        known = {self._fingerprint(step) for step in range(self.time_steps)}
+        is_new = [denser._fingerprint(step) not in known for step in range(denser.time_steps)]
+        added = denser.at_steps(np.flatnonzero(is_new))
+        moving = [part.followed_by(more) for part, more in zip(own, added.parts, strict=True)]
+        programs = self.program_by_step + added.program_by_step
+        return Scene(self.frame, np.append(self.times_s, added.times_s), (*static, *moving), program_by_step=programs)
+
+    def _fingerprint(self, step: int) -> object:
+        """Return what is the same for two time steps of a program if all is in the same place, but for rounding."""
+        moving = [part for part in self.parts if part.dynamic]
+        poses = np.round([part.world_from_mesh[step] for part in moving], 7) + 0.0
+        return self.program_by_step[step : step + 1], poses.tobytes(), bytes(part.is_present(step) for part in moving)
 
     @property
     def time_steps(self) -> int:
@@ -195,13 +273,13 @@ class Scene:
 
     @property
     def static_faces(self) -> int:
-        """Triangles of the structure."""
+        """Triangles of the structure, see-through or not."""
         return sum(len(part.mesh.faces) for part in self.parts if not part.dynamic)
 
     @property
     def dynamic_faces(self) -> int:
-        """Triangles of robots and people, at one time step."""
-        return sum(len(part.mesh.faces) for part in self.parts if part.dynamic)
+        """Triangles of robots, objects and people, at the time step that has the most."""
+        return int(np.max(sum(len(part.mesh.faces) * part.presence for part in self.parts if part.dynamic)))
 
     def names(self, role: Role) -> list[str]:
         """The names of the parts that have a role, each once."""
@@ -209,13 +287,9 @@ class Scene:
 
     def bounds_m(self, step: int = 0) -> NDArray[np.float64]:
         """The (2, 3) lowest and highest corner of all geometry at a time step; zeros if there is none."""
-        if not self.parts:
+        parts = [part for part in self.parts if part.is_present(step)]
+        if not parts:
             return np.zeros((2, 3))
-        vertices = (part.vertices_in_world_m(step) for part in self.parts)
+        vertices = (part.vertices_in_world_m(step) for part in parts)
         corners = np.concatenate([[points.min(axis=0), points.max(axis=0)] for points in vertices])
         return np.array([corners.min(axis=0), corners.max(axis=0)])
-
-
-def _fingerprint(parts: Sequence[Part], step: int) -> bytes:
-    """Return what is the same for two time steps if all the parts have the same poses, but for rounding."""
-    return (np.round([part.world_from_mesh[step] for part in parts], 7) + 0.0).tobytes()

@@ -110,7 +110,8 @@ def _near_robot(distance_m: float, grid: VoxelGrid, scene: Scene) -> NDArray[np.
         points_m = surface_points_m(part.mesh, size_m.min() / 2)
         # The inside of a part that is smaller than the distance is near its surface anyway.
         needs_filling = distance_m < np.ptp(points_m)
-        for step, pose in enumerate(part.world_from_mesh):
+        for step in np.flatnonzero(part.presence).tolist():
+            pose = part.world_from_mesh[step]
             in_world_m = points_m @ pose[:3, :3].T + pose[:3, 3]
             voxels = np.floor((in_world_m - grid.min_m) / size_m).astype(int) - low
             in_bounds = ((voxels >= 0) & (voxels < swept.shape)).all(axis=1)

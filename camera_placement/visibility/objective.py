@@ -5,11 +5,14 @@ Each is a sum of terms, and each term is a *cost* that a solver makes small:
     coverage      the weighted volume that too few cameras can detect            (7, 10)
     hull          the weighted volume that too few see free, over time           (8, 10, 11)
     separation    mean |seen - true| + penalties, in metres; see `_separation_m`
+
+With alternative programs, the cost is that of the worst one.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +39,8 @@ _SEPARATION_STEPS = 48  # or the cell's own number, if that is higher
 _MISSED_REACH_FACTOR = 10
 _METRES_PER_HIDING_M3 = 0.02
 
+_Costs = NDArray[np.float64] | float  # one for each program, or one that they all share
+
 
 @dataclass(frozen=True)
 class Term:
@@ -61,6 +66,7 @@ class Objective:
         steps: The time steps that a search renders, as indices into `Scene.with_denser_steps`. A hull is taken at the
             cell's own steps, which then come first.
         separation_indices: The places in `steps` at which a separation term is taken.
+        indices_by_program: The places in `steps` that belong to each program.
         layout: The layout of the views that a search needs, for this objective and the cell's requirements.
         highest_overlap: The highest overlap that any term or region asks for.
         uniform: Whether every voxel has the weight 1 and the same overlap.
@@ -76,6 +82,11 @@ class Objective:
         self.highest_overlap = max(overlap for _, overlap in config.overlaps())
 
         self.steps, self.separation_indices = _time_steps(cell, {term.kind for term in self.terms})
+        self.indices_by_program = [np.arange(len(self.steps))]
+        if cell.scene.programs:
+            steps_by_program = cell.scene.prepared(Scene.with_denser_steps).steps_by_program()
+            self.indices_by_program = [np.flatnonzero(np.isin(self.steps, steps)) for steps in steps_by_program]
+        self._own_steps_by_program = cell.scene.steps_by_program()
         self.layout = Layout(cell.grid, len(self.steps), conservative=config.sampling == "conservative")
         if len(self.separation_indices) or _requires_distances(cell):
             self.layout = self.layout.with_empty_cell()
@@ -138,10 +149,10 @@ class Objective:
         if self.config.error_rates and views:
             overlaps = self.overlaps(self.terms[0].overlap)
             by_step = expected_hull_weights(views, self.rates(models), layout, self.weights, overlaps)
-            return self._over_time_m3(by_step[: self.cell.scene.time_steps])
+            return float(self._over_time_m3(by_step).max())
 
         levels = count_levels(views, layout, self.highest_overlap)
-        return sum(term.factor * self._term_cost(term, levels, layout) for term in self.terms)
+        return float(np.max(sum(term.factor * self._term_cost(term, levels, layout) for term in self.terms)))
 
     def value(self, cost: float) -> float:
         """Return the figure that users see for a cost: for coverage, what is covered."""
@@ -156,7 +167,7 @@ class Objective:
     def _free_weight(self) -> float:
         return float(self.free_weights.sum(dtype=float))
 
-    def _term_cost(self, term: Term, levels: Sequence[View], layout: Layout) -> float:
+    def _term_cost(self, term: Term, levels: Sequence[View], layout: Layout) -> _Costs:
         if term.kind == "separation":
             return self._separation_m(term, levels)
         if term.kind == "coverage":
@@ -170,13 +181,15 @@ class Objective:
         shared = levels[(term.overlap or self.config.overlap) - 1]
         return grid.volume_m3 * (grid.count - count_bits(shared.detectable)) / grid.count
 
-    def _hull_m3(self, term: Term, levels: Sequence[View], layout: Layout) -> float:
+    def _hull_m3(self, term: Term, levels: Sequence[View], layout: Layout) -> _Costs:
         grid = layout.grid
         steps = self.cell.scene.time_steps
         if not self.uniform:
             return self._over_time_m3(hull_weights(levels, steps, self.weights, self.overlaps(term.overlap)))
 
         shared = levels[(term.overlap or self.config.overlap) - 1]
+        if self.cell.scene.program_by_step:
+            return self._over_time_m3(grid.count - count_identical(shared, steps))
         if self.config.over_time == "worst":
             return grid.volume_m3 * (grid.count - int(count_identical(shared, steps).min())) / grid.count
         if layout.time_steps == steps:  # Every bit counts, so they need not be told apart.
@@ -185,7 +198,7 @@ class Objective:
             identical = int(count_identical(shared, steps).sum())
         return grid.volume_m3 * (steps * grid.count - identical) / (steps * grid.count)
 
-    def _separation_m(self, term: Term, levels: Sequence[View]) -> float:
+    def _separation_m(self, term: Term, levels: Sequence[View]) -> _Costs:
         """Return the mean, or the worst, over the time steps of
 
             |seen - true| + 10 * max(seen - true - slack, 0) + 0.02 m/m³ * hiding volume nearer than the person
@@ -204,10 +217,16 @@ class Objective:
             missed_m = _MISSED_REACH_FACTOR * max(too_long_m - slack_m, 0)
             hiding_m = _METRES_PER_HIDING_M3 * gauge.near_m3(seen.hiding_places, step, true_m)
             costs_m.append(abs(too_long_m) + missed_m + hiding_m)
-        return max(costs_m) if self.config.over_time == "worst" else float(np.mean(costs_m))
+        programs = [np.isin(self.separation_indices, indices) for indices in self.indices_by_program]
+        return self._over_time(np.array(costs_m), programs)
 
-    def _over_time_m3(self, weights: NDArray[np.float64]) -> float:
-        return self.layout.grid.voxel_m3 * float(weights.max() if self.config.over_time == "worst" else weights.mean())
+    def _over_time_m3(self, weights_by_step: NDArray[Any]) -> NDArray[np.float64]:
+        return self.layout.grid.voxel_m3 * self._over_time(weights_by_step, self._own_steps_by_program)
+
+    def _over_time(self, values: NDArray[Any], programs: Sequence[NDArray[Any]]) -> NDArray[np.float64]:
+        """Return, for each program, the mean or the worst of its own values."""
+        reduce = np.max if self.config.over_time == "worst" else np.mean
+        return np.array([reduce(values[own]) for own in programs], float)
 
 
 def _requires_distances(cell: Cell) -> bool:
@@ -222,14 +241,21 @@ def _time_steps(cell: Cell, kinds: set[str]) -> tuple[NDArray[np.int64], NDArray
     if "separation" not in kinds and not _requires_distances(cell):
         return own_steps, separation_steps
 
-    all_steps = np.arange(cell.scene.prepared(Scene.with_denser_steps).time_steps)
+    scene = cell.scene.prepared(Scene.with_denser_steps)
+    all_steps = np.arange(scene.time_steps)
     if "separation" in kinds:
         if not cell.scene.names(Role.ROBOT):
             raise InputError("objective: `separation` needs a robot that moves; add `trajectories` or `random_poses`")
-        # A search fits the very steps that it sees. So it gets others than those at which the result is reported.
-        others = all_steps[own_count:] if len(all_steps) >= 2 * own_count - 1 > 1 else all_steps
-        count = min(len(others), max(_SEPARATION_STEPS, own_count))
-        separation_steps = others[np.linspace(0, len(others) - 1, count).round().astype(int)]
+        chosen = [_separation_steps(steps, int(np.sum(steps < own_count))) for steps in scene.steps_by_program()]
+        separation_steps = np.sort(np.concatenate(chosen))
 
     steps = all_steps if _requires_distances(cell) else np.union1d(own_steps, separation_steps)
     return steps, np.searchsorted(steps, separation_steps)
+
+
+def _separation_steps(steps: NDArray[np.int64], own_count: int) -> NDArray[np.int64]:
+    """Choose among one program's steps, of which the first are its own and the rest are the denser ones."""
+    # A search fits the very steps that it sees. So it gets others than those at which the result is reported.
+    others = steps[own_count:] if len(steps) >= 2 * own_count - 1 > 1 else steps
+    count = min(len(others), max(_SEPARATION_STEPS, own_count))
+    return others[np.linspace(0, len(others) - 1, count).round().astype(int)]

@@ -13,6 +13,7 @@ from camera_placement.config.validation import dotted
 from camera_placement.errors import InputError, blame
 from camera_placement.model.cell import Cell
 from camera_placement.model.result import Metrics, ObjectiveValue, PlacedCamera, Score
+from camera_placement.model.worst_program import worst_of
 from camera_placement.scene.scene import Scene
 from camera_placement.visibility.memory import check_memory
 from camera_placement.visibility.objective import Objective
@@ -66,14 +67,21 @@ class Reconstruction:
 class Simulator:
     """A cell made ready for rendering. Keep one to try many placements."""
 
-    def __init__(self, cell: Cell, threads: int | None = None) -> None:
+    def __init__(self, cell: Cell, threads: int | None = None, *, renderer: Renderer | None = None) -> None:
+        """Prepare a cell. A `renderer` of the same structure saves packing it again."""
         self.cell = cell
         self.grid = cell.grid
         self.threads = threads
         check_memory(cell, threads)
         self.objective = Objective(cell)
-        self.renderer = Renderer(cell.scene, threads)
+        self.renderer = Renderer(cell.scene, threads) if renderer is None else renderer.with_motion(cell.scene)
         self.layout = Layout(self.grid, cell.scene.time_steps, self.objective.layout.conservative)
+
+    @cached_property
+    def programs(self) -> dict[str, "Simulator"]:
+        """A simulator of each of the cell's alternative programs, by name."""
+        cell = self.cell
+        return {name: Simulator(cell.program(name), self.threads, renderer=self.renderer) for name in cell.programs}
 
     @cached_property
     def objective_renderer(self) -> Renderer:
@@ -111,6 +119,8 @@ class Simulator:
 
     def score(self, cameras: Sequence[PlacedCamera]) -> Score:
         """The metrics of a placement, and its value on the cell's objective."""
+        if self.programs:
+            return worst_of({name: simulator.score(cameras) for name, simulator in self.programs.items()})
         views = self.views(cameras)
         config = self.objective.config
         metrics = self.combine(views).metrics()

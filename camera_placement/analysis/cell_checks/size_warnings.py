@@ -34,6 +34,7 @@ def size_warnings(scene: Scene) -> Iterator[str]:
         is_floor = is_box and not part.dynamic and extents_m[2] <= 1
         could_be_wall = is_box and extents_m.min() < _THICKEST_BOX_M
         out_of_place = not could_be_wall and size_m > max(_LARGE_MESH_M, _TIMES_LARGER * usual_m)
+        out_of_place &= part.inside != "air"  # A scan or a hall is far larger than what stands in it.
         if not is_floor and (out_of_place or size_m > (_LARGEST_MOVING_M if part.dynamic else _LARGEST_STRUCTURE_M)):
             yield f"'{part.name}' is implausibly large, {size_m:.4g} m across; {_likely_unit(size_m, 0.01)}"
         elif _dwarfs_its_robot(part, sizes_m):

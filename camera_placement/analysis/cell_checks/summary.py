@@ -22,13 +22,14 @@ def summarise(cell: Cell, warnings: list[str]) -> dict[str, Any]:
         "static_faces": scene.static_faces,
         "dynamic_faces": scene.dynamic_faces,
         "time_steps": scene.time_steps,
-        "duration_s": float(scene.times_s[-1]),
+        "duration_s": float(scene.times_s.max()),
         "times_s": scene.times_s.tolist(),
         "bounds": {"min": low_m, "max": high_m},
         "parts": [
             {
                 "name": name,
                 "role": role.value,
+                "see_through": not parts[0].opaque,
                 "faces": sum(len(part.mesh.faces) for part in parts),
                 "size_m": np.ptp(np.concatenate([part.vertices_in_world_m() for part in parts]), axis=0)
                 .round(6)
@@ -39,6 +40,10 @@ def summarise(cell: Cell, warnings: list[str]) -> dict[str, Any]:
         "moving_joints": [
             {"name": name, "min": float(positions.min()), "max": float(positions.max())}
             for name, positions in scene.moving_joints.items()
+        ],
+        "programs": [
+            {"name": name, "time_steps": len(steps), "duration_s": float(scene.times_s[steps].max())}
+            for name, steps in zip(scene.programs, scene.steps_by_program(), strict=False)
         ],
         "cameras": [name for entry in cell.setup.cameras for name in entry.names],
         "notes": assumptions(cell),

@@ -10,7 +10,9 @@ from camera_placement.analysis.cell_checks.size_warnings import size_warnings
 from camera_placement.errors import InputError
 from camera_placement.files.notes import Severity
 from camera_placement.model.cell import Cell
+from camera_placement.model.worst_program import merged_warnings
 from camera_placement.placement.search_space import SearchSpace
+from camera_placement.scene.queries.rooms import chests_m
 from camera_placement.scene.queries.structure import Structure
 from camera_placement.scene.scene import Part, Role, Scene
 from camera_placement.visibility.memory import check_memory
@@ -25,8 +27,13 @@ def find_warnings(cell: Cell) -> list[str]:
     """What the readers warned of, then what the geometry suggests."""
     read = [note.text for note in cell.reader_notes if note.severity is Severity.WARNING]
     structure = cell.structure
-    placed = [*_volume(cell), *_hiding(cell), *_walkers(cell, structure), *camera_warnings(cell, structure)]
-    return list(dict.fromkeys([*read, *size_warnings(cell.scene), *placed, *_constraints(cell), *_memory(cell)]))
+    by_program = {name: _of_one_program(cell.program(name), structure) for name in cell.programs}
+    placed = merged_warnings(by_program) if by_program else _of_one_program(cell, structure)
+    return list(dict.fromkeys([*read, *placed, *camera_warnings(cell, structure), *_constraints(cell), *_memory(cell)]))
+
+
+def _of_one_program(cell: Cell, structure: Structure) -> list[str]:
+    return [*size_warnings(cell.scene), *_volume(cell), *_hiding(cell), *_walkers(cell, structure)]
 
 
 def _volume(cell: Cell) -> Iterator[str]:
@@ -89,10 +96,8 @@ def _walkers(cell: Cell, structure: Structure) -> Iterator[str]:
             )
     if cell.setup.volume is None:  # Without it, a small room cannot be told from a solid.
         return
-    for name, corners_m in _corners_m(_people(cell.scene)).items():
-        low_m, high_m = corners_m.min(axis=1), corners_m.max(axis=1)
-        # At chest height, because someone who leans over a table has it inside their box.
-        for time_s, chest_m in zip(cell.scene.times_s, low_m + (high_m - low_m) * [0.5, 0.5, 0.75], strict=True):
+    for name, places_m in chests_m(cell.scene).items():
+        for time_s, chest_m in zip(cell.scene.times_s, places_m, strict=True):
             if solid := structure.solid_at(chest_m):
                 yield f"{name} is inside '{solid}' at {time_s:.3g} s; a path goes straight through what is in its way"
                 break

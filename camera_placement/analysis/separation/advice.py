@@ -68,7 +68,7 @@ def _is_roofed(cell: Cell, position_m: Vector, cameras: Sequence[PlacedCamera]) 
     """Return whether structure is in the way from a place straight up to the height of the lowest camera."""
     lowest_m = min((camera.position[2] for camera in cameras), default=position_m[2])
     just_below_m = np.array([*position_m[:2], lowest_m - 0.05])
-    return just_below_m[2] > position_m[2] and cell.structure.blocks(np.array(position_m), just_below_m)
+    return just_below_m[2] > position_m[2] and cell.structure.opaque().blocks(np.array(position_m), just_below_m)
 
 
 def _blind_pieces(surveyor: Surveyor, cameras: Sequence[PlacedCamera]) -> list[BlindPocket]:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from camera_placement.model.cell import Cell
 from camera_placement.scene.queries.swept_volume import SweptVolume
+from camera_placement.scene.scene import Role
 
 
 class Surroundings:
@@ -16,6 +17,9 @@ class Surroundings:
         self._config = cell.setup.constraints
         self._structure = cell.structure if self._config.structure_clearance else None
         self._swept_volume = SweptVolume(cell.scene) if self._config.robot_clearance else None
+        # A door or a pallet needs no less room than a wall.
+        keeps_off_objects = self._config.structure_clearance and cell.scene.names(Role.OBJECT)
+        self._objects = SweptVolume(cell.scene, [Role.OBJECT]) if keeps_off_objects else None
 
     def faults(self, position_m: NDArray[np.float64], tolerance_m: float) -> Iterator[tuple[str, str]]:
         """Yield the key of each constraint that a position breaks, and the end of a sentence that says how."""
@@ -24,6 +28,7 @@ class Surroundings:
                 yield "keep_out", f"is in the keep-out zone '{name}'"
         for key, obstacle, label in (
             ("structure_clearance", self._structure, "'{}'"),
+            ("structure_clearance", self._objects, "the space that '{}' sweeps"),
             ("robot_clearance", self._swept_volume, "the space that '{}' sweeps"),
         ):
             if obstacle is None:

@@ -1,5 +1,8 @@
 """Put the page together."""
 
+import math
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,10 +15,19 @@ from plotly.offline import get_plotlyjs
 from camera_placement.analysis.cell_checks.summary import assumptions
 from camera_placement.analysis.cell_checks.warnings import find_warnings
 from camera_placement.analysis.placement_analyser import PlacementAnalyser
+from camera_placement.errors import InputError
 from camera_placement.model.cell import Cell
-from camera_placement.model.result import Result
+from camera_placement.model.result import PlacedCamera, Result
 from camera_placement.model.sweep_result import Sweep
-from camera_placement.report.figures import crowding, hiding_distance, key_figures, seen_percent, speed_cost
+from camera_placement.placement.search_space import SearchSpace
+from camera_placement.report.figures import (
+    crowding,
+    figure_rows,
+    hiding_distance,
+    key_figures,
+    seen_percent,
+    speed_cost,
+)
 from camera_placement.report.mounting_sheet import mounting_rows
 from camera_placement.report.page.camera_pictures import picture_urls
 from camera_placement.report.page.floor_plan import plan_url
@@ -29,6 +41,8 @@ _ASSETS = Path(__file__).with_name("assets")
 _MOST_BYTES = 14_500_000
 _MOST_ROWS = 64  # in a list that has no limit of its own
 _MOST_IMPROVEMENTS = 1000
+_MOST_STEPS_OF_A_CELL = 128
+_STATIC_FACES_OF_A_CELL = 150_000  # That page has no voxels to make room for.
 
 
 def report_html(analyser: PlacementAnalyser, result: Result, sweep: Sweep | None = None) -> bytes:
@@ -45,6 +59,7 @@ def report_html(analyser: PlacementAnalyser, result: Result, sweep: Sweep | None
         "steps": list(space.steps),
         "worst_step": space.worst_step,
         "times_s": cell.scene.times_s.tolist(),
+        "programs": list(map(shortened, cell.scene.program_by_step)),
         "surfaces": {"block": 1},
         "slices": space.slices(),
         "geometry": geometry.data(space.steps),
@@ -72,6 +87,34 @@ def report_html(analyser: PlacementAnalyser, result: Result, sweep: Sweep | None
     # All else has a fixed budget. The voxels' surfaces get the room that is left.
     data["surfaces"] = space.surfaces(_MOST_BYTES - len(template.render(values, data=data).encode()))
     return template.render(values, data=data).encode()
+
+
+def cell_html(cell: Cell) -> bytes:
+    """A page with the 3D view alone, of a cell that needs no placement and not even a volume."""
+    scene = cell.scene
+    steps = range(0, scene.time_steps, math.ceil(scene.time_steps / _MOST_STEPS_OF_A_CELL))
+    data = {
+        "steps": list(steps),
+        "worst_step": 0,
+        "times_s": scene.times_s.tolist(),
+        "programs": list(map(shortened, scene.program_by_step)),
+        "geometry": Geometry(cell, _fixed_cameras(cell), _STATIC_FACES_OF_A_CELL).data(steps),
+    }
+    values = {"cell": cell, "most_rows": _MOST_ROWS, "warnings": find_warnings(cell), "notes": assumptions(cell)}
+    template = _environment().get_template("cell.html.jinja")
+    return template.render(_common(cell, None, "view.js") | values, data=data).encode()
+
+
+def _fixed_cameras(cell: Cell) -> Sequence[PlacedCamera]:
+    entries = [entry for entry in cell.setup.cameras if entry.mount is None]
+    if not entries or cell.setup.volume is None:
+        return ()
+    try:
+        search_space = SearchSpace(replace(cell, setup=cell.setup.model_copy(update={"cameras": entries})))
+        cameras = search_space.cameras(search_space.manual())
+    except InputError:  # The page's warnings say why.
+        return ()
+    return [camera for index, camera in enumerate(cameras) if index not in search_space.free]
 
 
 def sweep_html(cell: Cell, sweep: Sweep, chosen_report: str) -> bytes:
@@ -130,7 +173,9 @@ def _environment() -> Environment:
         finalize=lambda value: shortened(value) if type(value) is str else value,
     )
     environment.filters["fixed"] = _fixed
-    environment.filters |= {each.__name__: each for each in (hiding_distance, key_figures, seen_percent, speed_cost)}
+    environment.filters |= {
+        each.__name__: each for each in (figure_rows, hiding_distance, key_figures, seen_percent, speed_cost)
+    }
     return environment
 
 

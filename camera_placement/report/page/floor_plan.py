@@ -11,7 +11,8 @@ from camera_placement.scene.scene import Role
 
 _SIDE_PX = 1400
 _GREYS = np.linspace((232, 235, 240), (120, 130, 146), 32).round().astype(int).tolist()  # from low to high
-_MOVING_RGB = {Role.ROBOT: (240, 138, 36), Role.PERSON: (42, 157, 85)}
+_MOVING_RGB = {Role.ROBOT: (240, 138, 36), Role.OBJECT: (140, 102, 64), Role.PERSON: (42, 157, 85)}
+_SEE_THROUGH_RGB = (51, 166, 191)
 
 
 def plan_url(geometry: Geometry, grid: VoxelGrid, step: int) -> str:
@@ -43,6 +44,9 @@ def plan_url(geometry: Geometry, grid: VoxelGrid, step: int) -> str:
     levels = np.round(tops.clip(0, 1) * (len(_GREYS) - 1))
     for level, grey in enumerate(_GREYS):
         draw(geometry.structure_m[shown & (levels == level)], tuple(grey))
+    is_upright = np.ptp(geometry.see_through_m[..., 2], axis=1) > 0.01  # A glass roof would cover the plan.
+    draw(geometry.see_through_m[is_upright], _SEE_THROUGH_RGB)
     for part in geometry.moving:
-        draw(part.vertices_in_world_m(step)[part.mesh.faces], _MOVING_RGB[part.role])
+        if part.is_present(step):
+            draw(part.vertices_in_world_m(step)[part.mesh.faces], _MOVING_RGB[part.role])
     return image_url(image.transpose(Image.Transpose.FLIP_TOP_BOTTOM), "png")

@@ -98,5 +98,6 @@ class Painter:
             covered += f" ({metrics.covered_m3 - before.covered_m3:+.2f})"
         elif shown.result and shown.result.baseline:
             hull += f" (manual placement {shown.result.baseline.metrics.hull_m3:.2f})"
-        time_s = shown.cell.scene.times_s[step]
-        return [hull, covered, f"step {step} at {time_s:.1f} s: hull {metrics.hull_m3_by_step[step]:.2f} m3"]
+        scene = shown.cell.scene
+        moment = f"{scene.times_s[step]:.1f} s" + (f" of {scene.program_by_step[step]}" if scene.programs else "")
+        return [hull, covered, f"step {step} at {moment}: hull {metrics.hull_m3_by_step[step]:.2f} m3"]

@@ -17,12 +17,14 @@ from camera_placement.report.walls import around_volume
 from camera_placement.ros.view.shapes import Shape, lines, triangles
 from camera_placement.scene.scene import Part, Role, Scene
 
-_NAMESPACES = {Role.STRUCTURE: "cell", Role.ROBOT: "robot", Role.PERSON: "people"}
+_NAMESPACES = {Role.STRUCTURE: "cell", Role.ROBOT: "robot", Role.OBJECT: "objects", Role.PERSON: "people"}
 _DEFAULT_COLOURS = {
     Role.STRUCTURE: (0.72, 0.73, 0.75, 1.0),
     Role.ROBOT: (0.95, 0.55, 0.1, 1.0),
+    Role.OBJECT: (0.55, 0.4, 0.25, 1.0),
     Role.PERSON: (0.15, 0.7, 0.35, 1.0),
 }
+_SEE_THROUGH_COLOUR = (0.2, 0.65, 0.75, 0.25)
 _MOUNT_COLOUR = (0.85, 0.55, 0.0, 1.0)
 _KEEP_OUT_COLOUR = (0.8, 0.1, 0.55, 1.0)
 _VOLUME_COLOUR = (0.35, 0.38, 0.45, 1.0)
@@ -49,6 +51,9 @@ class SceneShapes:
         """What never moves. Walls and ceilings would hide the volume, so they are drawn as if of glass."""
         shapes = []
         for shape in _shapes(self._detailed, 0) if detailed else self._static:
+            if shape.namespace == "see_through":
+                shapes.append(shape)
+                continue
             hides = around_volume(shape.points_m, setup.volume, top_m(setup))
             red, green, blue, alpha = shape.rgba
             solid_m = shape.points_m[~hides]
@@ -57,7 +62,7 @@ class SceneShapes:
         return shapes
 
     def moving(self, step: int) -> list[Shape]:
-        """Robots and people at a time step."""
+        """Robots, objects and people at a time step."""
         return _shapes(self._dynamic, step)
 
 
@@ -80,8 +85,11 @@ def _shapes(parts: Sequence[Part], step: int) -> list[Shape]:
         if len(colours[part.role]) < _MOST_COLOURS:
             colours[part.role].add(part.rgba)
         rgba = part.rgba if part.rgba and part.rgba in colours[part.role] else _DEFAULT_COLOURS[part.role]
-        if len(part.mesh.faces):
-            groups[_NAMESPACES[part.role], rgba].append(part.vertices_in_world_m(step)[part.mesh.faces])
+        look = (_NAMESPACES[part.role], rgba)
+        if not part.opaque:
+            look = (_NAMESPACES[part.role] if part.dynamic else "see_through", _SEE_THROUGH_COLOUR)
+        if len(part.mesh.faces) and part.is_present(step):
+            groups[look].append(part.vertices_in_world_m(step)[part.mesh.faces])
     return [triangles(namespace, rgba, np.concatenate(pieces)) for (namespace, rgba), pieces in groups.items()]
 
 

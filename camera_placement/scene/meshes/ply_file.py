@@ -1,6 +1,7 @@
 """Read PLY. trimesh takes a text file that is cut off, and refuses a binary one that mixes triangles and quads."""
 
 import re
+from array import array
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ _TYPES = {
     **{"float": "f4", "double": "f8"},
 }
 _BYTE_ORDERS = {"ascii": "=", "binary_little_endian": "<", "binary_big_endian": ">"}
+_TEXT_BYTES_AT_ONCE = 4_000_000
 _CUT_OFF = "is cut off: it holds less than its header declares"
 
 
@@ -30,13 +32,44 @@ class _Element:
 
 def read_ply(data: bytes, path: Path, context: ReadContext) -> Triangles:
     """The triangles of the `face` element."""
+    tables = _tables(data, path, context)
+    faces = tables.get("face", {})
+    key = next((key for key in ("vertex_indices", "vertex_index") if key in faces), None)
+    if not key:
+        raise InputError("has no faces; a point cloud goes under `cell.meshes`")
+    vertices = np.column_stack([tables["vertex"][axis] for axis in "xyz"])
+    return triangulate(vertices, faces[key], faces[f"{key} length"])
+
+
+def read_ply_points(data: bytes, path: Path, context: ReadContext) -> NDArray[np.float64]:
+    """The (points, 3) positions of the `vertex` element."""
+    vertices = _tables(data, path, context).get("vertex", {})
+    return np.column_stack([vertices.get(axis, np.empty(0)) for axis in "xyz"]).astype(np.float64, copy=False)
+
+
+def declared_rows(start: bytes) -> dict[str, int]:
+    """How many rows each element has, such as `vertex` and `face`, going by the first bytes of a file."""
+    header = start.partition(b"end_header")[0].decode("latin-1")
+    return {name: int(rows) for name, rows in re.findall(r"^\s*element\s+(\S+)\s+(\d{1,18})\s*$", header, re.M)}
+
+
+def _numbers_in(data: bytes, start: int) -> memoryview:
+    """Parse the text from `start` on, a little at a time: as Python objects, its words take ten times the memory."""
+    numbers = array("d")
+    while start < len(data):
+        end = data.find(b"\n", start + _TEXT_BYTES_AT_ONCE) + 1 or len(data)
+        numbers.frombytes(np.array(data[start:end].split(), dtype=np.float64).tobytes())
+        start = end
+    return memoryview(numbers).cast("B")
+
+
+def _tables(data: bytes, path: Path, context: ReadContext) -> dict[str, dict[str, NDArray[Any]]]:
     end = re.search(rb"^end_header[ \t]*\r?\n", data, re.M)
     if not end:
         raise InputError("is damaged or cut off: it has no 'end_header'")
     elements, is_text = _header(data[: end.start()].decode("latin-1"))
-    body = data[end.end() :]
-    if is_text:  # From here on it reads like a binary file of doubles.
-        body = np.array(body.split(), dtype=np.float64).tobytes()
+    # Text then reads like a binary file of doubles.
+    body = _numbers_in(data, end.end()) if is_text else memoryview(data)[end.end() :]
     tables = {}
     offset = 0
     for element in elements:
@@ -45,16 +78,11 @@ def read_ply(data: bytes, path: Path, context: ReadContext) -> Triangles:
         if element.name == "tristrips" and element.rows:
             raise InputError("triangle strips are not supported; export plain faces")
         tables[element.name], offset = _table(element, body, offset)
-    if body[offset:].strip(b"" if is_text else b" \r\n\0"):
+    if bytes(body[offset:]).strip(b"" if is_text else b" \r\n\0"):
         raise InputError("is damaged: it holds more than its header declares")
-    faces = tables.get("face", {})
-    key = next((key for key in ("vertex_indices", "vertex_index") if key in faces), None)
-    if not key:
-        raise InputError("has no faces; a point cloud must be meshed first")
     if is_text and not data[-1:].isspace():
         context.note(f"{path.name} has no line end after its last line: check that it is not cut off")
-    vertices = np.column_stack([tables["vertex"][axis] for axis in "xyz"])
-    return triangulate(vertices, faces[key], faces[f"{key} length"])
+    return tables
 
 
 def _header(text: str) -> tuple[list[_Element], bool]:
@@ -77,7 +105,7 @@ def _header(text: str) -> tuple[list[_Element], bool]:
     return elements, order == "="
 
 
-def _table(element: _Element, body: bytes, offset: int) -> tuple[dict[str, NDArray[Any]], int]:
+def _table(element: _Element, body: memoryview, offset: int) -> tuple[dict[str, NDArray[Any]], int]:
     """An element's columns, with lists flattened and their lengths under "<name> length", and where it ends."""
     runs = []
     left = element.rows if element.properties else 0
@@ -96,10 +124,12 @@ def _table(element: _Element, body: bytes, offset: int) -> tuple[dict[str, NDArr
         offset = offset + run.nbytes
         attempt = 4 * len(run)
     names = runs[0].dtype.names or () if runs else ()
+    if len(runs) == 1:  # A scan's columns are too large to copy.
+        return {name: runs[0][name].reshape(-1) for name in names}, offset
     return {name: np.concatenate([run[name].ravel() for run in runs]) for name in names}, offset
 
 
-def _row_type(element: _Element, body: bytes, offset: int) -> np.dtype[Any]:
+def _row_type(element: _Element, body: memoryview, offset: int) -> np.dtype[Any]:
     fields: list[Any] = []
     for name, kind, length in element.properties:
         if length is None:

@@ -4,8 +4,12 @@ from itertools import combinations, product
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial.transform import Rotation
 
+from camera_placement.errors import InputError
 from camera_placement.scene.meshes.polygons import Triangles
+
+PLANE_WIDTH_M = 40.0  # A plane has no end, but triangles do.
 
 # A corner's number has the bits x, y, z.
 _BOX_FACES = "130 410 032 240 173 514 571 372 642 276 654 756"
@@ -43,6 +47,21 @@ def cylinder() -> Triangles:
 def cone() -> Triangles:
     """A pyramid of radius 1 and height 1, with its tip up along z and the origin halfway to it."""
     return _revolved([0, 1, 0], [-0.5, -0.5, 0.5], _CYLINDER_SIDES)
+
+
+def sheet(normal: ArrayLike, size_m: ArrayLike) -> Triangles:
+    """A rectangle about the origin. Its two edges lie along x and y, turned the shortest way from z to the normal."""
+    if not 0 < np.linalg.norm(normal) < np.inf:
+        raise InputError("a plane has no normal")
+    turn, _ = Rotation.align_vectors([normal], [[0, 0, 1]])
+    corners_m = np.array([[-1, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0]]) * np.append(size_m, 0) / 2
+    return turn.apply(corners_m)[[[0, 1, 2], [0, 2, 3]]]
+
+
+def plane(coefficients: ArrayLike) -> Triangles:
+    """A large square of the plane a x + b y + c z + d = 0, about its point that is nearest to the origin."""
+    normal, offset = np.split(np.asarray(coefficients, np.float64), [3])
+    return sheet(normal, [PLANE_WIDTH_M, PLANE_WIDTH_M]) - normal * offset / (normal @ normal)
 
 
 def upright_capsule(radius_m: float, length_m: float) -> Triangles:

@@ -1,15 +1,18 @@
 """Read a mesh file's triangles, whole or not at all."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import trimesh
 
+from camera_placement.config.names import scoped
 from camera_placement.errors import InputError, blame, unknown
 from camera_placement.files.limits import MAX_MESH_FILE_BYTES
 from camera_placement.files.read_context import ReadContext
 from camera_placement.scene.meshes.collada_file import read_collada
-from camera_placement.scene.meshes.gltf_file import read_gltf
+from camera_placement.scene.meshes.gltf_file import gltf_pieces, read_gltf
 from camera_placement.scene.meshes.obj_file import read_obj
 from camera_placement.scene.meshes.ply_file import read_ply
 from camera_placement.scene.meshes.polygons import Triangles, require_finite
@@ -39,18 +42,8 @@ def read_mesh(path: Path, gltf_up: str, context: ReadContext) -> Mesh:
     reader = _READERS.get(suffix)
     if reader is None:
         raise InputError(f"{path}: {unknown('mesh format', suffix, _READERS)}")
-    data = context.read_bytes(path, MAX_MESH_FILE_BYTES)
-    with blame(path):
-        if data.startswith(b"version https://git-lfs"):
-            raise InputError("is a Git LFS pointer, not the mesh; run `git lfs pull`")
-        if not data or data.isspace():
-            raise InputError("is empty")
-        try:
-            triangles = reader(data, path, context)
-        except (InputError, MemoryError):
-            raise
-        except Exception as error:  # The parsers raise whatever a damaged file leads them into.
-            raise InputError(f"is damaged or cut off ({type(error).__name__}: {str(error)[:200]})") from error
+    with geometry_file(path, context) as data:
+        triangles = reader(data, path, context)
         if not len(triangles):
             raise InputError("holds no triangles, or is cut off")
         require_finite(triangles)
@@ -59,6 +52,36 @@ def read_mesh(path: Path, gltf_up: str, context: ReadContext) -> Mesh:
             if gltf_up == "y":
                 triangles = triangles[..., [0, 2, 1]] * [1, -1, 1]
         return mesh_of_triangles(triangles)
+
+
+def read_step_parts(path: Path, context: ReadContext) -> dict[str, Mesh]:
+    """Each part of a STEP assembly in its place, in metres, under its name within those of its subassemblies."""
+    with geometry_file(path, context) as data:
+        pieces = gltf_pieces(step_as_glb(data, path, context), path, context)
+        if not pieces:
+            raise InputError("holds no triangles, or is cut off")
+        by_name: dict[str, list[Triangles]] = {}
+        for names, triangles in pieces:
+            require_finite(triangles)
+            by_name.setdefault(scoped(*names), []).append(triangles)
+        return {name: mesh_of_triangles(np.concatenate(faces)) for name, faces in by_name.items()}
+
+
+@contextmanager
+def geometry_file(path: Path, context: ReadContext) -> Iterator[bytes]:
+    """Yield a file's content, and blame the file for whatever goes wrong while that is parsed."""
+    data = context.read_bytes(path, MAX_MESH_FILE_BYTES)
+    with blame(path):
+        if data.startswith(b"version https://git-lfs"):
+            raise InputError("is a Git LFS pointer, not the mesh; run `git lfs pull`")
+        if not data or data.isspace():
+            raise InputError("is empty")
+        try:
+            yield data
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:  # The parsers raise whatever a damaged file leads them into.
+            raise InputError(f"is damaged or cut off ({type(error).__name__}: {str(error)[:200]})") from error
 
 
 def mesh_of_triangles(triangles_m: Triangles) -> Mesh:

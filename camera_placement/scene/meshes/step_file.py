@@ -22,6 +22,17 @@ _TOLERANCE_MM = 0.5  # The mesher strays up to twice as far as it is asked to.
 _TOLERANCE_RAD = 0.5
 _FACE = re.compile(rb"=\s*(?:ADVANCED_FACE|FACE_SURFACE)\s*\(")
 
+# A use refers to a definition, that to a formation, and that to a product. Each begins with texts.
+_TEXT = rb"(?:'[^']*(?:''[^']*)*'|\$)"
+_PRODUCT = re.compile(rb"#(\d+)\s*=\s*PRODUCT\s*\(\s*%b\s*,\s*(%b)" % (_TEXT, _TEXT))
+_DEFINITION_OR_FORMATION = re.compile(
+    rb"#(\d+)\s*=\s*PRODUCT_DEFINITION(?:_FORMATION\w*|_WITH_\w+)?\s*\(\s*%b\s*,\s*%b\s*,\s*#(\d+)" % (_TEXT, _TEXT)
+)
+_USE = re.compile(
+    rb"(?P<before>NEXT_ASSEMBLY_USAGE_OCCURRENCE\s*\(\s*%b\s*,)\s*%b\s*,\s*%b" % (_TEXT, _TEXT, _TEXT)
+    + rb"(?P<after>\s*,\s*#\d+\s*,\s*#(?P<part>\d+))"
+)
+
 
 def step_as_glb(data: bytes, path: Path, context: ReadContext) -> bytes:
     """Return a STEP file's solids and surfaces as binary glTF, in metres and along the file's own axes."""
@@ -41,7 +52,7 @@ def step_as_glb(data: bytes, path: Path, context: ReadContext) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         source = Path(folder, "source.step")
         target = Path(folder, "target.glb")
-        source.write_bytes(data[data.index(b"ISO-10303-21") :])  # without a byte order mark
+        source.write_bytes(_with_uses_named(data[data.index(b"ISO-10303-21") :]))  # without a byte order mark
         run_module(__name__, {"source": str(source), "target": str(target)}, "the STEP reader", MAX_STEP_SECONDS)
         glb = target.read_bytes()
     if not glb:
@@ -52,6 +63,18 @@ def step_as_glb(data: bytes, path: Path, context: ReadContext) -> bytes:
     if lost_faces > 0:
         context.warn(f"{path.name}: {lost_faces:,} of its faces could not be meshed, and block no view")
     return glb
+
+
+def _with_uses_named(data: bytes) -> bytes:
+    """Give each use of a part in an assembly the part's name. OpenCASCADE keeps only the use's, such as `NAUO12`."""
+    products = dict(_PRODUCT.findall(data))
+    refers_to = dict(_DEFINITION_OR_FORMATION.findall(data))
+
+    def renamed(use: re.Match[bytes]) -> bytes:
+        name = products.get(refers_to.get(refers_to.get(use["part"])))
+        return use[0] if name is None else b"%b%b,%b%b" % (use["before"], name, name, use["after"])
+
+    return _USE.sub(renamed, data)
 
 
 def _main() -> None:

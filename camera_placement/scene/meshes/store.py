@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 from camera_placement.errors import InputError
 from camera_placement.files.limits import MAX_FACES
 from camera_placement.files.read_context import ReadContext
-from camera_placement.scene.meshes.primitives import box, cylinder, sphere, upright_capsule
-from camera_placement.scene.meshes.reading import mesh_of_triangles, read_mesh
+from camera_placement.scene.meshes.primitives import box, cone, cylinder, sphere, upright_capsule
+from camera_placement.scene.meshes.reading import mesh_of_triangles, read_mesh, read_step_parts
 from camera_placement.scene.meshes.step_file import STEP_SUFFIXES
 from camera_placement.scene.scene import Mesh
 
-_PRIMITIVES = {"box": box, "sphere": sphere, "cylinder": cylinder}
+_PRIMITIVES = {"box": box, "sphere": sphere, "cylinder": cylinder, "cone": cone}
 
 
 class MeshStore:
@@ -25,6 +25,7 @@ class MeshStore:
         self._context = context
         self._unscaled: dict[Path | str, Mesh] = {}
         self._scaled: dict[tuple[Mesh, tuple[float, ...]], Mesh] = {}
+        self._assemblies: dict[Path, dict[str, Mesh]] = {}
         self._faces = 0
 
     def load(
@@ -32,23 +33,34 @@ class MeshStore:
     ) -> Mesh:
         """The mesh that `reference` names, scaled along its own axes. `Locator.find` tells where it is sought."""
         found = self._context.find(reference, *folders, fallbacks=fallbacks)
-        if found.suffix.lower() in STEP_SUFFIXES and np.any(np.abs(scale) != 1):
-            self._context.warn(f"{found.name} states its own unit, and is scaled on top of that; is the scale meant?")
+        self._warn_of_two_units(found, scale)
         path = found.resolve()
         if path not in self._unscaled:
             self._unscaled[path] = read_mesh(found, self._gltf_up, self._context)
-        return self._use(self._unscaled[path], scale)
+        return self.use(self._unscaled[path], scale)
+
+    def step_parts(self, path: Path, scale: float) -> dict[str, Mesh]:
+        """The parts of a STEP assembly by name. Each that is wanted must still go through `use`, with the `scale`."""
+        self._warn_of_two_units(path, scale)
+        if path.resolve() not in self._assemblies:
+            self._assemblies[path.resolve()] = read_step_parts(path, self._context)
+        return self._assemblies[path.resolve()]
+
+    def _warn_of_two_units(self, path: Path, scale: ArrayLike) -> None:
+        if path.suffix.lower() in STEP_SUFFIXES and np.any(np.abs(scale) != 1):
+            self._context.warn(f"{path.name} states its own unit, and is scaled on top of that; is the scale meant?")
 
     def primitive(self, kind: str, scale: ArrayLike) -> Mesh:
-        """A box of edge 1, a sphere of radius 1, or a cylinder or capsule of radius and length 1, scaled."""
+        """A box of edge 1, a sphere of radius 1, or a cylinder, cone or capsule of radius and length 1, scaled."""
         if kind == "capsule":  # Its ends stay round, so it cannot be stretched.
             radius_m, _, length_m = np.broadcast_to(scale, 3).tolist()
-            return self._use(mesh_of_triangles(upright_capsule(radius_m, length_m)), 1.0)
+            return self.use(mesh_of_triangles(upright_capsule(radius_m, length_m)), 1.0)
         if kind not in self._unscaled:
             self._unscaled[kind] = mesh_of_triangles(_PRIMITIVES[kind]())
-        return self._use(self._unscaled[kind], scale)
+        return self.use(self._unscaled[kind], scale)
 
-    def _use(self, mesh: Mesh, scale: ArrayLike) -> Mesh:
+    def use(self, mesh: Mesh, scale: ArrayLike = 1.0) -> Mesh:
+        """A mesh that is already read, scaled along its own axes."""
         self._faces += len(mesh.faces)
         if self._faces > MAX_FACES:
             raise InputError(f"brings the cell to {self._faces:,} faces, more than the limit of {MAX_FACES:,}")

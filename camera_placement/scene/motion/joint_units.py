@@ -9,7 +9,7 @@ from camera_placement.config.motion import TrajectoryConfig
 from camera_placement.config.units import METRES_PER, RADIANS_PER
 from camera_placement.errors import InputError, unknown
 from camera_placement.files.read_context import ReadContext
-from camera_placement.scene.kinematics import KinematicTree
+from camera_placement.scene.kinematics import QUATERNION, KinematicTree
 from camera_placement.scene.motion.recording import Recording
 
 SI_PER_UNIT = METRES_PER | RADIANS_PER
@@ -46,6 +46,8 @@ def unit_of(
         InputError: If two stated units disagree, or none is stated and the values only make sense in another.
     """
     joint_type = tree.joints[joint].type
+    if joint_type == QUATERNION:
+        return "rad"  # It has no unit, and this one leaves it as it is.
     key = "length_unit" if joint_type == "prismatic" else "angle_unit"
     valid_units = METRES_PER if joint_type == "prismatic" else RADIANS_PER
     chosen: str | None = getattr(entry, key)

@@ -1,5 +1,6 @@
 """Match a motion file with a URDF's joints, and put it on the cell's clock."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,8 +10,9 @@ from numpy.typing import NDArray
 from camera_placement.config.motion import TrajectoryConfig
 from camera_placement.errors import InputError, blame, unknown
 from camera_placement.files.read_context import ReadContext
-from camera_placement.scene.kinematics import KinematicTree
+from camera_placement.scene.kinematics import KinematicTree, rotations_of
 from camera_placement.scene.motion.fanuc import warn_of_coupling, with_coupling_undone
+from camera_placement.scene.motion.free_joints import joints_in_tf, rotations_at, with_planar_variables
 from camera_placement.scene.motion.joint_units import SI_PER_UNIT, unit_of, unwrapped
 from camera_placement.scene.motion.plausibility import warn_of_excess_speed, warn_of_slow_clock, warn_of_two_publishers
 from camera_placement.scene.motion.reading import read_recording
@@ -43,11 +45,31 @@ class Playback:
 
     def sample(self, times_s: NDArray[np.float64]) -> dict[str, NDArray[np.float64]]:
         """Return each joint's positions at times on the cell's clock."""
-        own_times_s = times_s - self.delay_s + self.from_s
-        return self.track.sample(np.clip(own_times_s, self.from_s, self.to_s))
+        return self.track.sample(self.own_times_s(times_s))
+
+    def own_times_s(self, times_s: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Turn times on the cell's clock into times on the trajectory's."""
+        return np.clip(times_s - self.delay_s + self.from_s, self.from_s, self.to_s)
 
 
-def read_playbacks(path: Path, entry: TrajectoryConfig, tree: KinematicTree, context: ReadContext) -> list[Playback]:
+def sample_rotations(
+    playbacks: Sequence[Playback], quaternion: Sequence[str], times_s: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """Return the (times, 4) quaternions of four variables, which turn evenly and the short way between waypoints."""
+    sources = [next(each for each in playbacks if name in each.track.joint_names) for name in quaternion]
+    first = sources[0]
+    if not all(np.array_equal(each.track.times_s, first.track.times_s) for each in sources):
+        raise InputError(f"{', '.join(quaternion)} must all be given at the same times")
+    columns = [
+        s.track.positions[:, s.track.joint_names.index(name)] for s, name in zip(sources, quaternion, strict=True)
+    ]
+    rotations = rotations_of(np.column_stack(columns), quaternion[0].rpartition("/")[0])
+    return rotations_at(first.track.times_s, rotations, first.own_times_s(times_s)).as_quat()
+
+
+def read_playbacks(
+    path: Path, entry: TrajectoryConfig, tree: KinematicTree, context: ReadContext, played: Collection[str] = ()
+) -> list[Playback]:
     """Read a motion file.
 
     Args:
@@ -55,13 +77,15 @@ def read_playbacks(path: Path, entry: TrajectoryConfig, tree: KinematicTree, con
         entry: The cell file's entry for it.
         tree: The URDF whose joints it moves.
         context: Takes the notes.
+        played: The joints that something else moves already. They are not sought in a bag's TF.
 
     Returns:
         One playback for each joint, in metres and radians, under the URDF's names.
     """
-    known_joints = [joint.removeprefix(entry.prefix) for joint in tree.movable if joint.startswith(entry.prefix)]
-    recording = read_recording(path, entry, known_joints, context)
+    known_joints = [joint.removeprefix(entry.prefix) for joint in tree.settable if joint.startswith(entry.prefix)]
+    recording = read_recording(path, entry, known_joints, context, joints_in_tf(entry, tree, played))
     with blame(path):
+        recording = with_planar_variables(recording, entry.prefix, tree, context)
         tracks = _matched_tracks(path.name, recording, entry, tree, context)
         if entry.j23_factor:
             tracks = with_coupling_undone(tracks, entry.j23_factor, tree)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from camera_placement.config.motion import RandomPosesConfig
 from camera_placement.errors import InputError
 from camera_placement.files.read_context import ReadContext
-from camera_placement.scene.kinematics import KinematicTree
+from camera_placement.scene.kinematics import QUATERNION, KinematicTree
 
 
 def random_positions(
@@ -30,6 +30,8 @@ def random_positions(
     joints = config.joints or [name for name in tree.movable if name not in taken and tree.joints[name].mimic is None]
     for joint in [*joints, *config.limits]:
         tree.require_movable(joint)
+        if tree.joints[joint].type == QUATERNION:
+            raise InputError(f"'{joint}' is part of a quaternion, and cannot be drawn at random")
         if joint in taken:
             raise InputError(f"joint '{joint}' is already moved by a trajectory, or held by cell.joint_positions")
         if joint not in joints:

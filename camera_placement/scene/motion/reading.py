@@ -1,13 +1,14 @@
 """Tell a motion file's format from what it holds, and read it."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from camera_placement.config.motion import TrajectoryConfig
 from camera_placement.errors import InputError
 from camera_placement.files.limits import MAX_CSV_FILE_BYTES, MAX_TEXT_FILE_BYTES
 from camera_placement.files.read_context import ReadContext
+from camera_placement.scene.motion.free_joints import JointInTf
 from camera_placement.scene.motion.messages.bag_file import read_bag
 from camera_placement.scene.motion.messages.bag_storage import STORAGE_MAGICS, STORAGE_SUFFIXES
 from camera_placement.scene.motion.messages.csv_echo import holds_csv_messages, read_csv_messages, refuse_resaved_echo
@@ -19,7 +20,14 @@ from camera_placement.scene.motion.tables.table_file import read_table
 _BAG = "rosbag2"
 _TABLE = "CSV"
 _MESSAGES = "a text of ROS messages"
-_FORMAT_OF_KEY = {"topic": _BAG, "columns": _TABLE, "time_column": _TABLE, "time_unit": _TABLE, "j23_factor": _TABLE}
+_FORMAT_OF_KEY = {
+    "topic": _BAG,
+    "tf_frames": _BAG,
+    "columns": _TABLE,
+    "time_column": _TABLE,
+    "time_unit": _TABLE,
+    "j23_factor": _TABLE,
+}
 
 _YAML_SUFFIXES = (".yaml", ".yml", ".json")
 _CHARACTERS_EXAMINED = 20_000
@@ -32,7 +40,11 @@ _ADVICE_BY_MAGIC = {
 
 
 def read_recording(
-    path: Path, entry: TrajectoryConfig, known_joints: Collection[str], context: ReadContext
+    path: Path,
+    entry: TrajectoryConfig,
+    known_joints: Collection[str],
+    context: ReadContext,
+    free_joints: Sequence[JointInTf] = (),
 ) -> Recording:
     """Read a bag, a plan, a topic echo or a table.
 
@@ -41,6 +53,7 @@ def read_recording(
         entry: The cell file's entry for it.
         known_joints: The URDF's joints, as the file would name them.
         context: Takes the notes, and the file's digest.
+        free_joints: The planar and floating joints to seek in a bag's TF.
     """
     if path.name == "metadata.yaml":
         path = path.parent
@@ -50,7 +63,7 @@ def read_recording(
             raise InputError(f"{path}: {advice}")
     if path.is_dir() or magic.startswith(STORAGE_MAGICS) or path.suffix.lower() in STORAGE_SUFFIXES:
         _refuse_foreign_keys(path, entry, _BAG)
-        return read_bag(path, entry.topic, context)
+        return read_bag(path, entry.topic, context, free_joints)
 
     is_named_yaml = path.suffix.lower() in _YAML_SUFFIXES
     text = context.read_text(path, MAX_TEXT_FILE_BYTES if is_named_yaml else MAX_CSV_FILE_BYTES)

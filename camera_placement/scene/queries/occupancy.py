@@ -23,15 +23,17 @@ class Occupancy:
 
     @cached_property
     def moving(self) -> list[Indices]:
-        """For each time step, the voxels inside robots and people."""
-        return voxels_inside(self._scene, self._grid, (Role.ROBOT, Role.PERSON))
+        """For each time step, the voxels inside robots, moving objects and people."""
+        return voxels_inside(self._scene, self._grid, (Role.ROBOT, Role.OBJECT, Role.PERSON))
 
     @cached_property
     def structure(self) -> NDArray[np.bool_]:
-        """The voxels inside static solids, indexed [x, y, z]. The inside of a room is not among them."""
+        """The voxels inside static solids, indexed [x, y, z]. Rooms and what is see-through have none."""
         grid = self._grid
         filled = np.zeros(grid.shape, bool)
         for solid in self._scene.prepared(Structure.of, (grid.min_m, grid.max_m)).solids:
+            if not solid.outer.part.opaque:
+                continue
             if solid.hollow is None:
                 _fill(filled, solid.outer.part, grid)
             else:
@@ -43,12 +45,12 @@ class Occupancy:
 
 def voxels_inside(scene: Scene, grid: VoxelGrid, roles: Collection[Role]) -> list[Indices]:
     """Return, for each time step, the voxels whose centres are inside the moving parts that have some roles."""
-    parts = [part for part in scene.parts if part.role in roles and part.inside != "air"]
+    parts = [part for part in scene.parts if part.role in roles and part.opaque and part.inside != "air"]
     by_step = []
     for step in range(scene.time_steps):
         voxels = [np.empty((0, 3), np.int64)]
         for part in parts:
-            for window, inside in interiors(part, step, grid):
+            for window, inside in interiors(part, step, grid) if part.is_present(step) else ():
                 voxels.append(np.argwhere(inside) + [span.start for span in window])
         distinct = np.unique(np.ravel_multi_index(tuple(np.concatenate(voxels).T), grid.shape))
         by_step.append(np.unravel_index(distinct, grid.shape))

@@ -58,12 +58,14 @@ class RobotSurface:
         meshes = list(dict.fromkeys(part.mesh for part in self._parts))
         self._forest = forest_of([mesh.vertices_m[mesh.faces] for mesh in meshes])
         self._meshes = np.array([meshes.index(part.mesh) for part in self._parts], np.int64)
+        self._present = np.stack([part.presence for part in self._parts], axis=1)
         world_from_mesh = np.stack([part.world_from_mesh for part in self._parts], axis=1)
         self._mesh_from_world = np.ascontiguousarray(np.linalg.inv(world_from_mesh), np.float64)
 
     def at(self, step: int) -> PosedRobots:
         """Return the robots at a time step."""
-        return PosedRobots(self._forest, self._meshes, self._mesh_from_world[step])
+        present = self._present[step]
+        return PosedRobots(self._forest, self._meshes[present], self._mesh_from_world[step, present])
 
     def lower_bounds_m(self, step: int, points_m: _Array, within_m: float) -> _Array:
         """Return, quickly, a little less than the distance of each of (n, 3) points, and at most `within_m`."""
@@ -75,6 +77,8 @@ class RobotSurface:
         """Return how far the nearest person's surface is from the robots', up to `within_m`."""
         gap = Gap(within_m)
         for part in self._people:
+            if not part.is_present(step):
+                continue
             pose = part.world_from_mesh[step]
             points_m = self._person_points_m[part.mesh] @ pose[:3, :3].T + pose[:3, 3]
             nearest, distance_m = _nearest_of(self.at(step), points_m, float(gap.distance_m))
@@ -85,7 +89,7 @@ class RobotSurface:
     def nearest_point_m(self, step: int, point_m: Vector) -> Vector:
         """Return the point of the surface that is nearest to a point."""
         found_m = np.empty(3)
-        part = _nearest_point(self.at(step), point_m, found_m)
+        part = np.flatnonzero(self._present[step])[_nearest_point(self.at(step), point_m, found_m)]
         pose = self._parts[part].world_from_mesh[step]
         return tuple((pose[:3, :3] @ found_m + pose[:3, 3]).tolist())
 

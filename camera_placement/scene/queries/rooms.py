@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from camera_placement.scene.queries.obstacles import Obstacle
-from camera_placement.scene.scene import Mesh, Part, Role
+from camera_placement.scene.scene import Mesh, Part, Role, Scene
 
 Box = tuple[tuple[float, float, float], tuple[float, float, float]]  # the lowest and the highest corner, in metres
 
@@ -59,13 +59,13 @@ class Room(NamedTuple):
 
 
 def solids_and_rooms(
-    static: Sequence[Part], moving: Sequence[Part], watched_m: Box | None
+    static: Sequence[Part], moving: Sequence[Scene], watched_m: Box | None
 ) -> tuple[list[Solid], list[Room]]:
     """Apply the rule of this module.
 
     Args:
         static: The parts to sort.
-        moving: The robots and people, at any number of time steps each.
+        moving: Scenes of one program each, which show where the robots and people are.
         watched_m: The space in which people are expected, or None if that is unknown.
 
     Returns:
@@ -90,20 +90,28 @@ def solids_and_rooms(
 class _Occupants:
     """Where the people and the moving links are."""
 
-    def __init__(self, moving: Sequence[Part]) -> None:
-        self.links_m = [(part.name, part.box_corners_m()) for part in moving if part.role is Role.ROBOT]
+    def __init__(self, moving: Sequence[Scene]) -> None:
+        links = [part for scene in moving for part in scene.parts if part.role is Role.ROBOT]
+        self.links_m = [(part.name, part.box_corners_m()) for part in links]
+        self.chests_m = [each for scene in moving for each in chests_m(scene).items()]
 
-        # A person's parts belong together if they have the same time steps.
-        corners_m: dict[tuple[str, int], list[NDArray[np.float64]]] = {}
-        for part in moving:
-            if part.role is Role.PERSON:
-                corners_m.setdefault((part.name, len(part.world_from_mesh)), []).append(part.box_corners_m())
 
-        # At chest height, because someone who leans over a table has it inside their box.
-        self.chests_m = []
-        for (name, _), own_m in corners_m.items():
-            all_m = np.concatenate(own_m, axis=1)
-            self.chests_m.append((name, all_m.min(axis=1) + np.ptp(all_m, axis=1) * [0.5, 0.5, 0.75]))
+def chests_m(scene: Scene) -> dict[str, NDArray[np.float64]]:
+    """Return the (time steps, 3) place of each person's chest, in a scene of one program.
+
+    It tells where they are better than the box around them, which also holds the table that they lean over.
+    """
+    found = {}
+    for name in scene.names(Role.PERSON):
+        body = [part for part in scene.parts if part.role is Role.PERSON and part.name == name]
+        corners_m = np.concatenate([part.box_corners_m() for part in body], axis=1)
+        found[name] = corners_m.min(axis=1) + np.ptp(corners_m, axis=1) * [0.5, 0.5, 0.75]
+    return found
+
+
+def is_as_large_as_a_room(mesh: Mesh) -> bool:
+    """Return whether the box around a mesh is."""
+    return bool(np.all(np.ptp(mesh.bounds_m, axis=0) > _ROOM_SIZE_M))
 
 
 def _as_room(piece: Obstacle, occupants: _Occupants, watched_m: Box | None) -> Room | None:
@@ -113,8 +121,8 @@ def _as_room(piece: Obstacle, occupants: _Occupants, watched_m: Box | None) -> R
         return Room(piece.name, "it is as large as a room")
 
     thickness_m = np.ptp(piece.part.mesh.bounds_m, axis=0).min()
-    for name, chests_m in occupants.chests_m if thickness_m >= _THINNEST_BOOTH_M else ():
-        if any(piece.encloses(chest_m) for chest_m in chests_m[piece.in_bounds(chests_m)]):
+    for name, places_m in occupants.chests_m if thickness_m >= _THINNEST_BOOTH_M else ():
+        if any(piece.encloses(chest_m) for chest_m in places_m[piece.in_bounds(places_m)]):
             return Room(piece.name, f"{name} is inside it", is_doubtful=True)
     for name, corners_m in occupants.links_m if thickness_m >= _THINNEST_ROBOT_HOUSING_M else ():
         if piece.in_bounds(corners_m).all() and piece.encloses(corners_m[0].mean(axis=0)):

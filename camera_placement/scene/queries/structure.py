@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from camera_placement.config.names import selects
 from camera_placement.scene.queries.face_tree import FaceTree
 from camera_placement.scene.queries.obstacles import Obstacle, obstacles_of, segment_meets
 from camera_placement.scene.queries.rooms import Box, Room, Solid, solids_and_rooms
@@ -32,15 +33,19 @@ class Structure:
     def of(cls, scene: Scene, watched_m: Box | None) -> "Structure":
         """Return the structure of a scene in which people are expected within a box, or None if that is unknown."""
         static = [part for part in scene.parts if not part.dynamic]
-        moving = [part for part in scene.parts if part.dynamic]
-        if scene.denser_motion is not None:
-            moving += scene.denser_motion.parts
+        programs = scene.each_program()
+        moving = programs + [program.denser_motion for program in programs if program.denser_motion is not None]
         return cls(static, *solids_and_rooms(static, moving, watched_m))
 
     def only(self, name: str) -> "Structure":
-        """Return the structure of one link or mesh."""
-        parts = [part for part in self.parts if part.name == name]
-        return Structure(parts, [solid for solid in self.solids if solid.outer.name == name])
+        """Return the structure of one link, mesh, model or assembly."""
+        parts = [part for part in self.parts if selects(name, part.name)]
+        return Structure(parts, [solid for solid in self.solids if selects(name, solid.outer.name)])
+
+    def opaque(self) -> "Structure":
+        """Return the structure without what is see-through."""
+        parts = [part for part in self.parts if part.opaque]
+        return Structure(parts, [solid for solid in self.solids if solid.outer.part.opaque])
 
     def solid_at(self, point_m: NDArray[np.float64]) -> str | None:
         """Return the name of a solid that a point is inside, or None."""

@@ -1,5 +1,6 @@
 """The distance from the space that the robot sweeps."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -16,16 +17,18 @@ _MOST_POSES = 20_000  # of one part; the stride grows beyond that
 
 
 class SweptVolume:
-    """The moving links on their whole way, not just at the time steps."""
+    """Moving parts on their whole way in every program, not just at the time steps."""
 
-    def __init__(self, scene: Scene) -> None:
-        own = _robot_parts(scene)
-        denser = _robot_parts(scene.denser())
-        if not own:
+    def __init__(self, scene: Scene, roles: Collection[Role] = (Role.ROBOT, Role.OBJECT)) -> None:
+        self._links = []
+        for program in scene.each_program():
+            own = [part for part in program.parts if part.role in roles]
+            denser = [part for part in program.denser().parts if part.role in roles]
+            self._links += [_SweptPart(dense, part.world_from_mesh) for dense, part in zip(denser, own, strict=True)]
+        if not self._links:
             raise InputError(
                 "constraints.robot_clearance: no link moves, so nothing is swept; add `trajectories` or `random_poses`"
             )
-        self._links = [_SweptPart(dense, part.world_from_mesh) for dense, part in zip(denser, own, strict=True)]
 
     def gap(self, point_m: NDArray[np.float64], within_m: float) -> tuple[float, str] | None:
         """Find the link that comes nearest to a point.
@@ -46,10 +49,6 @@ class SweptVolume:
                 if gap_m == 0:
                     break
         return nearest
-
-
-def _robot_parts(scene: Scene) -> list[Part]:
-    return [part for part in scene.parts if part.role is Role.ROBOT]
 
 
 class _SweptPart:

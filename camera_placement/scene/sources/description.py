@@ -10,14 +10,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from camera_placement.scene.scene import Rgba
+from camera_placement.scene.scene import Mesh, Rgba
 
 
 class Primitive(NamedTuple):
     """A simple solid, centred on its origin.
 
     Attributes:
-        kind: "box" (edges of 1), "sphere" (radius 1), "cylinder" (radius 1, and length 1 along z) or "capsule".
+        kind: "box" (edges of 1), "sphere" (radius 1), "cylinder" or "cone" (radius 1, and length 1 along z), or
+            "capsule".
         scale_m: What that unit solid is stretched by along x, y and z. A capsule has the scale of the cylinder
             between its two half spheres.
     """
@@ -30,7 +31,7 @@ class MeshFile(NamedTuple):
     """A mesh that has not been read yet.
 
     Attributes:
-        reference: A path, or a `file://` or `package://` address.
+        reference: A path, or a `file://`, `package://` or `model://` address.
         scale: One factor for all axes, or one for each of x, y and z.
         folders: Where a relative path starts: the folder of the file that names it, or of each file that may.
     """
@@ -40,17 +41,27 @@ class MeshFile(NamedTuple):
     folders: tuple[Path, ...]
 
 
+@dataclass(frozen=True)
+class Unreadable:
+    """A shape that cannot be used, for a `reason`. That is an error only if its kind of geometry is chosen."""
+
+    reason: str
+
+
+Geometry = Primitive | MeshFile | Mesh | Unreadable
+
+
 @dataclass(frozen=True, eq=False)
 class Shape:
     """One piece of a link's geometry.
 
     Attributes:
-        geometry: What it is.
+        geometry: What it is. A `Mesh` is in metres.
         link_from_shape: Its (4, 4) pose in the link's frame, in metres.
         rgba: Its colour, if the file gives one.
     """
 
-    geometry: Primitive | MeshFile
+    geometry: Geometry
     link_from_shape: NDArray[np.float64]
     rgba: Rgba | None = None
 
@@ -122,3 +133,8 @@ class Description:
     source: str
     folders: tuple[Path, ...]
     name: str = ""
+
+
+def without_urdf() -> Description:
+    """Return what stands for the URDF of a cell that has none: a root link called `world`."""
+    return Description((Link("world", (), ()),), (), "the cell", ())

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from camera_placement.errors import blame
+from camera_placement.errors import InputError, blame
 from camera_placement.files.read_context import ReadContext
 from camera_placement.scene.meshes.store import MeshStore
-from camera_placement.scene.scene import Mesh, Rgba
-from camera_placement.scene.sources.description import Description, Link, MeshFile, Primitive, Shape
+from camera_placement.scene.scene import Mesh, Part, Rgba, Role
+from camera_placement.scene.sources.description import Description, Geometry, Link, MeshFile, Shape, Unreadable
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,11 +18,13 @@ class LinkShape:
     """A mesh that is fixed to a link.
 
     Attributes:
-        name: The link's name, or for an entry of `cell.meshes` its own.
+        name: The link's name, or for an entry of `cell.meshes` its own, or that of a part within it.
         link: The link that carries it.
         mesh: Its triangles, scaled to metres.
         link_from_mesh: Its (4, 4) pose in the link's frame.
         rgba: Its colour, if known.
+        inside: As for `Part`.
+        opaque: As for `Part`.
     """
 
     name: str
@@ -30,6 +32,13 @@ class LinkShape:
     mesh: Mesh
     link_from_mesh: NDArray[np.float64]
     rgba: Rgba | None = None
+    inside: str = "auto"
+    opaque: bool = True
+
+    def placed(self, role: Role, world_from_link: NDArray[np.float64]) -> Part:
+        """Return the shape as a part of a scene, given the (steps, 4, 4) poses of its link."""
+        world_from_mesh = world_from_link @ self.link_from_mesh
+        return Part(self.name, role, self.mesh, world_from_mesh, self.rgba, self.inside, self.opaque)
 
 
 def link_shapes(
@@ -75,7 +84,11 @@ def _chosen_shapes(link: Link, geometry: str) -> tuple[Shape, ...]:
     return link.collisions or link.visuals
 
 
-def _load(geometry: Primitive | MeshFile, description: Description, store: MeshStore) -> Mesh:
+def _load(geometry: Geometry, description: Description, store: MeshStore) -> Mesh:
+    if isinstance(geometry, Unreadable):
+        raise InputError(geometry.reason)
+    if isinstance(geometry, Mesh):
+        return store.use(geometry)
     if isinstance(geometry, MeshFile):
         return store.load(geometry.reference, geometry.folders, geometry.scale, description.folders)
     return store.primitive(geometry.kind, geometry.scale_m)

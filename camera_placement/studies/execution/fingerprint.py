@@ -35,11 +35,12 @@ def job_key(world: str, job: SearchJob) -> str:
 
 
 def _pieces(scene: Scene) -> Iterator[object]:
-    yield from (scene.frame, scene.times_s)
+    yield from (scene.frame, scene.times_s, scene.program_by_step)
     meshes = {mesh: index for index, mesh in enumerate(dict.fromkeys(part.mesh for part in scene.parts))}
     for mesh in meshes:
         yield from (mesh.vertices_m, mesh.faces)
     for part in scene.parts:
-        yield from ((part.name, part.role.value, part.inside, meshes[part.mesh]), part.world_from_mesh)
+        yield from ((part.name, part.role.value, part.inside, part.opaque, meshes[part.mesh]), part.world_from_mesh)
+        yield part.presence
     if scene.denser_motion is not None:  # Regions near the robot are drawn from it.
         yield from _pieces(scene.denser_motion)

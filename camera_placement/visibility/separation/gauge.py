@@ -39,7 +39,7 @@ class Moment(NamedTuple):
     Attributes:
         person: How far the nearest person is from the robots.
         voxels: The voxels by their distance from the robots.
-        robot_blocks: The blocks that have a voxel inside a robot.
+        robot_blocks: The blocks that have a voxel inside a robot or a moving object.
         robot_masks: Those voxels.
     """
 
@@ -61,7 +61,8 @@ class Moments:
 
     def __getitem__(self, step: int) -> Moment:
         if step not in self._known:
-            (inside,) = voxels_inside(self._scene.at_steps(np.array([step])), self._layout.grid, [Role.ROBOT])
+            now = self._scene.at_steps(np.array([step]))
+            (inside,) = voxels_inside(now, self._layout.grid, [Role.ROBOT, Role.OBJECT])
             self._known[step] = Moment(
                 self.surface.gap_to_people(step, self._horizon_m),
                 NearestVoxel(self._layout, self.surface, step, self._horizon_m),
@@ -84,6 +85,10 @@ class Distances:
     true_m: NDArray[np.float64]
     seen_m: NDArray[np.float64]
     empty_m: NDArray[np.float64]
+
+    def at(self, steps: NDArray[np.int64]) -> "Distances":
+        """The same at only some of the time steps."""
+        return Distances(self.true_m[steps], self.seen_m[steps], self.empty_m[steps])
 
     @property
     def errors_m(self) -> NDArray[np.float64]:

@@ -1,7 +1,14 @@
 // The solver's progress, and the hull and the distances over time.
 "use strict";
 {
-  const { charts, times_s } = data;
+  const { charts, programs } = data;
+  // Each program has its own clock. They are drawn one after another, by step, with a gap between.
+  const startsProgram = (step) => step > 0 && programs[step] !== programs[step - 1];
+  const withGaps = (values) => values.flatMap((value, step) => (startsProgram(step) ? [null, value] : [value]));
+  const times = withGaps(programs.length ? programs.map((_, step) => step) : data.times_s);
+  const names = [...new Set(programs)];
+  const ticks = { tickvals: names.map((name) => (programs.indexOf(name) + programs.lastIndexOf(name)) / 2), ticktext: names.map(asLabel) };
+  const timeAxis = () => (programs.length ? chartAxis("Time steps of each program", { ...ticks, showgrid: false }) : chartAxis("Time (s)"));
   const manual = (x, y) => ({ x, y, name: "Manual placement", mode: x.length > 1 ? "lines" : "markers", line: { color: colour("faint"), dash: "dash", width: 1.5 } });
   const volume = { hull: "Hull (m³)", coverage: "Covered (m³)", expected_hull: "Objective (m³)" }[charts.objective];
   const other = charts.objective === "separation" ? "Separation cost (m)" : "Objective";
@@ -14,11 +21,11 @@
     chart("progress", traces, chartAxis("Evaluations"), valueAxis);
   }
   if (charts.distances) {
-    const named = (name, values_m, tone, more = {}) => ({ ...curve(times_s, values_m), name, line: { color: colour(tone), ...more } });
+    const named = (name, values_m, tone, more = {}) => ({ ...curve(times, withGaps(values_m)), name, line: { color: colour(tone), ...more } });
     const { true_m, seen_m, empty_m } = charts.distances;
     const traces = [named("True", true_m, "person", { width: 4 }), named("Seen", seen_m, "suspect"), named("Empty", empty_m, "hiding", { dash: "dash" })];
-    chart("distances", traces, chartAxis("Time (s)"), chartAxis("Distance from the robot (m)", { rangemode: "tozero" }));
+    chart("distances", traces, timeAxis(), chartAxis("Distance from the robot (m)", { rangemode: "tozero" }));
   }
-  const hulls = [curve(times_s, charts.hull_m3), ...(charts.manual_hull_m3 ? [manual(times_s, charts.manual_hull_m3)] : [])];
-  chart("over-time", hulls, chartAxis("Time (s)"), chartAxis("Hull (m³)", { rangemode: "tozero" }));
+  const hulls = [curve(times, withGaps(charts.hull_m3)), ...(charts.manual_hull_m3 ? [manual(times, withGaps(charts.manual_hull_m3))] : [])];
+  chart("over-time", hulls, timeAxis(), chartAxis("Hull (m³)", { rangemode: "tozero" }));
 }

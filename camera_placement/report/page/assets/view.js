@@ -1,4 +1,4 @@
-// The 3D view, with its layers and its time slider.
+// The 3D view, with its layers and its time slider. Without `surfaces` it shows the cell alone.
 "use strict";
 {
   const { geometry, surfaces, steps } = data;
@@ -9,7 +9,7 @@
   HTMLCanvasElement.prototype.getContext = function (kind, options) {
     return getContext.call(this, kind, { ...options, preserveDrawingBuffer: true });
   };
-  addEventListener("beforeprint", () => { element("figures").open = true; });
+  addEventListener("beforeprint", () => element("figures")?.setAttribute("open", ""));
 
   // From flat x, y, z of each triangle's three corners.
   function triangles(corners_m) {
@@ -25,11 +25,11 @@
     return triangles(Float32Array.from(unpack(surface.corners), place));
   }
 
-  const moving = geometry.moving.map((part) => ({ role: part.role, corners_m: unpack(part.corners), poses: unpack(part.poses) }));
+  const moving = geometry.moving.map((part) => ({ ...part, corners_m: unpack(part.corners), poses: unpack(part.poses) }));
 
   function posed(role, frame) {
     const placed_m = [];
-    for (const { corners_m, poses } of moving.filter((part) => part.role === role)) {
+    for (const { corners_m, poses } of moving.filter((part) => part.role === role && part.present[frame])) {
       for (let n = 0; n < corners_m.length; n += 3) {
         for (let row = 12 * frame; row < 12 * frame + 12; row += 4) {
           placed_m.push(poses[row] * corners_m[n] + poses[row + 1] * corners_m[n + 1] + poses[row + 2] * corners_m[n + 2] + poses[row + 3]);
@@ -52,7 +52,8 @@
     mesh("structure", triangles(unpack(geometry.structure))),
     { ...mesh("structure", triangles(unpack(geometry.floor))), color: colour("floor") },
     mesh("structure", triangles(unpack(geometry.walls)), 0.1),
-    mesh("blind", voxelSurface(surfaces.blind), 0.35),
+    mesh("see-through", triangles(unpack(geometry.see_through)), 0.25),
+    surfaces ? mesh("blind", voxelSurface(surfaces.blind), 0.35) : lines("volume", unpack(geometry.volume), 2),
     lines("mount", unpack(geometry.mounts), 3),
     lines("keep-out", unpack(geometry.keep_out), 3),
     lines("camera", geometry.cameras.flatMap((camera) => [...unpack(camera.frustum)]), 3),
@@ -81,15 +82,20 @@
   function draw() {
     const frame = slider.valueAsNumber, step = steps[frame];
     const shown = new Set([...document.querySelectorAll("#layers :checked")].map((box) => box.value));
-    const traces = [
-      ...still, mesh("robot", posed("robot", frame)), mesh("person", posed("person", frame)),
+    const findings = !surfaces ? [] : [
       mesh("hull", voxelSurface(surfaces.hulls[frame]), 0.3),
       ...(surfaces.hiding.length ? [mesh("hiding", voxelSurface(surfaces.hiding[frame]), 0.55)] : []),
       lines("suspect", data.suspect_lines[step] ?? [], 7),
+    ];
+    const traces = [
+      ...still, ...["robot", "object", "person"].map((role) => mesh(role, posed(role, frame))),
+      mesh("see-through", posed("see-through", frame), 0.25), ...findings,
     ].filter((trace) => trace.x.length).map((trace) => ({ ...trace, visible: shown.has(trace.meta) }));
     const annotations = shown.has("camera") ? names : [];
-    const seen = data.charts.distances ? `, seen ${data.charts.distances.seen_m[step].toFixed(2)} m` : "";
-    element("moment").value = `Step ${step}, at ${data.times_s[step].toFixed(2)} s: hull ${surfaces.hulls_m3[frame].toFixed(2)} m³${seen}`;
+    const program = data.programs.length ? ` of ${data.programs[step]}` : "";
+    const hull = surfaces ? `: hull ${surfaces.hulls_m3[frame].toFixed(2)} m³` : "";
+    const seen = data.charts?.distances ? `, seen ${data.charts.distances.seen_m[step].toFixed(2)} m` : "";
+    element("moment").value = `Step ${step}, at ${data.times_s[step].toFixed(2)} s${program}${hull}${seen}`;
     if (view.layout) return Plotly.react(view, traces, { ...view.layout, scene: { ...view.layout.scene, annotations } });
     const layout = { scene: { ...scene, annotations }, uirevision: "kept", margin: { l: 0, r: 0, t: 0, b: 0 } };
     return plot(view, traces, layout, toolbar("tableRotation", "pan3d", "resetCameraLastSave3d", "toImage"));

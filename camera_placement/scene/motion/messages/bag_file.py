@@ -1,32 +1,38 @@
 """Read joint motion from a rosbag2 recording, MCAP or SQLite."""
 
 import hashlib
+import heapq
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from camera_placement.errors import InputError, unknown
+from camera_placement.errors import InputError, blame, unknown
 from camera_placement.files.read_context import ReadContext
+from camera_placement.scene.motion.free_joints import JointInTf
 from camera_placement.scene.motion.messages.bag_storage import find_bag_files, readable_storage, unpacked_message
-from camera_placement.scene.motion.messages.joint_states import JointStateLog
+from camera_placement.scene.motion.messages.joint_states import JointStateLog, State
 from camera_placement.scene.motion.messages.plans import PlanMessage, PlanPoint, recording_of_plans
+from camera_placement.scene.motion.messages.tf_log import TfLog
 from camera_placement.scene.motion.recording import Recording
 
 _STATE = "sensor_msgs/msg/JointState"
 _PLAN = "trajectory_msgs/msg/JointTrajectory"
+_TF = "tf2_msgs/msg/TFMessage"
+_MOST_FRAMES_LISTED = 8
 
 _Arrival = tuple[float, Any]  # When a message was recorded, in seconds, and the message.
 
 
-def read_bag(path: Path, topic: str | None, context: ReadContext) -> Recording:
-    """Read one topic of `JointState` or `JointTrajectory` messages.
+def read_bag(path: Path, topic: str | None, context: ReadContext, free_joints: Sequence[JointInTf] = ()) -> Recording:
+    """Read one topic of `JointState` or `JointTrajectory` messages, and TF for the joints that need it.
 
     Args:
         path: A bag's folder, or one of its storage files.
-        topic: The topic to read. None means `/joint_states`, or the only topic that fits.
+        topic: The topic to read. None means `/joint_states`, or the only topic that fits. A TF topic is read alone.
         context: Takes the notes, and the digest of the messages that were read.
+        free_joints: The planar and floating joints to seek in TF.
     """
     # Imported here because it takes a noticeable time, and most cells have no bag.
     from rosbags.rosbag2 import Reader
@@ -38,68 +44,126 @@ def read_bag(path: Path, topic: str | None, context: ReadContext) -> Recording:
             for file in files.paths:
                 scratch = Path(stack.enter_context(TemporaryDirectory()))
                 readers.append(stack.enter_context(Reader(readable_storage(file, scratch, context))))
-            return _read_topic(path, readers, topic, files.declared_counts, context)
+            return _read_motion(_Bag(path, readers, files.declared_counts), topic, free_joints, context)
     except InputError:
         raise
     except Exception as error:  # The storage plug-ins raise whatever a damaged file leads them into.
         raise InputError(f"{path}: is not a readable rosbag2 ({type(error).__name__}: {error})") from error
 
 
-class _TopicMessages:
-    """The messages of one topic, from all the files of a bag. Going through them counts and hashes them."""
+class _Bag:
+    """The messages in all the files of a bag.
 
-    def __init__(self, readers: Sequence[Any], topic: str) -> None:
-        self._readers = readers
-        self._topic = topic
-        self.count = 0
-        # Only the messages that are used are hashed: the bag may hold gigabytes of images too.
+    Attributes:
+        path: What messages call it.
+        digest: That of the messages that have been read. The rest may be gigabytes of images.
+    """
+
+    def __init__(self, path: Path, readers: Sequence[Any], declared_counts: dict[str, int]) -> None:
+        self.path = path
         self.digest = hashlib.sha256()
+        self._readers = readers
+        self._declared_counts = declared_counts
+        self._connections = [each for reader in readers for each in reader.connections if each.msgcount]
 
-    def __iter__(self) -> Iterator[_Arrival]:
+    def topics(self, *types: str) -> list[str]:
+        """Return the topics that have messages of some types."""
+        return list(dict.fromkeys(each.topic for each in self._connections if each.msgtype in types))
+
+    def count(self, topic: str) -> int:
+        """Return how many messages a topic is said to have."""
+        indexed = sum(each.msgcount for each in self._connections if each.topic == topic)
+        return max(indexed, self._declared_counts.get(topic, 0))
+
+    def messages(self, topic: str) -> Iterator[_Arrival]:
+        """Yield all of a topic's messages, or refuse the bag if some are lacking."""
         from rosbags.typesys import Stores, get_typestore
 
-        # Both types are the same in every ROS 2 release, so old bags need no definitions of their own.
+        # These types are the same in every ROS 2 release, so old bags need no definitions of their own.
         types = get_typestore(Stores.ROS2_JAZZY)
+        count = 0
         for reader in self._readers:
-            connections = [connection for connection in _joint_connections(reader) if connection.topic == self._topic]
+            connections = [each for each in reader.connections if each.topic == topic and each.msgcount]
             if not connections:  # The reader would take this to mean all topics.
                 continue
             for connection, arrival_ns, stored in reader.messages(connections):
                 data = unpacked_message(bytes(stored))
-                self.count += 1
+                count += 1
                 self.digest.update(b"%d %b" % (arrival_ns, data))
                 yield arrival_ns * 1e-9, types.deserialize_cdr(data, connection.msgtype)
+        if count < self.count(topic):
+            raise InputError(
+                f"{self.path}: is cut off: it declares {self.count(topic):,} messages and holds {count:,}; "
+                "to use those, name its storage file in place of its folder"
+            )
 
 
-def _read_topic(
-    path: Path, readers: Sequence[Any], wanted: str | None, declared_counts: dict[str, int], context: ReadContext
-) -> Recording:
-    connections = [connection for reader in readers for connection in _joint_connections(reader)]
-    type_of_topic = {connection.topic: connection.msgtype for connection in connections}
-    topic = _chosen_topic(path, list(type_of_topic), wanted)
-
-    messages = _TopicMessages(readers, topic)
-    if type_of_topic[topic] == _STATE:
-        recording = _recording_of_states(path, messages, context)
+def _read_motion(bag: _Bag, wanted: str | None, free_joints: Sequence[JointInTf], context: ReadContext) -> Recording:
+    path = bag.path
+    joint_topics = bag.topics(_STATE, _PLAN)
+    named_tf = [topic for topic in bag.topics(_TF) if wanted and topic.lstrip("/") == wanted.lstrip("/")]
+    if named_tf or (free_joints and bag.topics(_TF) and not joint_topics and wanted is None):
+        states = _states_in_tf(bag, named_tf, free_joints, context)
+        if not states:
+            frames = " or ".join(f"'{joint.parent_frame}' to '{joint.child_frame}'" for joint in free_joints)
+            reason = (
+                f"nothing moves from {frames}; see `tf_frames`" if frames else "no planar or floating joint is free"
+            )
+            raise InputError(f"{path}: its TF moves no joint: {reason}")
+        recording = _recording_of_states(path, states, context)
     else:
-        recording = recording_of_plans(path, [_plan_message(*arrival) for arrival in messages], context)
-
-    indexed = sum(connection.msgcount for connection in connections if connection.topic == topic)
-    declared = max(indexed, declared_counts.get(topic, 0))
-    if messages.count < declared:
-        raise InputError(
-            f"{path}: is cut off: it declares {declared:,} messages and holds {messages.count:,}; "
-            "to use those, name its storage file in place of its folder"
-        )
-    others = [name for name in type_of_topic if name != topic]
-    unread = f", and none from {', '.join(others)}" if others and wanted is None else ""
-    context.note(f"{path.name}: {messages.count:,} messages were read from {topic}{unread}")
-    context.record_digest(path, messages.digest.hexdigest())
+        topic = _chosen_topic(path, joint_topics, wanted)
+        recording = _read_joint_topic(bag, topic, free_joints, context)
+        others = [name for name in joint_topics if name != topic]
+        unread = f", and none from {', '.join(others)}" if others and wanted is None else ""
+        context.note(f"{path.name}: {bag.count(topic):,} messages were read from {topic}{unread}")
+    context.record_digest(path, bag.digest.hexdigest())
     return recording
 
 
-def _joint_connections(reader: Any) -> list[Any]:
-    return [each for each in reader.connections if each.msgtype in (_STATE, _PLAN) and each.msgcount]
+def _read_joint_topic(bag: _Bag, topic: str, free_joints: Sequence[JointInTf], context: ReadContext) -> Recording:
+    if topic in bag.topics(_PLAN):
+        if free_joints and bag.topics(_TF):
+            context.note(f"{bag.path.name}: TF is not read beside plans; for that, add an entry with `topic: /tf`")
+        return recording_of_plans(bag.path, [_plan_message(*arrival) for arrival in bag.messages(topic)], context)
+
+    # One log takes both, so that the base and the arm keep one clock.
+    in_tf = _states_in_tf(bag, [], free_joints, context)
+    states = (
+        State(message.name, message.position.tolist(), _seconds(message.header.stamp), arrival_s)
+        for arrival_s, message in bag.messages(topic)
+    )
+    return _recording_of_states(bag.path, heapq.merge(states, in_tf, key=lambda state: state.arrival_s), context)
+
+
+def _states_in_tf(bag: _Bag, named: list[str], joints: Sequence[JointInTf], context: ReadContext) -> list[State]:
+    """Return the transforms of some joints in order of arrival, from the `named` TF topic or else from `/tf`."""
+    topics = bag.topics(_TF)
+    if not joints or not topics:
+        return []
+    moving = [topic for topic in topics if not topic.endswith("_static")]
+    # Robots in namespaces each have a tree of their own, often with the same frames.
+    chosen = named or [topic for topic in moving if topic.lstrip("/") == "tf" or len(moving) == 1]
+    if moving and not chosen:
+        context.warn(f"{bag.path.name} has several TF topics, and none was read; name one as `topic` in another entry")
+        return []
+
+    log = TfLog()
+    states = []
+    for topic in topics:
+        for arrival_s, message in bag.messages(topic) if topic.removesuffix("_static") in chosen else ():
+            log.add(message.transforms, arrival_s, is_static=topic not in moving)
+    for joint in joints:
+        with blame(bag.path):
+            own = list(log.states(joint))
+        way = f"from '{joint.parent_frame}' to '{joint.child_frame}'"
+        if own:
+            context.note(f"{bag.path.name}: '{joint.name}' follows TF {way}")
+        elif chosen:
+            frames = ", ".join(log.frames[:_MOST_FRAMES_LISTED])
+            context.warn(f"{bag.path.name}: nothing moves '{joint.name}' in TF {way}; set `tf_frames` from {frames}")
+        states += own
+    return sorted(states, key=lambda state: state.arrival_s)
 
 
 def _chosen_topic(path: Path, topics: list[str], wanted: str | None) -> str:
@@ -115,10 +179,10 @@ def _chosen_topic(path: Path, topics: list[str], wanted: str | None) -> str:
     raise InputError(f"{path}: {unknown('joint topic', wanted, topics)}")
 
 
-def _recording_of_states(path: Path, messages: Iterable[_Arrival], context: ReadContext) -> Recording:
+def _recording_of_states(path: Path, states: Iterable[State], context: ReadContext) -> Recording:
     log = JointStateLog(path)
-    for arrival_s, message in messages:
-        log.add(message.name, message.position.tolist(), _seconds(message.header.stamp), arrival_s)
+    for state in states:
+        log.add(*state)
     return log.recording(context)
 
 

@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,15 @@ from camera_placement.scene.motion.recording import Recording
 
 # A stamp that falls by this much, or gains it on the recorder between two messages, comes from another clock.
 _CLOCK_JUMP_S = 5
+
+
+class State(NamedTuple):
+    """The arguments of `JointStateLog.add`."""
+
+    names: Sequence[str]
+    positions: Sequence[float]
+    stamp_s: float
+    arrival_s: float
 
 
 class JointStateLog:

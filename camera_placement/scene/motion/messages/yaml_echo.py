@@ -1,6 +1,7 @@
 """Read messages that were saved as YAML or JSON, by a planner or by a topic echo."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,6 +11,7 @@ from camera_placement.config.validation import KeyProblem, Name, Number, Section
 from camera_placement.errors import InputError
 from camera_placement.files.read_context import ReadContext
 from camera_placement.files.yaml_file import parse_yaml_documents
+from camera_placement.scene.motion.free_joints import transform_variables
 from camera_placement.scene.motion.messages.echo_text import CUT_SHORT
 from camera_placement.scene.motion.messages.joint_states import JointStateLog
 from camera_placement.scene.motion.messages.plans import PlanMessage, PlanPoint, echoed_plans
@@ -68,6 +70,35 @@ _AnyTime = Annotated[_Time, BeforeValidator(_plain_seconds_as_mapping)]
 
 class _Header(BaseModel):
     stamp: _AnyTime = _Time()
+
+
+class _Vector(Section):
+    x: Number
+    y: Number
+    z: Number
+
+
+class _Quaternion(_Vector):
+    w: Number
+
+
+class _Transform(Section):
+    translation: _Vector
+    rotation: _Quaternion
+
+    @property
+    def numbers(self) -> list[float]:
+        return [value for part in (self.translation, self.rotation) for _, value in part]
+
+
+class _MultiDofPoint(BaseModel):
+    transforms: list[_Transform]
+    time_from_start: _AnyTime = _Time()
+
+
+class _MultiDofTrajectory(BaseModel):
+    joint_names: _Names
+    points: list[_MultiDofPoint]
 
 
 class _Point(Section):
@@ -147,8 +178,42 @@ def read_yaml_messages(text: str, path: Path, context: ReadContext) -> Recording
             log.add(report.joint_names, report.feedback.positions, report.header.stamp.seconds)
         return log.recording(context)
 
+    base_motion = _multi_dof_trajectory_in(messages, path)
+    if base_motion is not None:
+        return _with_base_motion(messages[0], base_motion, path, context)
     plans = [_plan_message(message, path, is_alone=len(messages) == 1) for message in messages]
     return echoed_plans(path, plans, context)
+
+
+def _multi_dof_trajectory_in(messages: list[Any], path: Path) -> _MultiDofTrajectory | None:
+    """Find the motion of planar and floating joints, which a `RobotTrajectory` keeps apart from that of the others."""
+    found = [
+        wrapper["multi_dof_joint_trajectory"]
+        for message in messages
+        for wrapper in _wrappers_of(message)
+        if isinstance(wrapper, dict) and isinstance(wrapper.get("multi_dof_joint_trajectory"), dict)
+    ]
+    if not any(motion.get("points") for motion in found):
+        return None
+    if len(messages) > 1:
+        raise InputError(f"{path}: holds {len(messages)} plans, with a multi_dof_joint_trajectory; keep one")
+    return validate(_MultiDofTrajectory, found[0], path)
+
+
+def _with_base_motion(message: Any, motion: _MultiDofTrajectory, path: Path, context: ReadContext) -> Recording:
+    plans = []
+    for index, joint in enumerate(motion.joint_names):
+        if any(len(point.transforms) != len(motion.joint_names) for point in motion.points):
+            raise InputError(f"{path}: multi_dof_joint_trajectory needs one transform for each joint at each point")
+        points = [PlanPoint(point.time_from_start.seconds, point.transforms[index].numbers) for point in motion.points]
+        plans.append(PlanMessage(transform_variables(joint), points))
+    arm_motion = _wrappers_of(message)[-1]
+    if isinstance(arm_motion, dict) and arm_motion.get("points"):
+        plans.append(_plan_message(message, path, is_alone=True))
+    if not plans:
+        raise InputError(f"{path}: multi_dof_joint_trajectory names no joint")
+    recordings = [echoed_plans(path, [plan], context) for plan in plans]
+    return replace(recordings[0], tracks=[track for recording in recordings for track in recording.tracks])
 
 
 def _without_cut_message(text: str, path: Path, context: ReadContext) -> str:
@@ -171,7 +236,7 @@ def _keys_of(text: str, path: Path) -> set[str]:
 
 
 def _plan_message(message: Any, path: Path, is_alone: bool) -> PlanMessage:
-    content = _joint_trajectory_in(message, path)
+    content = _wrappers_of(message)[-1]
     plan = validate(_JointTrajectory, content, path)
     points = [
         PlanPoint(point.time_from_start.seconds, point.positions, point.velocities, point.accelerations)
@@ -182,16 +247,15 @@ def _plan_message(message: Any, path: Path, is_alone: bool) -> PlanMessage:
     return PlanMessage(plan.joint_names, points, stamp_s)
 
 
-def _joint_trajectory_in(message: Any, path: Path) -> Any:
-    """Find the `JointTrajectory` in a `RobotTrajectory`, a `DisplayTrajectory` or an action's goal."""
+def _wrappers_of(message: Any) -> list[Any]:
+    """Return a `RobotTrajectory`, `DisplayTrajectory` or goal, and each message within it down to the plan itself."""
+    found = [message]
     while isinstance(message, dict) and "points" not in message:
-        base_motion = message.get("multi_dof_joint_trajectory")
-        if isinstance(base_motion, dict) and base_motion.get("points"):
-            raise InputError(f"{path}: multi_dof_joint_trajectory is not supported; model the base with plain joints")
         wrappers = [key for key in ("joint_trajectory", "trajectory", "goal") if key in message]
         if not wrappers:
             break
         message = message[wrappers[0]]
         if isinstance(message, list) and len(message) == 1:  # A DisplayTrajectory holds a list.
             message = message[0]
-    return message
+        found.append(message)
+    return found

@@ -1,0 +1,140 @@
+"""Sum up a placement's scores in alternative programs. Each figure is the worst that any program gives it."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import accumulate, chain
+from typing import Any, TypeVar
+
+from camera_placement.model.record import Record
+from camera_placement.model.result import Analysis, Metrics, ProgramScore, Score
+from camera_placement.model.separation import Check, Separation, Verdict
+
+_Record = TypeVar("_Record", bound=Record)
+
+
+def _joined(lists: Iterable[Iterable[Any]]) -> tuple[Any, ...]:
+    return tuple(chain.from_iterable(lists))
+
+
+# How the figure of this name is summed up, in whichever record it stands.
+_WORST: dict[str, Callable[[list[Any]], Any]] = {
+    **dict.fromkeys(["covered_m3", "covered_share", "nearest_hiding_m"], min),
+    **dict.fromkeys(["hull_m3", "worst_hull_m3", "error_m", "missed_reach_m", "hiding_m3"], max),
+    **dict.fromkeys(["hull_m3_by_step", "hiding_m3_by_step"], _joined),
+    **dict.fromkeys(["true_m_by_step", "seen_m_by_step", "empty_m_by_step"], _joined),
+    "time_steps": sum,
+}
+
+
+def worst_of(scores: Mapping[str, Score]) -> Score:
+    """Return the score of a placement in all programs, given its score in each by the program's name."""
+    first = next(iter(scores.values()))
+    worst_value = min if first.objective.kind == "coverage" else max
+    programs = [
+        ProgramScore(
+            name=name, objective=each.objective, metrics=each.metrics, analysis=each.analysis, verdict=each.verdict
+        )
+        for name, each in scores.items()
+    ]
+    return Score(
+        cameras=first.cameras,
+        objective=worst_value((each.objective for each in programs), key=lambda objective: objective.value),
+        metrics=_worst([each.metrics for each in programs]),
+        analysis=_worst_analysis({each.name: (each.metrics, each.analysis) for each in programs if each.analysis}),
+        verdict=worst_verdict({each.name: each.verdict for each in programs}),
+        programs=tuple(programs),
+    )
+
+
+def worst_verdict(verdicts: Mapping[str, Verdict | None]) -> Verdict | None:
+    """Return a verdict with each check from the program that does worst in it, or None if the programs have none."""
+    by_program = [[_in_program(check, name) for check in each.checks] for name, each in verdicts.items() if each]
+    if not by_program:
+        return None
+    checks = tuple(max(same, key=_badness) for same in zip(*by_program, strict=True))
+    return Verdict(passed=all(check.passed for check in checks), checks=checks)
+
+
+def _in_program(check: Check, name: str) -> Check:
+    case = f"in program '{name}'"
+    worst_case = f"{case}, {check.worst_case}" if check.worst_case else case
+    return check.model_copy(update={"worst_case": worst_case, "message": f"{case}, {check.message}"})
+
+
+def _badness(check: Check) -> tuple[bool, bool, float]:
+    sign = 1 if check.name.startswith("max_") else -1
+    return not check.passed, check.value is None, sign * (check.value or 0)
+
+
+def _worst(records: Sequence[_Record], **others: Any) -> _Record:
+    """Return a record with the worst of each figure in `_WORST`, and with `others`. The rest is the same in all."""
+    figures = {}
+    for key in _WORST.keys() & type(records[0]).model_fields.keys():
+        known = [getattr(record, key) for record in records if getattr(record, key) is not None]
+        figures[key] = _WORST[key](known) if known else None
+    return records[0].model_copy(update=figures | others)
+
+
+def _worst_analysis(programs: Mapping[str, tuple[Metrics, Analysis]]) -> Analysis | None:
+    if not programs:
+        return None
+    by_name = {name: analysis for name, (_, analysis) in programs.items()}
+    analyses = list(by_name.values())
+    errors = [each.mounting_error for each in analyses]
+    _, with_largest_hull = max(programs.values(), key=lambda pair: pair[0].hull_m3)
+    return _worst(
+        analyses,
+        hull_split=with_largest_hull.hull_split,  # so that it adds up to the worst hull
+        blind_pockets=max((each.blind_pockets for each in analyses), key=lambda own: sum(p.volume_m3 for p in own)),
+        camera_lost=tuple(map(_worst, zip(*(each.camera_lost for each in analyses), strict=True))),
+        mounting_error=_worst(errors, mean=_worst([e.mean for e in errors]), worst=_worst([e.worst for e in errors])),
+        conservative=_worst([each.conservative for each in analyses]),
+        denser_steps=_worst([each.denser_steps for each in analyses]),
+        separation=_worst_separation({name: each.separation for name, each in by_name.items() if each.separation}),
+        warnings=merged_warnings({name: each.warnings for name, each in by_name.items()}),
+    )
+
+
+def merged_warnings(by_program: Mapping[str, Sequence[str]]) -> tuple[str, ...]:
+    """Return each warning that all programs share once, and every other after the name of its program."""
+    merged = [
+        text if all(text in others for others in by_program.values()) else f"in program '{name}', {text}"
+        for name, own in by_program.items()
+        for text in own
+    ]
+    return tuple(dict.fromkeys(merged))
+
+
+def _worst_separation(by_name: Mapping[str, Separation]) -> Separation:
+    separations = list(by_name.values())
+    first_steps = accumulate((len(each.hiding_m3_by_step) for each in separations), initial=0)
+    lines = [
+        line.model_copy(update={"step": first + line.step})
+        for each, first in zip(separations, first_steps, strict=False)
+        for line in each.suspect_lines
+    ]
+    places = [_of_program(place, name) for name, each in by_name.items() for place in each.hiding_places]
+    missed = [_of_program(each.worst_missed_reach, name) for name, each in by_name.items() if each.worst_missed_reach]
+    shares = [each.speed_shares for each in separations if each.speed_shares]
+    has_distances = any(each.no_distance_reason is None for each in separations)
+    return _worst(
+        [_with_distances(each) for each in separations] if has_distances else separations,
+        suspect_lines=tuple(lines),
+        hiding_places=tuple(sorted(places, key=lambda place: (place.distance_m is None, place.distance_m or 0))),
+        worst_missed_reach=max(missed, key=lambda each: each.seen_m - each.true_m, default=None),
+        denser_steps=_worst([each.denser_steps for each in separations]),
+        camera_lost=tuple(map(_worst, zip(*(each.camera_lost for each in separations), strict=True))),
+        speed_shares=min(shares, key=lambda each: each.seen, default=None),
+    )
+
+
+def _of_program(record: _Record, name: str) -> _Record:
+    return record.model_copy(update={"program": name})
+
+
+def _with_distances(separation: Separation) -> Separation:
+    """Give a program that has no robot the horizon at each step, so that the lists of the others stay in step."""
+    if separation.no_distance_reason is None:
+        return separation
+    horizons_m = (separation.horizon_m,) * len(separation.hiding_m3_by_step)
+    lists = dict.fromkeys(["true_m_by_step", "seen_m_by_step", "empty_m_by_step"], horizons_m)
+    return separation.model_copy(update=lists | {"no_distance_reason": None})

@@ -1,0 +1,1 @@
+"""Point clouds, and the closed surfaces that stand in for them."""
