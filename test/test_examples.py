@@ -105,3 +105,13 @@ def test_10_calibrated_camera(example):
     assert (lens.width_px, lens.height_px, lens.fx_px) == (320, 240, 200)
     assert lens.distortion[0] == -0.2
     assert example["result"].metrics.hull_m3 <= example["result"].baseline.metrics.hull_m3
+
+
+def test_11_conveyor_fence_and_programs(example, tmp_path):
+    result = example["result"]
+    assert api.find_warnings(example["cell"]) == []
+    assert [program.name for program in result.programs] == ["left", "right"]
+    assert result.verdict.passed
+    assert not result.violations
+    assert api.load_result(tmp_path / "results/result.json") == result
+    assert (tmp_path / "cell.html").is_file()

@@ -54,7 +54,8 @@ def _separation_figures(separation: Separation | None) -> dict[str, str]:
     denser = separation.denser_steps
     if denser.nearest_hiding_m is None:
         return figures
-    nearest_if_lost_m = min(lost.nearest_hiding_m or 0 for lost in separation.camera_lost)
+    # Losses are tried at fewer steps, but no place is gone because a camera is.
+    nearest_if_lost_m = min(denser.nearest_hiding_m, *(lost.nearest_hiding_m or 0 for lost in separation.camera_lost))
     return figures | {
         "nearest of them to the robot (m)": hiding_distance(denser.nearest_hiding_m, separation.horizon_m),
         "the same, worst camera lost (m)": hiding_distance(nearest_if_lost_m, separation.horizon_m),

@@ -172,6 +172,7 @@ def _reply(score: msg.Score, message: str) -> OptimizePlacement.Result:
         metrics=score.metrics,
         analysis=score.analysis,
         verdict=score.verdict,
+        programs=score.programs,
         baseline=no_score(),
     )
 

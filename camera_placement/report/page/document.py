@@ -42,7 +42,6 @@ _MOST_BYTES = 14_500_000
 _MOST_ROWS = 64  # in a list that has no limit of its own
 _MOST_IMPROVEMENTS = 1000
 _MOST_STEPS_OF_A_CELL = 128
-_STATIC_FACES_OF_A_CELL = 150_000  # That page has no voxels to make room for.
 
 
 def report_html(analyser: PlacementAnalyser, result: Result, sweep: Sweep | None = None) -> bytes:
@@ -98,7 +97,7 @@ def cell_html(cell: Cell) -> bytes:
         "worst_step": 0,
         "times_s": scene.times_s.tolist(),
         "programs": list(map(shortened, scene.program_by_step)),
-        "geometry": Geometry(cell, _fixed_cameras(cell), _STATIC_FACES_OF_A_CELL).data(steps),
+        "geometry": Geometry(cell, _fixed_cameras(cell), whole=True).data(steps),
     }
     values = {"cell": cell, "most_rows": _MOST_ROWS, "warnings": find_warnings(cell), "notes": assumptions(cell)}
     template = _environment().get_template("cell.html.jinja")

@@ -19,6 +19,7 @@ from camera_placement.report.walls import around_volume
 from camera_placement.scene.scene import Part, Scene
 
 _STATIC_FACES = 30_000
+_STATIC_FACES_IF_WHOLE = 150_000  # That page has no voxels to make room for.
 _DYNAMIC_FACES = 12_000
 _MOST_MOVING_PARTS = 500
 _MOST_LINES = 4_000
@@ -35,7 +36,8 @@ class Geometry:
         moving: The robots' links, the objects and the people, with coarser meshes.
     """
 
-    def __init__(self, cell: Cell, cameras: Sequence[PlacedCamera], static_faces: int = _STATIC_FACES) -> None:
+    def __init__(self, cell: Cell, cameras: Sequence[PlacedCamera], *, whole: bool = False) -> None:
+        """Choose what to draw. With `whole`, the box takes in all the geometry, and more of its faces are kept."""
         self._cell = cell
         self._cameras = cameras
         self._volume = cell.setup.volume or _box_of_all(cell.scene)
@@ -46,11 +48,14 @@ class Geometry:
         positions_m = [camera.position for camera in cameras]
         places_m = np.vstack([self._volume.min, self._volume.max, *positions_m, self._mounts_m.reshape(-1, 3)])
         self._top_m = places_m[:, 2].max()
+        if whole:
+            everything = _box_of_all(cell.scene)
+            places_m = np.vstack([places_m, everything.min, everything.max])
         margin_m = 0.05 * np.ptp(places_m, axis=0).max()
         self.box_m = np.array([places_m.min(axis=0) - margin_m, places_m.max(axis=0) + margin_m])
 
         static = [part for part in cell.scene.parts if not part.dynamic and self._reaches_into_box(part)]
-        drawn = within_budget(static, static_faces)
+        drawn = within_budget(static, _STATIC_FACES_IF_WHOLE if whole else _STATIC_FACES)
         self.structure_m = _triangles_m(part for part in drawn if part.opaque)
         self.see_through_m = _triangles_m(part for part in drawn if not part.opaque)
 

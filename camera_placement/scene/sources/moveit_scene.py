@@ -1,4 +1,4 @@
-"""Read a MoveIt `.scene` file, in the layout of MoveIt 1.1.6 and later or in the one before.
+"""Read a MoveIt `.scene` file, in the new layout, which has object poses, or in the old one.
 
 the scene's name
 * an object's name

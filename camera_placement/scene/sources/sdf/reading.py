@@ -1,6 +1,6 @@
 """Read an SDF world or model, with all that it includes, as links that stand still.
 
-libsdformat would do this, but it is on neither PyPI nor in a plain ROS installation.
+libsdformat would do this, but the core must install from PyPI alone.
 """
 
 from collections.abc import Callable, Iterator
