@@ -9,3 +9,4 @@ float64[<=2] range                  # nearest and farthest depth of detection; e
 Segmentation[<=1] segmentation      # empty for ideal subtraction
 bool measures_depth                 # also clear the space in front of a foreground surface
 float64 smallest_object             # end the range where a ball of this diameter could be missed
+float64[<=1] price                  # of one camera, in any currency; a sweep then finds the cheapest mix

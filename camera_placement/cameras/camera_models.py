@@ -82,4 +82,4 @@ def _with_range_and_sensor(lens: Lens, model: CameraModelConfig) -> Lens:
         segmentation = DepthSegmentation(keys.threshold, keys.threshold_growth, keys.min_blob_px, keys.dilation_px)
     sensor = Sensor(segmentation, model.measures_depth, model.smallest_object or 0.0)
     near_m, far_m = model.range or (lens.near_m, lens.far_m)
-    return replace(lens, near_m=near_m, far_m=far_m, sensor=sensor)
+    return replace(lens, near_m=near_m, far_m=far_m, sensor=sensor, price=model.price)

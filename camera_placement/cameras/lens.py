@@ -37,6 +37,7 @@ class Lens:
         distortion_model: `plumb_bob`, `rational_polynomial` or `equidistant`.
         distortion: The model's coefficients, in the order of CameraInfo's `d`. It may be empty.
         sensor: How the camera tells foreground from background.
+        price: What one such camera costs, in any currency, or None. Only a sweep uses it.
     """
 
     width_px: int
@@ -50,6 +51,7 @@ class Lens:
     distortion_model: str = "plumb_bob"
     distortion: tuple[float, ...] = ()
     sensor: Sensor = field(default_factory=Sensor)
+    price: float | None = None
 
     def __post_init__(self) -> None:
         # Messages bring arrays and NumPy scalars, which would spoil the hash or the kernels' types.

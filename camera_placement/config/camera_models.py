@@ -43,6 +43,7 @@ class CameraModelConfig(Section):
     smallest_object: Number | None = Field(
         None, gt=0, le=10, description="End the range where a ball of this diameter could be missed."
     )
+    price: Number | None = Field(None, ge=0, description="Of one camera, in any currency; `sweep` finds the cheapest.")
 
     @field_validator("range")
     @classmethod

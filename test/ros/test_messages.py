@@ -55,6 +55,7 @@ def test_a_cell_keeps_its_warnings_about_a_robot_that_stands_still(tmp_path):
     "fields",
     [
         {"near_m": 0.3},
+        {"price": 0.0},
         {"distortion": (-0.1, 0.01, 0.001, 0.002, 0)},
         {"distortion_model": "equidistant", "distortion": (0, 0, 0, 0), "far_m": 5},
         {"sensor": Sensor(DepthSegmentation())},

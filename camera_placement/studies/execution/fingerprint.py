@@ -3,6 +3,7 @@
 import hashlib
 import secrets
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,7 +23,8 @@ def world_digest(cell: Cell) -> str:
             digest.update(piece.tobytes())
         else:
             digest.update(ascii(piece).encode())
-    digest.update(ascii(sorted(cell.lenses.items())).encode())
+    lenses = {model: replace(lens, price=None) for model, lens in cell.lenses.items()}  # A price changes no run.
+    digest.update(ascii(sorted(lenses.items())).encode())
     if any(type(lens.sensor.segmentation) not in (type(None), DepthSegmentation) for lens in cell.lenses.values()):
         digest.update(secrets.token_bytes())  # Nothing shows whether a user's function still does the same.
     return digest.hexdigest()
