@@ -16,9 +16,11 @@ from camera_placement.cameras.sensor import DepthSegmentation, Sensor
 from camera_placement.errors import CameraPlacementError, InputError, OutputError, WorkerError
 from camera_placement.model.cell import Cell
 from camera_placement.model.cell import read_cell as load_supplied_cell
+from camera_placement.model.depth_frame import DepthFrame
 from camera_placement.model.result import Analysis, Input, Metrics, PlacedCamera, ProgramScore, Result, Score, Violation
 from camera_placement.model.separation import Check, HidingPlace, Separation, Verdict
 from camera_placement.model.sweep_result import Sweep
+from camera_placement.model.verification import InstalledCamera, Verification
 from camera_placement.operations.checking import check_task
 from camera_placement.operations.loading import (
     bundled_cell_file,
@@ -31,6 +33,7 @@ from camera_placement.operations.loading import (
 from camera_placement.operations.partial_loading import load_cell_tree, load_scene, load_urdf_tree, recorded_version
 from camera_placement.operations.running import evaluate, optimize, sweep
 from camera_placement.operations.saving import save_outputs, save_result, save_view
+from camera_placement.operations.verifying import load_frames, save_verification, verify
 from camera_placement.placement.constraints.violations import find_violations
 from camera_placement.report.files import prepare_folder, write_atomically
 from camera_placement.scene.motion.trajectory import Trajectory
@@ -48,10 +51,12 @@ __all__ = [
     "CameraPose",
     "Cell",
     "Check",
+    "DepthFrame",
     "DepthSegmentation",
     "HidingPlace",
     "Input",
     "InputError",
+    "InstalledCamera",
     "Lens",
     "Metrics",
     "Observation",
@@ -69,6 +74,7 @@ __all__ = [
     "SweepProgress",
     "Trajectory",
     "Verdict",
+    "Verification",
     "Violation",
     "VoxelColour",
     "WorkerError",
@@ -79,13 +85,16 @@ __all__ = [
     "find_warnings",
     "load_cameras",
     "load_cell",
+    "load_frames",
     "load_result",
     "optimize",
     "save_outputs",
     "save_result",
+    "save_verification",
     "save_view",
     "software_version",
     "sweep",
+    "verify",
 ]
 
 # The command and the nodes load, run and save only through this module, and need these too.

@@ -3,6 +3,7 @@
 Volume volume
 Mount[] mounts
 CameraRequest[] cameras
+Datum[] datums
 Constraints constraints
 Objective objective
 SolverSettings solver

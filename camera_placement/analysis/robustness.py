@@ -38,12 +38,17 @@ def badly_mounted(cell: Cell, cameras: Sequence[PlacedCamera]) -> Iterator[list[
         moved = []
         for camera in cameras:
             direction, axis = (vector / np.linalg.norm(vector) for vector in rng.normal(size=(2, 3)))
-            shift_m = _possible_shift_m(cell, camera, config.position_error * direction)
-            turn = Rotation.from_rotvec(config.angle_error_deg * axis, degrees=True)
-            orientation = (Rotation.from_quat(camera.orientation) * turn).as_quat()
-            pose = CameraPose(tuple(camera.position + shift_m), tuple(orientation))
-            moved.append(PlacedCamera.at(camera.name, camera.model, pose))
+            moved.append(put_off(cell, camera, config.position_error * direction, config.angle_error_deg * axis))
         yield moved
+
+
+def put_off(
+    cell: Cell, camera: PlacedCamera, shift_m: NDArray[np.float64], turn_deg: NDArray[np.float64]
+) -> PlacedCamera:
+    """Return a camera that is shifted in the world, and turned by a rotation vector in its own frame."""
+    position_m = camera.position + _possible_shift_m(cell, camera, shift_m)
+    orientation = (Rotation.from_quat(camera.orientation) * Rotation.from_rotvec(turn_deg, degrees=True)).as_quat()
+    return PlacedCamera.at(camera.name, camera.model, CameraPose(tuple(position_m), tuple(orientation)))
 
 
 def _possible_shift_m(cell: Cell, camera: PlacedCamera, shift_m: NDArray[np.float64]) -> NDArray[np.float64]:

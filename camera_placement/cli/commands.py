@@ -12,11 +12,13 @@ from camera_placement import api
 from camera_placement.analysis.cell_checks.summary import assumptions, summarise
 from camera_placement.cli import terminal
 from camera_placement.cli.init import write_starter
+from camera_placement.cli.verification import show_verification
 from camera_placement.config.sweep import SweepConfig
 from camera_placement.errors import InputError
 from camera_placement.report.outputs import REPORT_FILE, RESULT_FILE
 from camera_placement.report.result_file import result_json
 from camera_placement.report.sweep_files import CHOSEN_FOLDER, SWEEP_FILE, SWEEP_PAGE, sweep_json
+from camera_placement.report.verification_files import VERIFICATION_FILE, VERIFICATION_PAGE, verification_json
 
 
 def init(arguments: Namespace) -> bool:
@@ -71,6 +73,31 @@ def evaluate(arguments: Namespace) -> bool:
     else:
         _show(result, arguments)
     return _passes(cell, result)
+
+
+def verify(arguments: Namespace) -> bool:
+    """Compare the installed cameras with the plan."""
+    cell, _ = _load(arguments)
+    plan = api.load_cameras(arguments.result, cell) if arguments.result else None
+    if arguments.result:
+        _say_what_changed(arguments.result, cell)
+    if arguments.output:
+        api.prepare_folder(arguments.output)
+    frames = api.load_frames(arguments.frames, cell, on_warning=terminal.warn)
+    verification = api.verify(cell, frames, plan, threads=arguments.threads)
+    try:
+        if arguments.output:
+            api.save_verification(
+                cell, verification, arguments.output, threads=arguments.threads, on_warning=terminal.warn
+            )
+            terminal.say(f"Saved {arguments.output / VERIFICATION_FILE}. Open {arguments.output / VERIFICATION_PAGE}")
+    finally:
+        if arguments.json:
+            print(verification_json(verification), end="")
+        show_verification(verification, with_tables=not arguments.json)
+    if verification.result is not None:
+        _warn_of_placement(verification.result)
+    return verification.passed
 
 
 def optimize(arguments: Namespace) -> bool:

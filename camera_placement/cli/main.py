@@ -118,6 +118,11 @@ def build_parser() -> argparse.ArgumentParser:
     evaluate = command("evaluate", "score the cell's fixed cameras, or those of a result")
     evaluate.add_argument("--result", type=Path, metavar="FILE", help="take the cameras from this result.json")
     evaluate.add_argument("--output", type=Path, metavar="DIR", help="write the result, report and sheets here")
+    verify = command("verify", "find the installed cameras from their depth frames, and judge the cell as built")
+    verify.add_argument("--frames", type=Path, required=True, metavar="FILE", help="a list of frames, or a bag")
+    verify.add_argument("--result", type=Path, metavar="FILE", help="take the planned cameras from this result.json")
+    verify.add_argument("--output", type=Path, metavar="DIR", help="write the findings and their pictures here")
+    verify.add_argument("--threads", type=int, metavar="N", help="default: all cores")
     optimize = command("optimize", "place the cell's free cameras")
     sweep = command("sweep", "find the fewest cameras that meet a target")
     for flag, parse, metavar, meaning in _SWEEP_FLAGS:

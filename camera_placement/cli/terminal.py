@@ -217,3 +217,13 @@ def _fixed(value: float, decimals: int) -> str:
 
 def _times(sizes: Sequence[float]) -> str:
     return " x ".join(f"{size:.3g}" for size in sizes)
+
+
+def show_line(text: str) -> None:
+    """Print a line of a result."""
+    _console().print(printable(text), soft_wrap=True)
+
+
+def show_table(headings: list[str], rows: list[list[str]], *, text_columns: int) -> None:
+    """Print a table of a result, whose first columns are text and whose others are figures."""
+    _table(headings, rows, text_columns=text_columns)

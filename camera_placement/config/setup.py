@@ -5,6 +5,7 @@ from collections.abc import Collection
 from pydantic import Field, field_validator, model_validator
 
 from camera_placement.config.cameras import CameraConfig
+from camera_placement.config.datums import DatumConfig
 from camera_placement.config.mounts import ConstraintsConfig, MountConfig
 from camera_placement.config.names import scopes_of, selects
 from camera_placement.config.objective import AnalysisConfig, ObjectiveConfig
@@ -22,6 +23,7 @@ class Setup(Section):
     volume: VolumeConfig | None = Field(None, description="The space to be watched.")
     mounts: dict[Name, MountConfig] = Field({}, description="Places where cameras may go, by name.")
     cameras: list[CameraConfig] = Field([], description="The cameras to place, and those already fixed.")
+    datums: dict[Name, DatumConfig] = Field({}, description="Marks in the real cell that a fitter can measure from.")
     constraints: ConstraintsConfig = Field(ConstraintsConfig(), description="What every camera must meet.")
     objective: ObjectiveConfig = Field(ObjectiveConfig(), description="What makes a placement good.")
     solver: SolverConfig = Field(SolverConfig(), description="How to search, and for how long.")

@@ -12,6 +12,7 @@ MAX_ADDED_SHAPES = 10_000  # entries of `meshes`, and models, links or shapes in
 MAX_CLOUD_POINTS = 50_000_000
 MAX_CLOUD_CUBES = 4_000_000
 MAX_PROGRAMS = 16
+MAX_FRAMES = 2000  # depth frames of one verification
 MAX_TRAJECTORY_POINTS = 5_000_000
 MAX_XACRO_MACRO_CALLS = 20_000
 MAX_XACRO_SECONDS = 20

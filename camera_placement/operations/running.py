@@ -50,7 +50,7 @@ def evaluate(
     """
     check_cell(cell)
     if cameras is None:
-        cameras = _fixed_cameras(cell)
+        cameras = fixed_cameras(cell)
     check_placement("cameras", cameras)
     check_memory(cell, threads, models=[camera.model for camera in cameras])
 
@@ -195,7 +195,7 @@ def sweep(
     return found
 
 
-def _fixed_cameras(cell: Cell) -> Sequence[PlacedCamera]:
+def fixed_cameras(cell: Cell) -> Sequence[PlacedCamera]:
     """Return the cell's own cameras, none of which may be left for a solver to place."""
     search_space = SearchSpace(cell)
     if search_space.free:

@@ -3,10 +3,12 @@
 import csv
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from camera_placement.analysis.installation.sites import Site, site_of
+from camera_placement.analysis.installation.tolerances import Tolerance
 from camera_placement.model.cell import Cell
 from camera_placement.model.result import PlacedCamera
 from camera_placement.placement.constraints.violations import ON_MOUNT_M
@@ -23,7 +25,7 @@ def mounting_rows(cell: Cell, cameras: Sequence[PlacedCamera]) -> list[dict[str,
     Lengths are rounded to a millimetre and angles to a hundredth of a degree. `height_m` is measured from the bottom of
     the volume, and all else in the frame of the URDF's root link.
     """
-    mounts = _mounts_holding(cell, cameras)
+    mounts = mounts_holding(cell, cameras)
     bottom_m = cell.grid.min_m[2]
     rows: list[dict[str, str | float]] = []
     for camera in cameras:
@@ -48,9 +50,29 @@ def mounting_rows(cell: Cell, cameras: Sequence[PlacedCamera]) -> list[dict[str,
     return rows
 
 
-def mounting_csv(cell: Cell, cameras: Sequence[PlacedCamera]) -> bytes:
+def _site_columns(site: Site, tolerance: Tolerance | None) -> dict[str, str | float]:
+    """Return the columns that a fitter measures by. What is not known is empty."""
+
+    def metres(value: float | None) -> str | float:
+        return "" if value is None else _rounded(value, 3)
+
+    columns: dict[str, str | float] = {"height_over_floor_m": metres(site.height_over_floor_m)}
+    for prefix, reference in (("corner", site.corner), ("datum", site.datum)):
+        columns[prefix] = reference.name if reference else ""
+        columns[f"from_{prefix}"] = reference.in_words if reference else ""
+    columns["aim_on"] = site.aim.name if site.aim else ""
+    for index, axis in enumerate("xyz"):
+        columns[f"aim_{axis}_m"] = metres(site.aim.point_m[index] if site.aim else None)
+    columns["tolerance_m"] = metres(tolerance.position_m if tolerance else None)
+    columns["tolerance_deg"] = tolerance.angle_deg if tolerance else ""
+    return columns
+
+
+def mounting_csv(cell: Cell, cameras: Sequence[PlacedCamera], tolerances: Mapping[str, Tolerance] = {}) -> bytes:
     """Return the sheet, with an apostrophe before any text that a spreadsheet would run as a formula."""
     rows = mounting_rows(cell, cameras)
+    for row, camera in zip(rows, cameras, strict=True):
+        row |= _site_columns(site_of(cell, camera, str(row["mount"])), tolerances.get(camera.name))
     sheet = io.StringIO()
     writer = csv.writer(sheet)
     writer.writerow(rows[0].keys())
@@ -69,7 +91,7 @@ def _without_formula(value: str | float) -> str | float:
     return _FORMULA_START.sub(r"\1'", value) if isinstance(value, str) else value
 
 
-def _mounts_holding(cell: Cell, cameras: Sequence[PlacedCamera]) -> dict[str, str]:
+def mounts_holding(cell: Cell, cameras: Sequence[PlacedCamera]) -> dict[str, str]:
     """Return the name of the mount that each camera is on, by the camera's name.
 
     Where a camera could choose (`one_of`), the installer needs to know which mount was chosen.

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from camera_placement.analysis.installation.tolerances import tolerances_of
 from camera_placement.analysis.placement_analyser import PlacementAnalyser
 from camera_placement.errors import CameraPlacementError, InputError, OutputError
 from camera_placement.files.text_file import decode_text, read_bytes
@@ -22,10 +23,12 @@ from camera_placement.report.voxel_meshes import mesh_files
 
 RESULT_FILE = "result.json"
 REPORT_FILE = "report.html"
+SHEET_PAGE = "mounting.html"
 
+_SHEET_FILE = "cameras.csv"
 _FRAMES_FILE = "cameras.xacro"
 _MADE_FROM_RESULT = re.compile(
-    r"report\.html|cameras\.(csv|xacro)|camera_info/\w[\w.-]*\.yaml|meshes/\w+\.stl", re.ASCII
+    r"(report|mounting)\.html|cameras\.(csv|xacro)|camera_info/\w[\w.-]*\.yaml|meshes/\w+\.stl", re.ASCII
 )
 
 
@@ -52,6 +55,13 @@ def begin_outputs(result: Result, path: Path, on_warning: OnWarning | None) -> O
     return folder
 
 
+def remove_outputs(path: Path, on_warning: OnWarning | None) -> None:
+    """Take away an earlier result and the files that were made from it, as far as the user has not edited them."""
+    if path.is_dir():
+        folder = OutputFolder(path, (), on_warning)
+        folder.clear(re.compile(f"{re.escape(RESULT_FILE)}|{_MADE_FROM_RESULT.pattern}", re.ASCII))
+
+
 def _adopt_unlisted_result(folder: OutputFolder) -> None:
     """Recognise the result file of the first release, whose ledger lists only the files that were made from it."""
     if folder.lists(RESULT_FILE):
@@ -72,19 +82,27 @@ def _adopt_unlisted_result(folder: OutputFolder) -> None:
 def write_sheets(folder: OutputFolder, cell: Cell, result: Result) -> None:
     """Write the files that need no rendering."""
     cameras = result.cameras
-    files = {"cameras.csv": mounting_csv(cell, cameras), _FRAMES_FILE: cameras_xacro(result.frame, cameras)}
+    files = {_SHEET_FILE: mounting_csv(cell, cameras), _FRAMES_FILE: cameras_xacro(result.frame, cameras)}
     for stem, camera in zip(file_stems([camera.name for camera in cameras]), cameras, strict=True):
         files[f"camera_info/{stem}.yaml"] = camera_info_yaml(camera.name, cell.lens(camera.model))
     folder.write(files.items())
 
 
 def write_report(folder: OutputFolder, analyser: PlacementAnalyser, result: Result, sweep: Sweep | None = None) -> None:
-    """Write the report, with the curve of the sweep that chose the result."""
+    """Write the report, with the curve of the sweep that chose the result, and then the sheet to drill from."""
     with failing_alone(folder.path / REPORT_FILE):
         # Imported late: nothing else may wait for the plotting library, or depend on its being there.
         from camera_placement.report.page.document import report_html
 
         folder.write([(REPORT_FILE, report_html(analyser, result, sweep))])
+    with failing_alone(folder.path / SHEET_PAGE):
+        from camera_placement.report.page.drilling_sheet import sheet_html
+
+        simulator = analyser.simulator
+        tolerances = tolerances_of(simulator, result.cameras) if result.verdict and result.verdict.passed else {}
+        folder.write([(SHEET_PAGE, sheet_html(simulator, result, tolerances))])
+        if tolerances:
+            folder.write([(_SHEET_FILE, mounting_csv(simulator.cell, result.cameras, tolerances))])
 
 
 def write_meshes(folder: OutputFolder, analyser: PlacementAnalyser, result: Result) -> None:

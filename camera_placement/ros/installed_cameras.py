@@ -128,20 +128,21 @@ class InstalledCameras:
         ]
         try:
             for topic in topics:
-                subscriptions.append(subscribe(CameraInfo, topic, _keeper(infos, topic), self._qos_of(topic)))
+                qos = qos_of_camera_info(self._node, topic)
+                subscriptions.append(subscribe(CameraInfo, topic, _keeper(infos, topic), qos))
             yield infos, transforms
         finally:
             for subscription in subscriptions:
                 self._node.destroy_subscription(subscription)
 
-    def _qos_of(self, topic: str) -> QoSProfile:
-        """Most drivers repeat their calibration with every image. Some latch it once."""
-        profiles = [publisher.qos_profile for publisher in self._node.get_publishers_info_by_topic(topic)]
-        is_latched = any(
-            (profile.durability, profile.reliability) == (LATCHED.durability, LATCHED.reliability)
-            for profile in profiles
-        )
-        return LATCHED if is_latched else qos_profile_sensor_data
+
+def qos_of_camera_info(node: Node, topic: str) -> QoSProfile:
+    """Most drivers repeat their calibration with every image. Some latch it once."""
+    profiles = [publisher.qos_profile for publisher in node.get_publishers_info_by_topic(topic)]
+    is_latched = any(
+        (profile.durability, profile.reliability) == (LATCHED.durability, LATCHED.reliability) for profile in profiles
+    )
+    return LATCHED if is_latched else qos_profile_sensor_data
 
 
 def _keeper(infos: dict[str, CameraInfo], topic: str) -> Callable[[CameraInfo], None]:

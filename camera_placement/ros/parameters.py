@@ -25,6 +25,7 @@ SCENE_PARAMETERS = {
     "robot_description_topic": Parameter("", "A latched topic of plain URDF, in place of the cell file's."),
     "planning_scene_service": Parameter("", "MoveIt's get_planning_scene service, whose objects join the cell."),
     "planning_scene_timeout_s": Parameter(30.0, "How long loading waits for that service.", (0.1, 3600.0), live=True),
+    "camera_timeout_s": Parameter(5.0, "How long capture_frames waits for its topics.", (0.1, 3600.0), live=True),
     "max_recorded_messages": Parameter(1_000_000, "A recording of more messages is refused.", (2, 10**8), live=True),
 }
 

@@ -29,6 +29,7 @@ from camera_placement.ros.running import (
     log_failure,
     run_node,
 )
+from camera_placement.ros.verify_services import VerifyServices
 from camera_placement.srv import LoadCell, ResampleCell
 
 
@@ -62,6 +63,7 @@ class SceneNode(StoppableNode):
         self.create_service(LoadCell, "load_cell", self._load_cell)
         self.create_service(Trigger, "start_recording", self._start_recording)
         self.create_service(Trigger, "stop_recording", self._stop_recording)
+        VerifyServices(self, lambda: self._source, lambda: self._closing)
 
     def wind_down(self) -> bool:
         """End a recording, whose thread would otherwise read from a node that is gone."""

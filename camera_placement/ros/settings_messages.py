@@ -15,7 +15,7 @@ from rosidl_parser.definition import AbstractNestedType, BoundedSequence, Namesp
 import camera_placement.msg as msg
 from camera_placement.errors import InputError
 
-_BY_NAME = {"mounts", "keep_out"}
+_BY_NAME = {"mounts", "keep_out", "datums"}
 
 
 def settings_to_message(settings: Mapping[str, Any], message_type: Any) -> Any:

@@ -11,6 +11,7 @@ from camera_placement.config.programs import ProgramConfig
 from camera_placement.config.world import WorkCellConfig
 from camera_placement.errors import InputError, blame
 from camera_placement.files.read_context import ReadContext
+from camera_placement.scene.articulation import Articulation
 from camera_placement.scene.kinematics import KinematicTree
 from camera_placement.scene.mechanism import Mechanism
 from camera_placement.scene.meshes.store import MeshStore
@@ -87,7 +88,7 @@ def assemble_scene(
 
     scene = _scene_of_programs(programs, context) if programs else shared.scene()
     _note_idle_joints(tree, [*scene.moving_joints, *mechanism.held], context)
-    return scene
+    return replace(scene, articulation=Articulation(tree, mechanism.held, tuple(shapes)))
 
 
 def _people(configs: Sequence[PersonConfig], earlier: int, reader: AdditionReader) -> list[Person]:

@@ -5,12 +5,15 @@ from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
 from itertools import compress, product
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 from scipy.spatial.transform import Rotation
+
+if TYPE_CHECKING:
+    from camera_placement.scene.articulation import Articulation
 
 Rgba = tuple[float, float, float, float]
 
@@ -159,6 +162,7 @@ class Scene:
             It is NaN at the steps of an alternative program in which they follow none.
         program_by_step: The name of the program that each step belongs to, or nothing if there are no alternatives.
             Each program has its own clock, so `times_s` then starts again for each.
+        articulation: Poses the links anew. Only a scene that was read from files has it.
     """
 
     frame: str
@@ -169,6 +173,7 @@ class Scene:
     denser_motion: "Scene | None" = None
     robot_speeds_m_per_s: NDArray[np.float64] | None = None
     program_by_step: tuple[str, ...] = ()
+    articulation: "Articulation | None" = None
     _prepared: dict[object, tuple[object, Any]] = field(default_factory=dict, init=False, repr=False)
 
     def prepared(self, prepare: Callable[..., _Prepared], *arguments: object) -> _Prepared:
@@ -232,6 +237,7 @@ class Scene:
             self.articulated,
             denser,
             None if speeds is None or np.isnan(speeds).any() else speeds,
+            articulation=self.articulation,
         )
 
     def each_program(self) -> list["Scene"]:

@@ -122,10 +122,20 @@ def sweep_html(cell: Cell, sweep: Sweep, chosen_report: str) -> bytes:
     return template.render(_common(cell, sweep), data={"sweep": _curve(sweep)}, chosen_report=chosen_report).encode()
 
 
+def plain_html(template_name: str, cell: Cell, values: dict[str, Any]) -> bytes:
+    """A page of text and pictures, without any script."""
+    common = {"cell_name": _cell_name(cell), "style": _asset("report.css"), "scripts": [], "most_rows": _MOST_ROWS}
+    return _environment().get_template(template_name).render(common | values, cell=cell).encode()
+
+
+def _cell_name(cell: Cell) -> str:
+    return cell.inputs[0].name if cell.inputs else ""
+
+
 def _common(cell: Cell, sweep: Sweep | None, *scripts: str) -> dict[str, Any]:
     ours = "common.js", *(["sweep.js"] if sweep else []), *scripts
     return {
-        "cell_name": cell.inputs[0].name if cell.inputs else "",
+        "cell_name": _cell_name(cell),
         "sweep": sweep,
         "style": _asset("report.css"),
         "scripts": [Markup(get_plotlyjs()), *map(_asset, ours)],

@@ -1,17 +1,14 @@
 """Read joint motion from a rosbag2 recording, MCAP or SQLite."""
 
-import hashlib
 import heapq
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from camera_placement.errors import InputError, blame, unknown
 from camera_placement.files.read_context import ReadContext
 from camera_placement.scene.motion.free_joints import JointInTf
-from camera_placement.scene.motion.messages.bag_storage import find_bag_files, readable_storage, unpacked_message
+from camera_placement.scene.motion.messages.bag_messages import Bag, opened_bag
 from camera_placement.scene.motion.messages.joint_states import JointStateLog, State
 from camera_placement.scene.motion.messages.plans import PlanMessage, PlanPoint, recording_of_plans
 from camera_placement.scene.motion.messages.tf_log import TfLog
@@ -21,8 +18,6 @@ _STATE = "sensor_msgs/msg/JointState"
 _PLAN = "trajectory_msgs/msg/JointTrajectory"
 _TF = "tf2_msgs/msg/TFMessage"
 _MOST_FRAMES_LISTED = 8
-
-_Arrival = tuple[float, Any]  # When a message was recorded, in seconds, and the message.
 
 
 def read_bag(path: Path, topic: str | None, context: ReadContext, free_joints: Sequence[JointInTf] = ()) -> Recording:
@@ -34,71 +29,11 @@ def read_bag(path: Path, topic: str | None, context: ReadContext, free_joints: S
         context: Takes the notes, and the digest of the messages that were read.
         free_joints: The planar and floating joints to seek in TF.
     """
-    # Imported here because it takes a noticeable time, and most cells have no bag.
-    from rosbags.rosbag2 import Reader
-
-    try:
-        files = find_bag_files(path, context)
-        with ExitStack() as stack:
-            readers = []
-            for file in files.paths:
-                scratch = Path(stack.enter_context(TemporaryDirectory()))
-                readers.append(stack.enter_context(Reader(readable_storage(file, scratch, context))))
-            return _read_motion(_Bag(path, readers, files.declared_counts), topic, free_joints, context)
-    except InputError:
-        raise
-    except Exception as error:  # The storage plug-ins raise whatever a damaged file leads them into.
-        raise InputError(f"{path}: is not a readable rosbag2 ({type(error).__name__}: {error})") from error
+    with opened_bag(path, context) as bag:
+        return _read_motion(bag, topic, free_joints, context)
 
 
-class _Bag:
-    """The messages in all the files of a bag.
-
-    Attributes:
-        path: What messages call it.
-        digest: That of the messages that have been read. The rest may be gigabytes of images.
-    """
-
-    def __init__(self, path: Path, readers: Sequence[Any], declared_counts: dict[str, int]) -> None:
-        self.path = path
-        self.digest = hashlib.sha256()
-        self._readers = readers
-        self._declared_counts = declared_counts
-        self._connections = [each for reader in readers for each in reader.connections if each.msgcount]
-
-    def topics(self, *types: str) -> list[str]:
-        """Return the topics that have messages of some types."""
-        return list(dict.fromkeys(each.topic for each in self._connections if each.msgtype in types))
-
-    def count(self, topic: str) -> int:
-        """Return how many messages a topic is said to have."""
-        indexed = sum(each.msgcount for each in self._connections if each.topic == topic)
-        return max(indexed, self._declared_counts.get(topic, 0))
-
-    def messages(self, topic: str) -> Iterator[_Arrival]:
-        """Yield all of a topic's messages, or refuse the bag if some are lacking."""
-        from rosbags.typesys import Stores, get_typestore
-
-        # These types are the same in every ROS 2 release, so old bags need no definitions of their own.
-        types = get_typestore(Stores.ROS2_JAZZY)
-        count = 0
-        for reader in self._readers:
-            connections = [each for each in reader.connections if each.topic == topic and each.msgcount]
-            if not connections:  # The reader would take this to mean all topics.
-                continue
-            for connection, arrival_ns, stored in reader.messages(connections):
-                data = unpacked_message(bytes(stored))
-                count += 1
-                self.digest.update(b"%d %b" % (arrival_ns, data))
-                yield arrival_ns * 1e-9, types.deserialize_cdr(data, connection.msgtype)
-        if count < self.count(topic):
-            raise InputError(
-                f"{self.path}: is cut off: it declares {self.count(topic):,} messages and holds {count:,}; "
-                "to use those, name its storage file in place of its folder"
-            )
-
-
-def _read_motion(bag: _Bag, wanted: str | None, free_joints: Sequence[JointInTf], context: ReadContext) -> Recording:
+def _read_motion(bag: Bag, wanted: str | None, free_joints: Sequence[JointInTf], context: ReadContext) -> Recording:
     path = bag.path
     joint_topics = bag.topics(_STATE, _PLAN)
     named_tf = [topic for topic in bag.topics(_TF) if wanted and topic.lstrip("/") == wanted.lstrip("/")]
@@ -121,7 +56,7 @@ def _read_motion(bag: _Bag, wanted: str | None, free_joints: Sequence[JointInTf]
     return recording
 
 
-def _read_joint_topic(bag: _Bag, topic: str, free_joints: Sequence[JointInTf], context: ReadContext) -> Recording:
+def _read_joint_topic(bag: Bag, topic: str, free_joints: Sequence[JointInTf], context: ReadContext) -> Recording:
     if topic in bag.topics(_PLAN):
         if free_joints and bag.topics(_TF):
             context.note(f"{bag.path.name}: TF is not read beside plans; for that, add an entry with `topic: /tf`")
@@ -136,7 +71,7 @@ def _read_joint_topic(bag: _Bag, topic: str, free_joints: Sequence[JointInTf], c
     return _recording_of_states(bag.path, heapq.merge(states, in_tf, key=lambda state: state.arrival_s), context)
 
 
-def _states_in_tf(bag: _Bag, named: list[str], joints: Sequence[JointInTf], context: ReadContext) -> list[State]:
+def _states_in_tf(bag: Bag, named: list[str], joints: Sequence[JointInTf], context: ReadContext) -> list[State]:
     """Return the transforms of some joints in order of arrival, from the `named` TF topic or else from `/tf`."""
     topics = bag.topics(_TF)
     if not joints or not topics:
