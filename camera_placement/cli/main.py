@@ -105,7 +105,9 @@ def build_parser() -> argparse.ArgumentParser:
     demo = command("demo", "optimise the bundled cell", takes_cell=False)
     init = command("init", "write a commented cell file for a URDF", takes_cell=False)
     init.add_argument("urdf", metavar="URDF", help="a URDF or xacro file")
-    init.add_argument("surroundings", nargs="*", metavar="FILE", help="an SDF world, a STEP file, a mesh or a scan")
+    init.add_argument(
+        "surroundings", nargs="*", default=[], metavar="FILE", help="an SDF world, a STEP file, a mesh or a scan"
+    )
     init.add_argument(
         "--ignore", action="append", default=[], metavar="NAME", help="a link, model or part to leave out"
     )

@@ -6,7 +6,7 @@ from camera_placement.config.motion import TrajectoryConfig
 from camera_placement.config.people import PersonConfig
 from camera_placement.config.validation import Section
 from camera_placement.config.world import LooseMeshConfig
-from camera_placement.files.limits import MAX_ADDED_SHAPES, MAX_TIME_STEPS
+from camera_placement.files.limits import MAX_TIME_STEPS
 
 
 class ProgramConfig(Section):
@@ -14,9 +14,7 @@ class ProgramConfig(Section):
 
     trajectories: list[TrajectoryConfig] = Field([], description="Its joint motion.")
     people: list[PersonConfig] = Field([], description="Its people.")
-    meshes: list[LooseMeshConfig] = Field(
-        [], max_length=MAX_ADDED_SHAPES, description="Its products and pallets. They count as moving objects."
-    )
+    meshes: list[LooseMeshConfig] = Field([], description="Its products and pallets. They count as moving objects.")
     time_steps: int | None = Field(
         None, ge=1, le=MAX_TIME_STEPS, description="How many moments of it are simulated; else as `time_steps` says."
     )

@@ -9,7 +9,6 @@ from camera_placement.config.motion import Span
 from camera_placement.config.paths import PathPointConfig, in_order
 from camera_placement.config.units import LengthUnit
 from camera_placement.config.validation import KeyProblem, Name, Number, Section, Vector, choice
-from camera_placement.files.limits import MAX_ADDED_SHAPES
 
 _Geometry = Annotated[str, choice("geometry", ["auto", "collision", "visual"])]
 
@@ -97,7 +96,7 @@ class WorkCellConfig(Section):
     hollow: list[Name] = Field([], description="Links or meshes that are closed but full of air, such as a booth.")
     solid: list[Name] = Field([], description="Links or meshes that nobody can be inside, however large they are.")
     meshes: list[LooseMeshConfig] = Field(
-        [], max_length=MAX_ADDED_SHAPES, description="What to add to the URDF: boxes, CAD, scans, things that move."
+        [], description="What to add to the URDF: boxes, CAD, scans, things that move."
     )
     gltf_up: Annotated[str, choice("axis", ["y", "z"])] = Field(
         "z", description="The axis that is up in glTF files: `z` leaves them as they are, and `y` turns y onto z."

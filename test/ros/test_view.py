@@ -39,6 +39,8 @@ def test_the_markers_are_valid_and_the_layout_knows_them(running):
         "robot",
         "walls",
         "keep_out",
+        "objects",
+        "see_through",
         "hiding",
         "suspect",
     }
