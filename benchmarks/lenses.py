@@ -29,6 +29,7 @@ def _variants(pinhole: api.Lens, calibrations: list[Path]) -> dict[str, api.Lens
     segmentation = api.DepthSegmentation(0.02, 0.005, 4, 1)
     lenses["Pinhole with `segmentation`"] = replace(pinhole, sensor=api.Sensor(segmentation))
     lenses["Pinhole with `measures_depth`"] = replace(pinhole, sensor=api.Sensor(measures_depth=True))
+    lenses["Pinhole with `baseline`"] = replace(pinhole, baseline_m=0.05)
     return lenses
 
 

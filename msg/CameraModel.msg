@@ -10,3 +10,5 @@ Segmentation[<=1] segmentation      # empty for ideal subtraction
 bool measures_depth                 # also clear the space in front of a foreground surface
 float64 smallest_object             # end the range where a ball of this diameter could be missed
 float64[<=1] price                  # of one camera, in any currency; a sweep then finds the cheapest mix
+float64[<=1] baseline               # how far to the right a second imager is; 0 for none, empty for the preset's
+string outline                      # the part of the image with readings: rectangle, ellipse or hexagon

@@ -31,6 +31,8 @@ def lens_of_model(model: CameraModelConfig, folder: Path, context: ReadContext) 
         lens = _scaled(_lens_of_preset(model.preset), model)
         if model.range is None and lens.far_m == math.inf:
             context.note(f"the preset {model.preset} has no range, so it detects things at any depth: set `range`")
+        if unconfirmed := PRESETS[model.preset].unconfirmed:
+            context.note(f"the preset {model.preset} is not from its maker's own figures in its {unconfirmed}")
         return _with_range_and_sensor(lens, model)
     path = context.find(str(model.calibration), folder)
     calibrated = read_calibration(path, context, model.calibration_camera)
@@ -63,7 +65,7 @@ def _lens_of_preset(name: str) -> Lens:
     near_m, far_m = preset.range_m or (0, math.inf)
     fy_px = preset.height_px / 2 / math.tan(math.radians(preset.vertical_fov_deg) / 2)
     lens = Lens.ideal(preset.width_px, preset.height_px, preset.horizontal_fov_deg)
-    return replace(lens, fy_px=fy_px, near_m=near_m, far_m=far_m)
+    return replace(lens, fy_px=fy_px, near_m=near_m, far_m=far_m, baseline_m=preset.baseline_m, outline=preset.outline)
 
 
 def _scaled(lens: Lens, model: CameraModelConfig) -> Lens:
@@ -82,4 +84,8 @@ def _with_range_and_sensor(lens: Lens, model: CameraModelConfig) -> Lens:
         segmentation = DepthSegmentation(keys.threshold, keys.threshold_growth, keys.min_blob_px, keys.dilation_px)
     sensor = Sensor(segmentation, model.measures_depth, model.smallest_object or 0.0)
     near_m, far_m = model.range or (lens.near_m, lens.far_m)
-    return replace(lens, near_m=near_m, far_m=far_m, sensor=sensor, price=model.price)
+    baseline_m = lens.baseline_m if model.baseline is None else model.baseline
+    outline = model.outline or lens.outline
+    return replace(
+        lens, near_m=near_m, far_m=far_m, sensor=sensor, baseline_m=baseline_m, outline=outline, price=model.price
+    )

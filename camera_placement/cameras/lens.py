@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.cameras.distortion import Warp, check_coefficients, undistort, warp_of
-from camera_placement.cameras.sensor import Sensor
-from camera_placement.errors import InputError
+from camera_placement.cameras.sensor import Mask, Sensor
+from camera_placement.config.camera_models import LONGEST_BASELINE_M, OUTLINES
+from camera_placement.errors import InputError, unknown
 
 _USUAL_COEFFICIENT_COUNTS = {"plumb_bob": 5, "rational_polynomial": 8, "equidistant": 4}
 _BLIND_SAMPLES_PER_SIDE = 200
@@ -38,6 +39,10 @@ class Lens:
         distortion: The model's coefficients, in the order of CameraInfo's `d`. It may be empty.
         sensor: How the camera tells foreground from background.
         price: What one such camera costs, in any currency, or None. Only a sweep uses it.
+        baseline_m: How far to the right, along the optical x axis, a stereo camera's second imager is. There is a
+            reading only where both imagers see. It is negative for one on the left, and 0 for none.
+        outline: The part of the image that has readings, which touches all its sides: the whole `rectangle`, an
+            `ellipse`, or a `hexagon` with corners at the left and the right.
     """
 
     width_px: int
@@ -52,10 +57,12 @@ class Lens:
     distortion: tuple[float, ...] = ()
     sensor: Sensor = field(default_factory=Sensor)
     price: float | None = None
+    baseline_m: float = 0.0
+    outline: str = "rectangle"
 
     def __post_init__(self) -> None:
         # Messages bring arrays and NumPy scalars, which would spoil the hash or the kernels' types.
-        for name in ("fx_px", "fy_px", "cx_px", "cy_px", "near_m", "far_m"):
+        for name in ("fx_px", "fy_px", "cx_px", "cy_px", "near_m", "far_m", "baseline_m"):
             object.__setattr__(self, name, float(getattr(self, name)))
         object.__setattr__(self, "distortion", tuple(float(value) for value in self.distortion))
         object.__setattr__(self, "distortion_model", self.distortion_model or "plumb_bob")
@@ -71,6 +78,10 @@ class Lens:
             raise InputError(f"its principal point must be finite, not ({self.cx_px:g}, {self.cy_px:g})")
         if not 0 <= self.near_m < self.far_m:
             raise InputError(f"its range must have 0 <= near < far, not [{self.near_m:g}, {self.far_m:g}]")
+        if not abs(self.baseline_m) <= LONGEST_BASELINE_M:
+            raise InputError(f"its baseline must be at most {LONGEST_BASELINE_M} m long, not {self.baseline_m:g}")
+        if self.outline not in OUTLINES:
+            raise InputError(unknown("outline", self.outline, OUTLINES))
         check_coefficients(self.distortion_model, self.distortion)
 
     def __hash__(self) -> int:
@@ -134,6 +145,17 @@ class Lens:
             x, y = undistort(self.warp, np.asarray(pixels, float).T)
             return np.column_stack([x, y, np.where(np.isnan(x), np.nan, 1)])
         return np.column_stack([pixels, np.ones(len(pixels))]) @ np.linalg.inv(self.matrix).T
+
+    def beyond_outline(self) -> Mask:
+        """Return the (height, width) mask of the pixels that are not wholly within the `outline`."""
+        # Each pixel's outermost corner, from 0 in the image's middle to 1 at its sides.
+        across = (np.abs(2 * np.arange(self.width_px) + 1 - self.width_px) + 1) / self.width_px
+        down = (np.abs(2 * np.arange(self.height_px)[:, None] + 1 - self.height_px) + 1) / self.height_px
+        if self.outline == "ellipse":
+            return across**2 + down**2 > 1
+        if self.outline == "hexagon":
+            return across + down / 2 > 1
+        return np.zeros((self.height_px, self.width_px), bool)
 
     @property
     def distorted(self) -> bool:

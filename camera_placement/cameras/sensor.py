@@ -12,7 +12,7 @@ from scipy import ndimage
 from camera_placement.errors import InputError
 from camera_placement.files.limits import MAX_IMAGE_SIDE_PX
 
-Depths = NDArray[np.float32]  # (height, width) of optical z: infinite where there is nothing, NaN at a blind pixel
+Depths = NDArray[np.float32]  # (height, width) of optical z: infinite where there is nothing, NaN with no reading
 Mask = NDArray[np.bool_]
 Segmentation = Callable[[Depths, Depths], Mask]  # the static image and the present one, to the foreground
 

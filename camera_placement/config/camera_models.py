@@ -8,6 +8,9 @@ from camera_placement.config.presets import PRESETS
 from camera_placement.config.validation import KeyProblem, Name, Number, Section, choice, length
 from camera_placement.files.limits import MAX_IMAGE_SIDE_PX
 
+OUTLINES = ("rectangle", "ellipse", "hexagon")
+LONGEST_BASELINE_M = 2  # A longer one was surely given in millimetres or centimetres.
+
 
 class SegmentationConfig(Section):
     """Background subtraction as a real system does it."""
@@ -37,6 +40,15 @@ class CameraModelConfig(Section):
     )
     range: Annotated[tuple[Number, float], length(2)] | None = Field(
         None, description="Nearest and farthest depth at which things are detected; else the preset's, or any."
+    )
+    baseline: Number | None = Field(
+        None,
+        ge=-LONGEST_BASELINE_M,
+        le=LONGEST_BASELINE_M,
+        description="How far to the right a stereo camera's second imager is; else the preset's, or 0 for none.",
+    )
+    outline: Annotated[str, choice("outline", OUTLINES)] | None = Field(
+        None, description="The part of the image with readings: `rectangle`, `ellipse`, `hexagon`; else the preset's."
     )
     segmentation: SegmentationConfig | None = Field(None, description="Realistic segmentation; else it is ideal.")
     measures_depth: bool = Field(False, description="Also clear the space in front of a foreground surface.")

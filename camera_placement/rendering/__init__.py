@@ -9,6 +9,7 @@ Start reading at `packed_scene.py`, which is the way in. It uses the other files
 - Background subtraction (equation 6): `silhouette.py`, which finds contours with `contours.py` and draws them with
   `contour_lines.py`.
 
+`stereo.py` compares the depth images of a stereo camera's two imagers.
 `faces.py` and `boxes.py` hold the geometry that these share.
 
 All the files use the same notation:

@@ -133,7 +133,7 @@ def reach_image(lens: Lens, table: PixelTable | None) -> NDArray[np.float32] | N
 
     Returns:
         Inverse depths in 1 / m, of shape (height, width). They are 0 where sight has no such end, and infinite at a
-        blind pixel. The result is None if all would be 0.
+        pixel that is blind or beyond the lens's outline. The result is None if all would be 0.
     """
     image = np.zeros((lens.height_px, lens.width_px), np.float32)
 
@@ -145,10 +145,16 @@ def reach_image(lens: Lens, table: PixelTable | None) -> NDArray[np.float32] | N
             focal_px = _local_focal_lengths_px(lens.warp, table.pixels[:2].astype(float))
         image[:] = sensor.smallest_object_px / (sensor.smallest_object_m * focal_px)
 
-    if table is not None:
-        is_blind = np.isnan(table.pixels[0])
-        image[is_blind] = np.inf
+    image[unused_pixels(lens, table)] = np.inf
     return image if image.any() else None
+
+
+def unused_pixels(lens: Lens, table: PixelTable | None) -> NDArray[np.bool_]:
+    """Return the (height, width) mask of the pixels that never have a reading: blind, or beyond the lens's outline."""
+    unused = lens.beyond_outline()
+    if table is not None:
+        unused |= np.isnan(table.pixels[0])
+    return unused
 
 
 @inline

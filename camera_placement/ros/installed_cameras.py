@@ -188,7 +188,8 @@ def _lens(name: str, info: CameraInfo, template: api.Lens | None, context: ReadC
     lens = lenses_of_messages([msg.CameraModel(name=name, camera_info=info, width=simulated_px)], context)[name]
     if template is None:
         return lens
-    return replace(lens, near_m=template.near_m, far_m=template.far_m, sensor=template.sensor)
+    not_in_camera_info = ("near_m", "far_m", "sensor", "baseline_m", "outline")
+    return replace(lens, **{key: getattr(template, key) for key in not_in_camera_info})
 
 
 def _pose(lookup: Lookup) -> api.CameraPose:

@@ -39,7 +39,8 @@ def lens_to_message(name: str, lens: Lens) -> msg.CameraModel:
     """A camera model that gives this lens back."""
     sensor = lens.sensor
     settings = {"name": name, "measures_depth": sensor.measures_depth, "smallest_object": sensor.smallest_object_m}
-    message = settings_to_message(settings | {"range": (lens.near_m, lens.far_m), "price": lens.price}, msg.CameraModel)
+    settings |= {"range": (lens.near_m, lens.far_m), "baseline": lens.baseline_m, "outline": lens.outline}
+    message = settings_to_message(settings | {"price": lens.price}, msg.CameraModel)
     rule = sensor.segmentation
     if isinstance(rule, DepthSegmentation):
         keys = {"threshold": rule.threshold_m, "threshold_growth": rule.threshold_growth_per_m}

@@ -28,7 +28,9 @@ _LARGE_BLOCK_BYTES = 31 << 20
 class Observation:
     """What one camera sees at one time step.
 
-    Depth is optical z: infinite where there is nothing, and NaN at a pixel that the calibration gives no ray.
+    Depth is optical z: infinite where there is nothing, and NaN at a pixel without a reading. That is one that the
+    calibration gives no ray, one beyond the lens's outline, or one whose surface a second imager does not see.
+    A pixel that loses its reading to something that moves is foreground.
     """
 
     static_depth_m: NDArray[np.float32]  # (height, width): the structure alone
@@ -80,6 +82,4 @@ class Renderer:
         colours[layout.voxels(view.detectable)] = VoxelColour.CHANGED
         colours[layout.voxels(view.identical(step))] = VoxelColour.IDENTICAL
         foreground = pipeline.foreground[step // STEPS_PER_WORD].reshape(pipeline.static.shape) != 0
-        return Observation(
-            pipeline.depths_m(pipeline.static), pipeline.depths_m(pipeline.image_at(step)), foreground, colours
-        )
+        return Observation(pipeline.static_depths_m(), pipeline.depths_at_m(step), foreground, colours)

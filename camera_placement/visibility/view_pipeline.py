@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from camera_placement.cameras.lens import Lens
 from camera_placement.cameras.pose import CameraPose
-from camera_placement.cameras.sensor import Depths
+from camera_placement.cameras.sensor import Depths, Mask
 from camera_placement.errors import InputError
 from camera_placement.files.limits import MAX_IMAGE_SIDE_PX
 from camera_placement.rendering.faces import Image, Matrix
 from camera_placement.rendering.packed_scene import PackedScene, Raster
-from camera_placement.rendering.pixel_table import PixelTable, frustum_matrix, pixel_table, reach_image
+from camera_placement.rendering.pixel_table import PixelTable, frustum_matrix, pixel_table, reach_image, unused_pixels
 from camera_placement.rendering.silhouette import STEPS_PER_WORD
+from camera_placement.rendering.stereo import StereoPair
 from camera_placement.runtime.workers import Workers
 from camera_placement.visibility.colouring import colour_centres
 from camera_placement.visibility.view import BLOCK_VOXELS, Layout, Masks, View
@@ -39,6 +40,7 @@ class _Optics(NamedTuple):
     samples: PixelTable | None  # the same, or for conservative sampling that of the pixels' areas
     frustum: Matrix
     reach: Image | None
+    unused: Mask  # the pixels that never have a reading
 
 
 @lru_cache(maxsize=_LENSES_KEPT)
@@ -49,7 +51,8 @@ def _optics(lens: Lens, layout: Layout) -> _Optics:
     centres = pixel_table(lens, False) if lens.distorted else None
     samples = pixel_table(lens, layout.conservative) if lens.distorted else None
     reach = reach_image(lens, samples)
-    return _Optics(matrix, np.linalg.inv(matrix).astype(float), centres, samples, frustum_matrix(lens), reach)
+    inverse = np.linalg.inv(matrix).astype(float)
+    return _Optics(matrix, inverse, centres, samples, frustum_matrix(lens), reach, unused_pixels(lens, centres))
 
 
 class ViewPipeline:
@@ -65,11 +68,16 @@ class ViewPipeline:
         self._shares = shares
         self._optics = optics = _optics(lens, layout)
         self._optical_from_world, world_from_optical = pose.optical_transforms(_STAND_OFF_M)
-        maps = self._optical_from_world, world_from_optical
-        if optics.centres is None:
-            maps = optics.pixels_from_optical @ maps[0], maps[1] @ optics.optical_from_pixels
+        maps = _maps(optics, self._optical_from_world, world_from_optical)
         self._centres = Raster(*maps, optics.centres, areas=False)
         self._samples = Raster(*maps, optics.samples, areas=layout.conservative)
+        self._stereo = None
+        if lens.baseline_m:
+            world_from_second = world_from_optical.copy()
+            world_from_second[:3, 3] += lens.baseline_m * world_from_optical[:3, 0]
+            maps = _maps(optics, np.linalg.inv(world_from_second), world_from_second)
+            self._stereo = StereoPair(lens, Raster(*maps, optics.samples, areas=layout.conservative))
+        self._needs_depth_images = lens.sensor.needs_depth_images or self._stereo is not None
         self.static = self._limits = np.empty((lens.height_px, lens.width_px), np.float32)
         self.foreground = np.empty((layout.layers, self.static.size), np.uint16)  # bit t of a pixel is for step t
         self._fronts = (
@@ -79,7 +87,7 @@ class ViewPipeline:
     def view(self) -> View:
         """All stages."""
         # A segmentation reads the whole depth image, but silhouettes need no more than the camera's range.
-        self.draw_static(math.inf if self._lens.sensor.needs_depth_images else self._lens.far_m)
+        self.draw_static(math.inf if self._needs_depth_images else self._lens.far_m)
         self.subtract(np.arange(self._layout.scene_steps))
         return self.colour()
 
@@ -95,11 +103,14 @@ class ViewPipeline:
         if self._layout.conservative:
             self._limits = self.static.copy()
             self._scene.draw_static(self._samples, self._limits, range_m, blank=False)
+        if self._stereo is not None:
+            self._stereo.draw_static(self._scene, self._limits)
+            self._limits = np.where(self._stereo.static_holes, np.float32(np.inf), self._limits)
         self._limits = self._lens.sensor.clear_of(self._limits)
 
     def subtract(self, steps: NDArray[np.int64]) -> None:
         """The second stage, at some time steps."""
-        subtract = self._segment if self._lens.sensor.needs_depth_images else self._subtract
+        subtract = self._segment if self._needs_depth_images else self._subtract
         shares = min(self._shares, len(steps))
         if shares > 1:
             words = [np.empty_like(self.foreground) for _ in range(shares)]
@@ -120,18 +131,21 @@ class ViewPipeline:
         pieces = self._workers.run([partial(self._colour_rows, sight, masks, own) for own in rows])
         return View(*masks, np.concatenate([p.blocks for p in pieces]), np.concatenate([p.words for p in pieces]))
 
-    def image_at(self, step: int) -> Image:
-        """The inverse depths of everything at a time step, once the first stage has run."""
-        image = self.static.copy()
-        self._scene.draw_dynamic(step, self._samples, image)
-        return image
+    def static_depths_m(self) -> Depths:
+        """The depth image of the structure alone, once the first stage has run."""
+        return self._depths_m(self.static, None if self._stereo is None else self._stereo.static_holes)
 
-    def depths_m(self, image: Image) -> Depths:
-        """An inverse depth image as depths."""
+    def depths_at_m(self, step: int) -> Depths:
+        """The depth image of everything at one of the scene's time steps, once the first stage has run."""
+        *_, (_, image, holes) = self._images(np.array([step]))
+        return self._depths_m(image, holes)
+
+    def _depths_m(self, image: Image, holes: Mask | None) -> Depths:
         with np.errstate(divide="ignore"):
             depths_m = np.reciprocal(image)
-        if self._centres.table is not None:
-            depths_m[np.isnan(self._centres.table.pixels[0])] = np.nan
+        depths_m[self._optics.unused] = np.nan
+        if holes is not None:
+            depths_m[holes] = np.nan
         return depths_m
 
     def _sight(self) -> ColouringInput:
@@ -175,28 +189,48 @@ class ViewPipeline:
     def _segment(self, steps: NDArray[np.int64], words: NDArray[np.uint16]) -> None:
         """Fill in the foreground's words from whole depth images, as the sensor segments them."""
         sensor = self._lens.sensor
-        static_m = self.depths_m(self.static)
+        static_m = self.static_depths_m()
         static_m.flags.writeable = False  # A user's function gets it at every step.
         words[:] = 0
-        for step, image in self._images(steps):
-            mask = sensor.foreground(static_m, self.depths_m(image))
-            words[step // STEPS_PER_WORD, np.flatnonzero(mask)] |= np.uint16(1 << step % STEPS_PER_WORD)
+        for step, image, holes in self._images(steps):
+            mask = sensor.foreground(static_m, self._depths_m(image, holes))
             if self._fronts is not None:
                 self._fronts[step][mask] = sensor.fronts(image, mask)
+            if holes is not None:  # A pixel without a reading shows no space to be free.
+                mask = mask | (holes & ~np.isnan(static_m))
+                if self._fronts is not None:
+                    self._fronts[step][holes] = np.inf
+            words[step // STEPS_PER_WORD, np.flatnonzero(mask)] |= np.uint16(1 << step % STEPS_PER_WORD)
 
-    def _images(self, scene_steps: NDArray[np.int64]) -> Iterator[tuple[int, Image]]:
-        """Yield each of the layout's steps that shows one of the scene's, with its image. The image may be reused."""
-        if not self._layout.empty_steps:
-            yield from ((step, self.image_at(step)) for step in scene_steps.tolist())
-            return
+    def _images(self, scene_steps: NDArray[np.int64]) -> Iterator[tuple[int, Image, Mask | None]]:
+        """Yield each of the layout's steps that shows one of the scene's, with its image and a stereo camera's holes.
 
-        machines, people = self._scene.machines_and_people()
+        The image may be reused.
+        """
+        # What is added to the image in turn, and the first of the layout's steps that shows the result.
+        additions = [(self._scene, 0)]
+        if self._layout.empty_steps:
+            machines, people = self._scene.machines_and_people()
+            additions = [(machines, self._layout.first_empty_step), (people, 0)]
+
+        stereo = self._stereo
         for step in scene_steps.tolist():
             image = self.static.copy()
-            machines.draw_dynamic(step, self._samples, image)
-            yield self._layout.first_empty_step + step, image
-            people.draw_dynamic(step, self._samples, image)
-            yield step, image
+            second_image = None if stereo is None else stereo.second_static.copy()
+            for moving, first_step in additions:
+                moving.draw_dynamic(step, self._samples, image)
+                holes = None
+                if stereo is not None and second_image is not None:
+                    moving.draw_dynamic(step, stereo.second, second_image)
+                    holes = stereo.holes(image, second_image)
+                yield first_step + step, image, holes
+
+
+def _maps(optics: _Optics, optical_from_world: Matrix, world_from_optical: Matrix) -> tuple[Matrix, Matrix]:
+    """Return the projection of a `Raster`, and its inverse."""
+    if optics.centres is not None:
+        return optical_from_world, world_from_optical
+    return optics.pixels_from_optical @ optical_from_world, world_from_optical @ optics.optical_from_pixels
 
 
 def _check_memory(layout: Layout, lens: Lens) -> None:

@@ -108,12 +108,31 @@ def test_real_calibrations(tmp_path, folder, blind):
 
 @pytest.mark.parametrize("name", PRESETS)
 def test_presets_have_their_published_angles(tmp_path, name):
-    preset, (lens, notes) = PRESETS[name], load(tmp_path, preset=name.upper(), width=320)
+    preset, (lens, notes) = PRESETS[name], load(tmp_path, preset=name.upper(), width=PRESETS[name].width_px // 4)
     corner = lens.rays(np.array([[lens.width_px - 0.5, lens.height_px - 0.5]]))[0, :2]
     assert 2 * np.degrees(np.arctan(corner)) == pytest.approx([preset.horizontal_fov_deg, preset.vertical_fov_deg])
     assert ("set `range`" in notes) == (lens.far_m == np.inf)
     assert load(tmp_path, preset=name, range=[1, 2])[0].far_m == 2
     assert preset.source in (REPOSITORY / "docs/cameras.md").read_text()
+
+
+def test_a_baseline_and_an_outline_are_the_presets_unless_given(tmp_path):
+    def readings(**keys):
+        lens, _ = load(tmp_path, **keys)
+        return lens.baseline_m, lens.outline
+
+    assert readings(preset="realsense_d455", width=160) == (0.095, "rectangle")
+    assert readings(preset="realsense_d455", baseline=0) == (0, "rectangle")
+    assert readings(preset="azure_kinect_wfov") == (0, "ellipse")
+    assert readings(preset="oak_d") == (0, "rectangle")
+    assert readings(preset="oak_d", baseline=-0.075, outline="Hexagon") == (-0.075, "hexagon")
+    with pytest.raises(InputError, match="baseline"):
+        readings(preset="oak_d", baseline=75)  # in millimetres
+
+
+def test_a_preset_says_which_figures_are_not_the_makers(tmp_path):
+    assert "own figures in its nearest depth" in load(tmp_path, preset="ifm_o3r222")[1]
+    assert "own figures" not in load(tmp_path, preset="azure_kinect_nfov")[1]
 
 
 def test_a_preset_excludes_another_lens(tmp_path):

@@ -56,6 +56,7 @@ def test_a_cell_keeps_its_warnings_about_a_robot_that_stands_still(tmp_path):
     [
         {"near_m": 0.3},
         {"price": 0.0},
+        {"baseline_m": -0.05, "outline": "hexagon"},
         {"distortion": (-0.1, 0.01, 0.001, 0.002, 0)},
         {"distortion_model": "equidistant", "distortion": (0, 0, 0, 0), "far_m": 5},
         {"sensor": Sensor(DepthSegmentation())},
@@ -65,6 +66,12 @@ def test_a_cell_keeps_its_warnings_about_a_robot_that_stands_still(tmp_path):
 def test_a_lens_crosses_unchanged(fields):
     lens = replace(Lens(64, 48, 40.1, 42.3, 30.1, 23.7), **fields)
     assert lenses_of_messages([lens_to_message("m", lens)], ReadContext()) == {"m": lens}
+
+
+@pytest.mark.parametrize(("baseline", "expected_m"), [([], 0.05), ([0.0], 0), ([0.1], 0.1)])
+def test_a_message_keeps_or_replaces_a_presets_baseline(baseline, expected_m):
+    model = msg.CameraModel(name="m", preset="realsense_d435", baseline=baseline)
+    assert lenses_of_messages([model], ReadContext())["m"].baseline_m == expected_m
 
 
 def test_a_cell_that_would_change_on_the_way_is_refused():

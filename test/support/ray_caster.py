@@ -61,3 +61,21 @@ def colours(cell, camera, step):
 def colour_stack(cell, cameras):
     """Indexed [camera, step, x, y, z]."""
     return np.array([[colours(cell, camera, step) for step in range(cell.scene.time_steps)] for camera in cameras])
+
+
+def stereo_holes(cell, camera, step=None):
+    """The pixels whose surface is hidden from the second imager, or outside its image. With no step, nothing moves."""
+    lens, axes = cell.lenses[camera.model], optical_axes(camera)
+    triangles = triangles_of(cell.scene, False)
+    if step is not None:
+        triangles = np.concatenate([triangles, triangles_of(cell.scene, True, step)])
+    rays = pixel_rays(lens)
+    depths = np.minimum(cast(np.array(camera.position), rays @ axes, triangles), 1e6)[:, None]
+    second = np.array([lens.baseline_m, 0, 0])
+    hidden = cast(camera.position + second @ axes, (rays * depths - second) @ axes, triangles) < 1 - 1e-7
+
+    x, y, z = (rays * np.minimum(depths, lens.far_m) - second).T
+    u, v = project(lens, x / z, y / z)
+    in_image = (abs(u + 0.5 - lens.width_px / 2) <= lens.width_px / 2) & (np.hypot(x, y) <= z * fold_radius(lens))
+    in_image &= abs(v + 0.5 - lens.height_px / 2) <= lens.height_px / 2
+    return (hidden | ~in_image).reshape(lens.height_px, lens.width_px)

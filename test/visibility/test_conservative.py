@@ -68,6 +68,7 @@ def treacherous_cell(seed, lens):
         cameras.append(camera(position, pan_deg, tilt_deg, rng.uniform(-180, 180), f"camera_{index}"))
     shape = [int(count) for count in rng.integers(8, [150, 60, 40])]
     lens = replace(lens.scaled_to(int(rng.choice([12, 24, 48, 160]))), near_m=0, sensor=SENSORS[seed % 6 % 4])
+    lens = replace(lens, baseline_m=0.1 if seed % 5 == 4 else 0)
     return cell_of(parts, lens, {"min": [-1.5, -1.5, 0], "max": [1.5, 1.5, 1.5], "shape": shape}), cameras
 
 

@@ -22,7 +22,7 @@ def _row(model: str, lens: Lens) -> dict[str, str]:
         "Field of view": _field_of_view(lens),
         "Pixels simulated": f"{lens.width_px} by {lens.height_px}",
         "Range": _range(lens),
-        "Detection": _detection(lens.sensor),
+        "Detection": "; ".join([_detection(lens.sensor), *_reading_phrases(lens)]),
     }
 
 
@@ -52,6 +52,15 @@ def _detection(sensor: Sensor) -> str:
     if sensor.smallest_object_m > 0:
         phrases.append(f"only as far as it resolves {sensor.smallest_object_m:g} m")
     return "; ".join(phrases)
+
+
+def _reading_phrases(lens: Lens) -> list[str]:
+    phrases = []
+    if lens.baseline_m:
+        phrases.append(f"only where both imagers see, {abs(lens.baseline_m):g} m apart")
+    if lens.outline != "rectangle":
+        phrases.append(f"only within the image's {lens.outline}")
+    return phrases
 
 
 def _threshold_phrases(segmentation: DepthSegmentation) -> list[str]:
