@@ -7,6 +7,7 @@
     robot_description_topic: ""
     planning_scene_service: ""
     planning_scene_timeout_s: 30.0
+    camera_timeout_s: 5.0
     max_recorded_messages: 1000000
 /**/optimizer_node:
   ros__parameters:

@@ -31,7 +31,8 @@ def is_runnable(language, text):
 
 
 def cell_snippets(page):
-    return [text for language, text in blocks(page) if language == "yaml" and "ros__parameters" not in text]
+    snippets = [text for language, text in blocks(page) if language == "yaml"]
+    return [text for text in snippets if "ros__parameters" not in text and "\nframes:" not in text]
 
 
 def test_the_key_reference_matches_the_schema():

@@ -21,6 +21,7 @@ MOUNTS = {
     "roof": {"box": {"min": [-2, -2, 2.5], "max": [2, 2, 2.5]}},
     "rail": {"line": [[-2, -1, 2.5], [1, -1, 2.5], [1, 3, 2.5]]},
     "panel": {"polygon": [[1, -1, 2], [1, 1, 2], [1, 1, 3], [1, -1, 3]]},
+    "hook": {"point": [0, 1, 2.5]},
     "beam": {"surface": {"link": "beam"}},
 }
 
@@ -45,6 +46,7 @@ def cell(tmp_path):
             "0.800 m towards -x, 1.500 m towards +y",
         ),
         ("rail", [1, 0.25, 2.5], "point 2 of rail", "1.250 m along it, towards +y"),
+        ("hook", [0, 1, 2.5], "hook", "exactly there"),
         ("rail", [-2, -1, 2.5], "the start of rail", "exactly there"),
         ("panel", [1, 0.7, 2.9], "corner 3 of panel", "0.300 m towards -y, 0.100 m down"),
         (

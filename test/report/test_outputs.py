@@ -27,7 +27,7 @@ from camera_placement.report.camera_info import camera_info_yaml, file_stems
 from camera_placement.report.mounting_sheet import mounting_csv
 from camera_placement.scene.sources.urdf.xacro_expansion import expand_xacro
 
-SHEETS = {"result.json", "report.html", "cameras.csv", "cameras.xacro"}
+SHEETS = {"result.json", "report.html", "mounting.html", "cameras.csv", "cameras.xacro"}
 
 
 def placed(name, angles_deg=(30, 40, 5), position_m=(1, -2, 2.6)):
@@ -49,7 +49,8 @@ def cell(tmp_path):
 
 def test_the_sheet_has_position_height_and_angles(cell):
     cell = cell.changed(volume={"min": [-2, -2, -0.8], "max": [2, 2, 2], "voxel_size": 0.2})
-    assert mounting_csv(cell, [placed("top_1", (-120, 35.5, 10))]).decode().splitlines() == [
+    lines = mounting_csv(cell, [placed("top_1", (-120, 35.5, 10))]).decode().splitlines()
+    assert [",".join(line.split(",")[:12]) for line in lines] == [
         "name,model,mount,x_m,y_m,z_m,height_m,volume_bottom_z_m,pan_deg,tilt_deg,roll_deg,frame",
         "top_1,wide,ceiling,1.0,-2.0,2.6,3.4,-0.8,-120.0,35.5,10.0,world",
     ]
@@ -209,7 +210,10 @@ def test_a_failed_report_loses_nothing_and_leaves_no_old_one(cell, tmp_path, mon
     printed, error = capsys.readouterr()
     assert "report.html: was not made, but the result is saved: ModuleNotFoundError" in error
     assert json.loads(printed) == json.loads((out / "result.json").read_text())
-    assert files_in(out) == SHEETS - {"report.html"} | {"camera_info/top_1.yaml", "camera_info/top_2.yaml"}
+    assert files_in(out) == SHEETS - {"report.html", "mounting.html"} | {
+        "camera_info/top_1.yaml",
+        "camera_info/top_2.yaml",
+    }
 
 
 def test_a_result_is_not_drawn_in_another_cell(cell, tmp_path):

@@ -108,8 +108,8 @@ def test_a_sweep_writes_its_curve_whether_or_not_it_chooses(tmp_path, max_hull_m
     cell = api.load_cell(write_cell(tmp_path, **TASK, sweep={"max_count": 2, "runs": 1, "max_hull_m3": max_hull_m3}))
     found = api.sweep(cell, folder=tmp_path / "out", workers=1)
     pages = sorted((tmp_path / "out").rglob("*.html"))
-    assert [page.name for page in pages] == ["report.html"] * (max_hull_m3 > 1) + ["sweep.html"]
-    for page in (html.fromstring(path.read_bytes()) for path in pages):
+    assert [page.name for page in pages] == ["mounting.html", "report.html"] * (max_hull_m3 > 1) + ["sweep.html"]
+    for page in (html.fromstring(path.read_bytes()) for path in pages if path.name != "mounting.html"):
         assert found.verdict.replace("m3", "m³") in words(page.get_element_by_id("sweep"))
         points = json.loads(page.get_element_by_id("data").text)["sweep"]["points"]
         assert [point["best"]["hull_m3"] for point in points] == [point.best.hull_m3 for point in found.points]

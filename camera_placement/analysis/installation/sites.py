@@ -88,6 +88,8 @@ def from_datum(cell: Cell, point_m: _Array) -> Reference | None:
 
 
 def _from_mount(cell: Cell, name: str, mount: MountConfig, position_m: _Array) -> Reference:
+    if mount.point is not None:
+        return _in_box(name, np.array([mount.point, mount.point]), np.eye(4), position_m)
     if mount.line is not None:
         return _along_line(name, np.array(mount.line), position_m)
     if mount.polygon is not None:
