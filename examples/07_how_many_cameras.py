@@ -10,6 +10,7 @@ cell = api.load_cell(api.bundled_cell_file()).changed(
     solver={"max_evaluations": 20},
 )
 
+# The sweep stops at its answer. Add "whole_curve": True to the sweep's settings to try every count.
 # Each finished run is kept in the folder, so a second call does only the runs that are missing.
 # Without `workers`, the runs are shared among all the processor's cores.
 found = api.sweep(cell, folder="sweep", workers=1)

@@ -131,7 +131,7 @@ def optimize(arguments: Namespace) -> bool:
 
 
 def sweep(arguments: Namespace) -> bool:
-    """Find the fewest cameras that meet a target, and save the curve."""
+    """Find the fewest or cheapest cameras that meet a target, and save the curve."""
     cell, _ = _load(arguments)
     given = {key: value for key, value in vars(arguments).items() if value is not None}
     solver_keys = {"solver": "name", "max_evaluations": "max_evaluations", "max_seconds": "max_seconds", "seed": "seed"}

@@ -126,9 +126,15 @@ def build_parser() -> argparse.ArgumentParser:
     verify.add_argument("--output", type=Path, metavar="DIR", help="write the findings and their pictures here")
     verify.add_argument("--threads", type=int, metavar="N", help="default: all cores")
     optimize = command("optimize", "place the cell's free cameras")
-    sweep = command("sweep", "find the fewest cameras that meet a target")
+    sweep = command("sweep", "find the fewest or cheapest cameras that meet a target")
     for flag, parse, metavar, meaning in _SWEEP_FLAGS:
         sweep.add_argument(flag, type=parse, metavar=metavar, help=meaning)
+    sweep.add_argument("--models", nargs="+", metavar="NAME", help="the models to mix; default: all with a price")
+    sweep.add_argument(
+        "--whole-curve",
+        action=argparse.BooleanOptionalAction,
+        help="go on after the answer, and try every count; default: only without requirements and prices",
+    )
     for single in (demo, optimize):
         single.add_argument("--runs", type=int, default=1, metavar="N", help="keep the best of this many seeds")
     for search, folder in ((demo, "results"), (optimize, "results"), (sweep, "sweep")):

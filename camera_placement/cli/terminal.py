@@ -15,6 +15,7 @@ from camera_placement.analysis.placement_warnings import describe_hiding_place
 from camera_placement.api import Progress, Result, Sweep, SweepProgress
 from camera_placement.errors import printable
 from camera_placement.model.separation import Separation, Verdict
+from camera_placement.model.sweep_result import SweepPoint, price_text
 from camera_placement.report.figures import crowding, figure_rows, key_figures, objective_unit, speed_cost
 
 _MOST_PLACES = 5
@@ -148,11 +149,14 @@ def _show_separation(separation: Separation) -> None:
 @contextmanager
 def sweep_progress_bar() -> Iterator[Callable[[SweepProgress], None]]:
     """A bar that follows a sweep's runs."""
+    is_first = True
     with _bar() as show:
 
         def update(progress: SweepProgress) -> None:
-            if 0 < progress.runs_reused == progress.runs_done:
+            nonlocal is_first
+            if is_first and progress.runs_reused:
                 say(f"Resuming: {progress.runs_reused} of {progress.runs_total} runs are already done")
+            is_first = False
             show(progress.runs_done / progress.runs_total, f"{progress.runs_done} of {progress.runs_total} runs")
 
         yield update
@@ -163,24 +167,28 @@ def show_sweep(sweep: Sweep) -> None:
     if sweep.result:
         show_result(sweep.result)
         _console().print()
-    headings = ["cameras", f"of '{printable(sweep.camera)}'", "free space seen (%)", "hull (m3)", "best seed"]
-    rows = [
-        [
-            str(point.total_cameras),
-            str(point.count),
-            # Towards the worse side, so that a near miss does not read as the target.
-            _fixed(math.floor(round(point.best.covered_share * 1e4, 8)) / 100, 2),
-            _fixed(math.ceil(round(point.best.hull_m3 * 1e3, 8)) / 1e3, 3),
-            str(point.best.seed),
-            f"{sum(run.meets_target for run in point.runs)} of {len(point.runs)}"
-            if sweep.target
-            else str(len(point.runs)),
-        ]
-        for point in sweep.points
-    ]
-    _table([*headings, "runs on target" if sweep.target else "runs"], rows, text_columns=0)
+    rows = [_sweep_row(sweep, point) for point in sweep.points]
+    if rows:
+        _table(list(rows[0]), [list(row.values()) for row in rows], text_columns=0)
     for line in [*(f"Skipped count {each.count}: {each.reason}" for each in sweep.skipped), sweep.verdict]:
         _console().print(printable(line), soft_wrap=True)
+
+
+def _sweep_row(sweep: Sweep, point: SweepPoint) -> dict[str, str]:
+    """Return a point's cells, by their headings."""
+    row = {"cameras": str(point.total_cameras), f"of '{printable(sweep.camera)}'": str(point.count)}
+    if point.price is not None:
+        row["models"] = point.mix
+        row["price"] = price_text(point.price)
+    # Rounded towards the worse side, so that a near miss does not read as the target.
+    row["free space seen (%)"] = _fixed(math.floor(round(point.best.covered_share * 1e4, 8)) / 100, 2)
+    row["hull (m3)"] = _fixed(math.ceil(round(point.best.hull_m3 * 1e3, 8)) / 1e3, 3)
+    row["best seed"] = str(point.best.seed)
+    if sweep.target:
+        row["runs on target"] = f"{sum(run.meets_target for run in point.runs)} of {len(point.runs)}"
+    else:
+        row["runs"] = str(len(point.runs))
+    return row
 
 
 @contextmanager

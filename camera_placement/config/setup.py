@@ -29,7 +29,7 @@ class Setup(Section):
     solver: SolverConfig = Field(SolverConfig(), description="How to search, and for how long.")
     analysis: AnalysisConfig = Field(AnalysisConfig(), description="What the analysis of a result assumes.")
     requirements: RequirementsConfig = Field(RequirementsConfig(), description="What a placement must meet to pass.")
-    sweep: SweepConfig = Field(SweepConfig(), description="How `sweep` looks for the fewest cameras.")
+    sweep: SweepConfig = Field(SweepConfig(), description="How `sweep` looks for the fewest or cheapest cameras.")
 
     def check_models(self, models: Collection[str]) -> None:
         """Refuse a camera whose model is not one of `models`."""
@@ -41,6 +41,9 @@ class Setup(Section):
                 raise KeyProblem(
                     ("objective", "error_rates", index, "model"), unknown("camera model", rates.model, models)
                 )
+        for index, model in enumerate(self.sweep.models):
+            if model not in models:
+                raise KeyProblem(("sweep", "models", index), unknown("camera model", model, models))
 
     def check_links(self, static: Collection[str], moving: Collection[str]) -> None:
         """Refuse a mount on anything but the structure, given the names of its structure and its moving links."""

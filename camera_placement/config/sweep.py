@@ -9,7 +9,7 @@ DEFAULT_MAX_COUNT = 8
 
 
 class SweepConfig(Section):
-    """Which numbers of cameras a sweep tries, and what a placement must reach."""
+    """Which numbers and models of cameras a sweep tries, and what a placement must reach."""
 
     camera: Name | None = Field(
         None, description="The entry of `cameras` whose `count` is varied; needed if several could be meant."
@@ -26,6 +26,10 @@ class SweepConfig(Section):
         None, description="Target: the share of the weighted free space that is covered, such as 0.99."
     )
     max_hull_m3: Positive | None = Field(None, description="Target: the largest `hull_m3`.")
+    models: list[Name] = Field([], description="The models that the varied cameras may be; else all with a `price`.")
+    whole_curve: bool | None = Field(
+        None, description="Whether to go on after the answer; else only if there are no requirements and no prices."
+    )
 
     @model_validator(mode="after")
     def _usable(self) -> "SweepConfig":
@@ -33,4 +37,7 @@ class SweepConfig(Section):
             raise KeyProblem(("max_count",), f"is {self.max_count}, below min_count's {self.min_count}")
         if self.min_covered_share and self.min_covered_share > 1:
             raise KeyProblem(("min_covered_share",), f"is {self.min_covered_share:g}, above 1; write 99% as 0.99")
+        for index, model in enumerate(self.models):
+            if model in self.models[:index]:
+                raise KeyProblem(("models", index), f"'{model}' is listed twice")
         return self

@@ -148,8 +148,9 @@ def sweep(
     cancel: threading.Event | None = None,
     on_warning: Callable[[str], object] | None = None,
 ) -> Sweep:
-    """Optimise at each count of cameras with several seeds, and name the fewest cameras that meet a target.
+    """Find the fewest cameras that meet a target or, if their models have prices, the cheapest mix of models.
 
+    Each count or mix that is tried is optimised with several seeds.
     The counts, the target and the budgets are the cell's. Set them with `cell.changed(sweep=..., solver=...)`.
 
     Args:
@@ -164,7 +165,7 @@ def sweep(
         on_warning: Called with a warning for each file or earlier choice in `folder` that is renamed or left alone.
 
     Returns:
-        The runs at each count, and the chosen placement if one meets the target.
+        The runs of each count or mix that was tried, and the chosen placement if one meets the target.
 
     Raises:
         InputError: The sweep's settings do not fit the cell, or the task does not fit in memory.
@@ -175,15 +176,15 @@ def sweep(
     resources = Resources(threads, workers, scheduler)
     plan = plan_sweep(cell)
     cancel = cancel or threading.Event()
-    largest_cell = plan.cells[max(plan.cells)]
-    check_memory(largest_cell, threads, searching=scheduler is None)
+    for largest_cell in plan.largest_cells():
+        check_memory(largest_cell, threads, searching=scheduler is None)
 
     run_folder = None if folder is None else RunFolder(Path(folder))
     found = run_sweep(plan, resources, run_folder, on_progress, cancel)
 
     analyser = None
     if found.chosen and found.result:
-        chosen_cell = plan.cells[found.chosen.count]
+        chosen_cell = plan.cell_at(found.chosen)
         analyser = PlacementAnalyser(Simulator(chosen_cell, threads))
         result = _with_origin(found.result, cell)
         if not cancel.is_set():

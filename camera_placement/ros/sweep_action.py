@@ -47,7 +47,7 @@ class SweepAction(GoalServer):
         reply.sweep_file = printable(str(output / SWEEP_FILE)) if output else ""
         notes += [f"skipped count {each.count}: {each.reason}" for each in found.skipped]
         if found.chosen and found.result:
-            chosen = replace(loaded, cell=plan.cells[found.chosen.count])
+            chosen = replace(loaded, cell=plan.cell_at(found.chosen))
             notes += self._show(chosen, found.result.cameras, found.result)
         reply.notes = notes
         return reply
@@ -68,7 +68,7 @@ class SweepAction(GoalServer):
 
         def work() -> tuple[SweepPlan, api.Sweep, list[str]]:
             plan = api.plan_sweep(cell)
-            self._refuse_collisions(replace(loaded, cell=plan.cells[max(plan.cells)]))
+            self._refuse_collisions(replace(loaded, cell=plan.largest_cells()[0]))
             notes = checked_notes(self._node, cell, loaded.logged)
             return plan, api.sweep(cell, folder=output, threads=self._threads, on_progress=report, cancel=cancel), notes
 
@@ -91,11 +91,15 @@ def _reply(found: api.Sweep, frame_id: str) -> SweepCameras.Result:
         message=printable(found.verdict),
         frame_id=frame_id,
         fewest_cameras=found.fewest_cameras or 0,
+        price=[] if found.price is None else [found.price],
         chosen=score_to_message(found.result, frame_id) if found.result else no_score(),
         points=[
             msg.SweepPoint(
                 count=point.count,
                 total_cameras=point.total_cameras,
+                models=list(point.models),
+                model_counts=list(point.models.values()),
+                price=[] if point.price is None else [point.price],
                 cameras=cameras_to_messages(point.best.cameras),
                 **point.best.model_dump(exclude={"cameras"}),
             )

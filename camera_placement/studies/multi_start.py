@@ -2,13 +2,14 @@
 
 import threading
 from collections.abc import Callable, Sequence
+from contextlib import closing
 
 from camera_placement.errors import InputError
 from camera_placement.files.limits import MAX_RUNS
 from camera_placement.model.cell import Cell
 from camera_placement.model.result import PlacedCamera, Result, SeedValue
 from camera_placement.solvers.optimisation import Progress
-from camera_placement.studies.execution.dispatch import Resources, run_jobs
+from camera_placement.studies.execution.dispatch import Dispatcher, Resources
 from camera_placement.studies.execution.run import Run, SearchJob, perform, seeded_setups
 
 _CANCEL_GRACE_S = 10
@@ -40,7 +41,8 @@ def best_of_runs(
             evaluations = sum(each.result.solver.evaluations for each in done.values() if each.result.solver)
             on_progress(Progress(evaluations, len(done) / runs, best().objective.value, best().cameras))
 
-    run_jobs(cell, jobs, resources, note, cancel, _CANCEL_GRACE_S)
+    with closing(Dispatcher(cell, resources, cancel)) as dispatcher:
+        dispatcher.run(jobs, note, _CANCEL_GRACE_S)
     if not done:  # Cancelled before any worker had a placement. A cancelled search still scores its start.
         note(0, perform(cell, jobs[0], resources.threads, cancel))
     result = best()

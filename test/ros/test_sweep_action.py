@@ -37,6 +37,16 @@ def test_a_sweep_is_the_librarys_and_resumes_and_can_be_cancelled(system, tmp_pa
     assert math.isnan(result.chosen.metrics.hull_m3)
     assert [file.stat().st_ino for file in saved] == list(saved.values()) != []
 
+    lens = TASK["camera_models"]["wide"] | {"horizontal_fov_deg": 80.0}
+    models = [msg.CameraModel(name="wide", price=[3.0], **lens), msg.CameraModel(name="cheap", price=[2.0], **lens)]
+    settings = msg.SweepSettings(min_covered_share=0.1, runs=1, max_count=2, whole_curve=[False])
+    result = system.finish(system.send_sweep(sweep=settings, camera_models=models).get_result_async()).result
+    assert (list(result.price), [camera.model for camera in result.chosen.cameras]) == ([2.0], ["cheap"])
+    assert [(p.models, list(p.model_counts), list(p.price)) for p in result.points] == [
+        (["wide"], [1], [3.0]),
+        (["cheap"], [1], [2.0]),
+    ]
+
     status, result = run(camera="tp")
     assert (status, result.success) == (GoalStatus.STATUS_ABORTED, False)
     assert "did you mean 'top'" in result.message

@@ -153,6 +153,8 @@ def test_a_cluster_finds_what_this_machine_does(cell, cluster, tmp_path, monkeyp
         with distributed.get_task_stream(client) as stream:
             assert api.sweep(cell, scheduler=cluster.address) == api.sweep(cell, workers=1)
         assert sorted(task["key"].split("-")[0] for task in stream.data) == ["run"] * 6 + ["scene"]
+        in_batches = cell.changed(sweep={"min_covered_share": 0.01, "whole_curve": False})
+        assert api.sweep(in_batches, scheduler=cluster.address).points == api.sweep(in_batches, workers=1).points
 
         there, here = api.optimize(cell, runs=3, scheduler=cluster.address), api.optimize(cell, runs=3, workers=1)
         assert (there.cameras, there.solver.runs) == (here.cameras, here.solver.runs)

@@ -54,15 +54,16 @@ def test_a_corridor_needs_the_cameras_that_its_length_says(tmp_path, overlap, sh
     assert ("No placement found with up to 4" in found.verdict) == (fewest is None) == (found.result is None)
 
 
-def test_each_run_is_a_plain_optimisation_and_the_choice_has_its_analysis(cell, tmp_path):
+def test_a_curves_runs_are_plain_optimisations_and_the_choice_has_its_analysis(cell, tmp_path):
     plain = {
         (count, seed): api.optimize(cell.changed(cameras=[TOP | {"count": count}]), seed=seed)
         for count in (1, 2)
         for seed in (5, 6)
     }
     best = min(plain[2, 5], plain[2, 6], key=lambda result: result.metrics.hull_m3)
+    curve = sweep(cell.changed(solver={"seed": 5}), tmp_path / "out")
     found = sweep(cell.changed(solver={"seed": 5}), tmp_path / "out", max_hull_m3=best.metrics.hull_m3)
-    assert {(p.count, r.seed): (r.cameras, r.hull_m3, r.covered_share) for p in found.points for r in p.runs} == {
+    assert {(p.count, r.seed): (r.cameras, r.hull_m3, r.covered_share) for p in curve.points for r in p.runs} == {
         place: (each.cameras, each.metrics.hull_m3, each.analysis.covered_share) for place, each in plain.items()
     }
     saved = api.load_result(tmp_path / "out/chosen/result.json")
@@ -116,6 +117,8 @@ def test_a_count_that_the_mount_has_no_room_for_is_skipped(cell):
         ([TOP, DOOR], {"max_count": 64}, "limit of 64"),
         ([TOP], {"min_covered_share": 99}, "write 99% as 0.99"),
         ([TOP], {"runs": 0}, "sweep.runs"),
+        ([TOP], {"models": ["wid"]}, r"sweep.models\[0\].*did you mean 'wide'"),
+        ([TOP], {"models": ["wide", "wide"]}, "listed twice"),
     ],
 )
 def test_bad_settings_are_named(cell, cameras, settings, message):

@@ -18,7 +18,7 @@ from camera_placement.analysis.placement_analyser import PlacementAnalyser
 from camera_placement.errors import InputError
 from camera_placement.model.cell import Cell
 from camera_placement.model.result import PlacedCamera, Result
-from camera_placement.model.sweep_result import Sweep
+from camera_placement.model.sweep_result import Sweep, price_text
 from camera_placement.placement.search_space import SearchSpace
 from camera_placement.report.figures import (
     crowding,
@@ -148,8 +148,9 @@ def _curve(sweep: Sweep) -> dict[str, Any]:
         figures = {key: [getattr(run, key) for run in point.runs] for key in ("covered_share", "hull_m3")}
         ranges = {key: (min(values), max(values)) for key, values in figures.items()}
         best = point.best.model_dump(include=set(figures))
-        points.append({"total_cameras": point.total_cameras, "best": best, "ranges": ranges})
-    return sweep.model_dump(include={"target", "fewest_cameras"}) | {"points": points}
+        labels = {"mix": point.mix, "is_chosen": point is sweep.chosen, "best": best, "ranges": ranges}
+        points.append(point.model_dump(include={"total_cameras", "price"}) | labels)
+    return sweep.model_dump(include={"target", "models"}) | {"points": points}
 
 
 def _charts(result: Result) -> dict[str, Any]:
@@ -183,7 +184,8 @@ def _environment() -> Environment:
     )
     environment.filters["fixed"] = _fixed
     environment.filters |= {
-        each.__name__: each for each in (figure_rows, hiding_distance, key_figures, seen_percent, speed_cost)
+        each.__name__: each
+        for each in (figure_rows, hiding_distance, key_figures, price_text, seen_percent, speed_cost)
     }
     return environment
 

@@ -46,6 +46,7 @@ class ClusterPool:
             raise InputError(f"scheduler: '{address}' is no address like tcp://HOST:8786: {error}") from error
         self._name = secrets.token_hex(8)  # Sets these tasks and their cancel event apart from other users'.
         self._tasks: list[Any] = []  # Dask drops a task that nothing refers to.
+        self._scene: Any = None  # the task that holds the cell
         self._checked_s = time.monotonic()
         self._had_workers_s = self._checked_s
 
@@ -54,10 +55,12 @@ class ClusterPool:
         # As a task, the scene stays with the scheduler. Scattered data would be lost with the workers that hold it.
         with self._explained(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            scene = self._client.submit(bytes, self._packed_cell, key=f"scene-{self._name}")
+            if self._scene is None:
+                self._scene = self._client.submit(bytes, self._packed_cell, key=f"scene-{self._name}")
             futures: list[Future[Run | None]] = [Future() for _ in jobs]
-            for index, (job, future) in enumerate(zip(jobs, futures, strict=True)):
-                arguments = (scene, pickle.dumps(job), self._threads, source_digest(), self._name)
+            for job, future in zip(jobs, futures, strict=True):
+                index = len(self._tasks)  # It counts on over all batches, as Dask takes equal keys for one task.
+                arguments = (self._scene, pickle.dumps(job), self._threads, source_digest(), self._name)
                 task = self._client.submit(_work, *arguments, key=f"run-{self._name}-{index}", priority=-index)
                 task.add_done_callback(partial(self._deliver, job, future))
                 self._tasks.append(task)

@@ -1,6 +1,5 @@
 """Decide where jobs run, and collect them as they finish."""
 
-import contextlib
 import math
 import threading
 import time
@@ -53,37 +52,43 @@ class _Pool(Protocol):
     def close(self) -> None: ...
 
 
-def run_jobs(
-    cell: Cell,
-    jobs: Sequence[SearchJob],
-    resources: Resources,
-    on_run: Callable[[int, Run], None],
-    cancel: threading.Event,
-    grace_s: float = 0.0,
-) -> None:
-    """Run searches, and report each as it finishes.
+class Dispatcher:
+    """Runs batches of searches in one scene. Its workers start with the first batch, and stay until `close`.
 
     Args:
         cell: The cell whose scene all jobs share.
-        jobs: The searches, in the order in which they start.
-        resources: Where they run.
-        on_run: Called in this thread with a job's index and its run.
+        resources: Where the jobs run.
         cancel: Set this to stop. Jobs that have not begun are dropped.
-        grace_s: How long running jobs then have to hand in their best placements so far.
     """
-    if not jobs or cancel.is_set():
-        return
-    pool = _pool(cell, jobs, resources)
-    if pool is None:
-        for index, job in enumerate(jobs):
-            if not cancel.is_set():
-                on_run(index, perform(cell, job, resources.threads, cancel))
-        return
-    with contextlib.closing(pool):
+
+    def __init__(self, cell: Cell, resources: Resources, cancel: threading.Event) -> None:
+        self._cell = cell
+        self._resources = resources
+        self._cancel = cancel
+        self._pool: _Pool | None = None
+        self._workers = 0  # of a local pool
+
+    def run(self, jobs: Sequence[SearchJob], on_run: Callable[[int, Run], None], grace_s: float = 0.0) -> None:
+        """Run searches, and report each as it finishes.
+
+        Args:
+            jobs: The searches, in the order in which they start.
+            on_run: Called in this thread with a job's index and its run.
+            grace_s: How long running jobs have, after a cancel, to hand in their best placements so far.
+        """
+        if not jobs or self._cancel.is_set():
+            return
+        pool = self._pool_for(jobs)
+        if pool is None:
+            for index, job in enumerate(jobs):
+                if not self._cancel.is_set():
+                    on_run(index, perform(self._cell, job, self._resources.threads, self._cancel))
+            return
+
         pending = {future: index for index, future in enumerate(pool.submit(jobs))}
         deadline_s = math.inf
         while pending and time.monotonic() < deadline_s:
-            if not cancel.is_set():
+            if not self._cancel.is_set():
                 pool.check()
             elif deadline_s == math.inf:
                 pool.cancel()
@@ -96,24 +101,39 @@ def run_jobs(
                 if run is not None:
                     on_run(index, run)
 
+    def close(self) -> None:
+        """End the local workers, or leave the cluster."""
+        if self._pool is not None:
+            self._pool.close()
+            self._pool = None
 
-def _pool(cell: Cell, jobs: Sequence[SearchJob], resources: Resources) -> _Pool | None:
-    """Return the pool that the resources ask for, or None if this process is the only worker."""
-    if resources.scheduler is not None:
-        try:
-            from camera_placement.studies.execution.cluster import ClusterPool
-        except ImportError as error:
-            raise InputError(f"scheduler: needs Dask ({error}); install the extra `camera_placement[dask]`") from error
-        return ClusterPool(packed(cell), resources.scheduler, resources.threads or 1)
-    threads = Workers(resources.threads).threads
-    workers = min(len(jobs), resources.workers or _workers_that_fit(cell, jobs, threads))
-    if workers <= 1:
-        return None
-    return LocalPool(packed(cell), workers, threads_each=max(1, threads // workers))
+    def _pool_for(self, jobs: Sequence[SearchJob]) -> _Pool | None:
+        """Return the pool that the resources ask for, or None if this process is the only worker."""
+        resources = self._resources
+        if resources.scheduler is not None:
+            self._pool = self._pool or _cluster_pool(self._cell, resources.scheduler, resources.threads or 1)
+            return self._pool
+
+        threads = Workers(resources.threads).threads
+        workers = min(len(jobs), resources.workers or _workers_that_fit(self._cell, jobs, threads))
+        if workers != self._workers:  # The threads must be divided anew.
+            self.close()
+            self._workers = workers
+        if workers > 1 and self._pool is None:
+            self._pool = LocalPool(packed(self._cell), workers, threads_each=max(1, threads // workers))
+        return self._pool
+
+
+def _cluster_pool(cell: Cell, scheduler: str, threads_each: int) -> _Pool:
+    try:
+        from camera_placement.studies.execution.cluster import ClusterPool
+    except ImportError as error:
+        raise InputError(f"scheduler: needs Dask ({error}); install the extra `camera_placement[dask]`") from error
+    return ClusterPool(packed(cell), scheduler, threads_each)
 
 
 def _workers_that_fit(cell: Cell, jobs: Sequence[SearchJob], threads: int) -> int:
-    """Return one worker for each thread, or as many as memory holds of the job with the most cameras."""
-    largest = max((job.setup for job in jobs), key=lambda setup: sum(len(entry.names) for entry in setup.cameras))
-    each_bytes = sum(estimate_bytes(replace(cell, setup=largest), 1, searching=True).values())
+    """Return one worker for each thread, or as many as memory holds of the largest job."""
+    setups = {repr(job.setup.cameras): job.setup for job in jobs}.values()  # Seeds make no difference.
+    each_bytes = max(sum(estimate_bytes(replace(cell, setup=setup), 1, searching=True).values()) for setup in setups)
     return int(max(1, min(threads, available_bytes() / each_bytes)))

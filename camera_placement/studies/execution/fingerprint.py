@@ -31,7 +31,11 @@ def world_digest(cell: Cell) -> str:
 
 
 def job_key(world: str, job: SearchJob) -> str:
-    """Names a job in the world of that digest. The sweep's range and target change no run, so they are left out."""
+    """Names a job in the world of that digest.
+
+    The sweep's settings and the job's neighbour are left out. They change only where a search begins, and a run is
+    still good for a sweep that would have begun it elsewhere.
+    """
     setup = job.setup.model_dump(exclude={"sweep"})
     return hashlib.sha256(ascii((world, setup, job.starts, job.wants_share)).encode()).hexdigest()[:32]
 

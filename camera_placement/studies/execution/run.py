@@ -14,17 +14,26 @@ from camera_placement.errors import InputError, blame_memory
 from camera_placement.model.cell import Cell
 from camera_placement.model.result import PlacedCamera, Result
 from camera_placement.solvers.optimisation import optimise
+from camera_placement.studies.execution.neighbour import Neighbour
 from camera_placement.visibility.memory import check_memory
 from camera_placement.visibility.simulator import Simulator
 
 
 @dataclass(frozen=True)
 class SearchJob:
-    """A search to do in a cell's scene. It holds no geometry."""
+    """A search to do in a cell's scene. It holds no geometry.
+
+    Attributes:
+        setup: The cameras, the objective and the solver.
+        starts: Placements to begin at.
+        wants_share: Whether the run should have its covered share.
+        neighbour: Gives the start, in place of `starts`.
+    """
 
     setup: Setup
     starts: Sequence[Sequence[PlacedCamera]] = ()
     wants_share: bool = False
+    neighbour: Neighbour | None = None
 
     def __str__(self) -> str:
         cameras = sum(len(entry.names) for entry in self.setup.cameras)
@@ -69,7 +78,8 @@ def perform(cell: Cell, job: SearchJob, threads: int | None, cancel: threading.E
     with blame_memory(job):
         check_memory(cell, threads, searching=True)
         simulator = Simulator(cell, threads)
-        result = optimise(simulator, job.starts, cancel=cancel)
+        starts = job.starts if job.neighbour is None else [job.neighbour.start(simulator)]
+        result = optimise(simulator, starts, cancel=cancel)
         if cancel.is_set():
             return Run(result=result)
 

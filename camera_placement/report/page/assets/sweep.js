@@ -1,27 +1,45 @@
-// A sweep's figures against the number of cameras.
+// A sweep's figures against the number of cameras or, if several models were mixed, against the price.
 "use strict";
 {
-  const { points, target, fewest_cameras } = data.sweep;
-  const counts = points.map((point) => point.total_cameras);
+  const { points, target, models } = data.sweep;
+  const byPrice = models.length > 1;
+  const place = (point) => (byPrice ? point.price : point.total_cameras);
+  const places = points.map(place);
+  const first = Math.min(...places);
+  const last = Math.max(...places);
 
-  function draw(id, key, factor, limit, title) {
+  // A line through the best runs, in a band that holds all runs.
+  function countTraces(key, factor) {
     const spread = (pick) => points.map((point) => factor * pick(...point.ranges[key]));
-    const edge = (pick) => ({ x: counts, y: spread(pick), mode: "lines", line: { width: 0 }, hoverinfo: "skip", showlegend: false });
-    const best = points.map((point) => factor * point.best[key]);
-    const traces = [
+    const edge = (pick) => ({ x: places, y: spread(pick), mode: "lines", line: { width: 0 }, hoverinfo: "skip", showlegend: false });
+    return [
       edge(Math.min),
       { ...edge(Math.max), fill: "tonexty", fillcolor: `${colour("accent")}28`, name: "All runs", showlegend: true },
-      { ...curve(counts, best), name: "Best run" },
+      { ...curve(places, points.map((point) => factor * point.best[key])), name: "Best run" },
     ];
+  }
+
+  // Mixes of a similar price may have nothing in common, so no line joins them.
+  function mixTraces(key, factor) {
+    const y = points.map((point) => factor * point.best[key]);
+    const text = points.map((point) => asText(point.mix));
+    return [{ x: places, y, text, mode: "markers", marker: { size: 7, color: colour("accent") }, name: "Best run of a mix" }];
+  }
+
+  function draw(id, key, factor, limit, title) {
+    const traces = (byPrice ? mixTraces : countTraces)(key, factor);
     if (limit != null) {
+      const margin = byPrice ? 0.03 * last : 0.3;
       const line = { color: colour("blind"), dash: "dash", width: 1.5 };
-      traces.push({ x: [counts[0] - 0.3, counts.at(-1) + 0.3], y: [factor * limit, factor * limit], mode: "lines", line, name: "Target", hoverinfo: "skip" });
+      traces.push({ x: [first - margin, last + margin], y: [factor * limit, factor * limit], mode: "lines", line, name: "Target", hoverinfo: "skip" });
     }
-    if (fewest_cameras !== null) {
+    const chosen = points.find((point) => point.is_chosen);
+    if (chosen) {
       const marker = { size: 14, symbol: "circle-open", color: colour("ink"), line: { width: 2 } };
-      traces.push({ x: [fewest_cameras], y: [best[counts.indexOf(fewest_cameras)]], mode: "markers", marker, name: "Chosen", hoverinfo: "skip" });
+      traces.push({ x: [place(chosen)], y: [factor * chosen.best[key]], mode: "markers", marker, name: "Chosen", hoverinfo: "skip" });
     }
-    chart(id, traces, chartAxis("Cameras", { dtick: Math.ceil((counts.at(-1) - counts[0] + 1) / 12) || 1 }), chartAxis(title));
+    const axis = byPrice ? chartAxis("Price") : chartAxis("Cameras", { dtick: Math.ceil((last - first + 1) / 12) });
+    chart(id, traces, axis, chartAxis(title));
   }
 
   draw("sweep-seen", "covered_share", 100, target?.min_covered_share, "Free space seen (%)");
