@@ -6,7 +6,7 @@ from camera_placement import api
 # Add requirements={"cameras_lost": 1} if they must still be met when any one camera fails.
 cell = api.load_cell(api.bundled_cell_file()).changed(
     objective={"kind": "coverage"},
-    sweep={"min_count": 2, "max_count": 4, "runs": 1},
+    sweep={"min_count": 2, "max_count": 6, "runs": 1},
     solver={"max_evaluations": 20},
 )
 

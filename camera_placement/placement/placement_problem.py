@@ -22,7 +22,7 @@ from camera_placement.placement.view_cache import ViewCache
 from camera_placement.runtime.workers import Task
 from camera_placement.visibility.renderer import Camera
 from camera_placement.visibility.simulator import Simulator
-from camera_placement.visibility.view import View
+from camera_placement.visibility.view import Masks, View
 
 Choice = tuple[int, Variables]  # a kind of free camera, and values for its variables
 SampledViewTask = Task[tuple[View, SampledView]]
@@ -70,6 +70,7 @@ class PlacementProblem(Problem):
         ]
 
         self._cache = ViewCache(self._renderer, self.objective.layout, len(spaces))
+        self._ever_detectable = np.zeros(self.objective.layout.blocks, np.uint16)
         # A bound method here would make a cycle, and keep the cached views alive long after the search.
         self._camera_of = lru_cache(maxsize=4096)(partial(_camera_of, cell, self._space_of_kind))
         self._models = [space.model for space in (*fixed_spaces, *free_spaces)]
@@ -158,7 +159,24 @@ class PlacementProblem(Problem):
         view, sampled_view = self._renderer.workers.result(task, later)
         (camera,) = self._cameras([choice])
         self._cache.put(camera, view)
+        self._ever_detectable |= view.detectable
         return sampled_view
+
+    def cached_sample(self, choice: Choice) -> SampledView | None:
+        """Return the sample of a view, or None if that would have to be rendered."""
+        view = self._cache.peek(*self._cameras([choice]))
+        return None if view is None else self.sampled_objective.sample(view)
+
+    def gaps(self, x: Variables) -> Masks:
+        """Return the voxels that count, and that some view has had, but that too few cameras detect at a point."""
+        views = [*self._fixed_views, *self._cache.views(self._cameras(self.choices(x)))]
+        return self._ever_detectable & self.objective.uncovered(views)
+
+    def move_probes(self, voxels: Masks) -> SampledView:
+        """Do `SampledObjective.move_probes`. No view may be on order."""
+        moved_bits = self.sampled_objective.move_probes(voxels)
+        self.__dict__.pop("fixed_levels", None)
+        return moved_bits
 
     @cached_property
     def sampled_objective(self) -> SampledObjective:

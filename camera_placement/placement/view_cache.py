@@ -42,6 +42,10 @@ class ViewCache:
             self._views.move_to_end(camera)
         return view
 
+    def peek(self, camera: Camera) -> View | None:
+        """A view that is kept, which does not count as used."""
+        return self._views.get(camera)
+
     def put(self, camera: Camera, view: View) -> None:
         """Keep a view."""
         if not self.get(camera):

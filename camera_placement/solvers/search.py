@@ -65,17 +65,16 @@ class Search:
     def evaluate(self, x: Variables) -> float:
         """The cost at `x`, once it is moved into the unit box and meets the constraints."""
         x = self.problem.repaired(np.where(np.isnan(x), 0.5, x).clip(0.0, 1.0))
-        price = self.problem.price(x)
-        self._free_in_a_row = 0 if price else self._free_in_a_row + 1
-        if self._free_in_a_row > _MAX_FREE_IN_A_ROW:
-            raise SearchOver("converged")
-        self.spend(price)
+        self.spend(self.problem.price(x))
         cost = self.problem.cost(x)
         self.record(x, cost)
         return cost
 
     def spend(self, price: float) -> None:
         """Take `price` evaluations from the budget, or end the search."""
+        self._free_in_a_row = 0 if price else self._free_in_a_row + 1
+        if self._free_in_a_row > _MAX_FREE_IN_A_ROW:
+            raise SearchOver("converged")
         if self.history:
             if self._cancel.is_set():
                 raise SearchOver("cancelled")

@@ -25,7 +25,7 @@ from camera_placement.scene.scene import Role, Scene
 from camera_placement.visibility.importance import Importance, importance_of
 from camera_placement.visibility.overlap import count_bits, count_identical, count_levels
 from camera_placement.visibility.separation.gauge import SeparationGauge
-from camera_placement.visibility.view import Layout, View
+from camera_placement.visibility.view import Layout, Masks, View
 from camera_placement.visibility.weighing import (
     Overlaps,
     Weights,
@@ -162,6 +162,14 @@ class Objective:
         """Return the share of the weighted free space that enough cameras can detect, given `count_levels`."""
         uncovered = uncovered_weight(levels, self.free_weights, self.overlaps())
         return max(1 - uncovered / self._free_weight, 0.0) if self._free_weight else 1.0
+
+    def uncovered(self, views: Sequence[View]) -> Masks:
+        """Return the voxels that have a weight, but that fewer cameras detect than their overlap asks for."""
+        uncovered = np.zeros(self.layout.blocks, np.uint16)
+        for overlap, level in enumerate(count_levels(views, self.layout, self.highest_overlap), start=1):
+            need_it = (self.overlaps() == overlap) & (self.weights > 0)
+            uncovered |= np.packbits(need_it, bitorder="little").view(np.uint16) & ~level.detectable
+        return uncovered
 
     @cached_property
     def _free_weight(self) -> float:

@@ -13,7 +13,7 @@ import rclpy
 from ament_index_python.packages import get_package_prefix
 from camera_placement.action import OptimizePlacement, SweepCameras
 from camera_placement.srv import ScorePlacement
-from rcl_interfaces.srv import SetParameters
+from rcl_interfaces.srv import ListParameters, SetParameters
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
@@ -112,8 +112,20 @@ class System:
 
     def _send(self, client, goal, feedback):
         self.wait(client.server_is_ready)
+        self._wait_until_known()
         note = None if feedback is None else lambda message: feedback.append(message.feedback)
         return self.finish(client.send_goal_async(goal, note))
+
+    def _wait_until_known(self):
+        """A server drops its answer to a client that it has not yet discovered. It discovers them in their order."""
+        latest = self.node.create_client(ListParameters, "optimizer_node/list_parameters")
+        self.wait(latest.service_is_ready)
+        for _ in range(10):
+            answer = latest.call_async(ListParameters.Request())
+            self.executor.spin_until_future_complete(answer, timeout_sec=2)
+            if answer.done():
+                break
+        self.node.destroy_client(latest)
 
     def run(self, feedback=None, **fields):
         """The status and result of a goal."""

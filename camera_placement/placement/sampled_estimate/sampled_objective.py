@@ -21,12 +21,17 @@ from camera_placement.placement.sampled_estimate.sampled_view import (
     add_to_levels,
     pick_probes,
     sample_view,
+    unpacked,
 )
 from camera_placement.placement.sampled_estimate.separation_probes import SeparationProbes
-from camera_placement.placement.sampled_estimate.vacancy import PARTS, SampledTerm, Vacancy
+from camera_placement.placement.sampled_estimate.vacancy import PARTS, Emphasis, SampledTerm, Vacancy
 from camera_placement.placement.sampled_estimate.volume_probes import volume_probes
 from camera_placement.visibility.objective import Objective
-from camera_placement.visibility.view import Layout, View
+from camera_placement.visibility.view import Layout, Masks, View
+
+_MOST_MOVED_PROBES = 1024  # at a time
+_MOVING_STRIDE = 7919  # A prime, so that the probes that are moved away come from all over the volume.
+_FIRST_PROBES_BITS = np.uint64(0x0001_0001_0001_0001)  # in a word
 
 
 class SampledObjective:
@@ -35,6 +40,7 @@ class SampledObjective:
     Attributes:
         words: The length of a sampled view.
         is_only_a_guide: Whether the estimates only rise and fall with the cost, rather than come near to it.
+        is_coverage: Whether all probes ask only what is detectable.
         has_ghosts: Whether any probes price the ghosts of `separation_probes`.
         cost_unseen: The estimated cost without any camera, which `Vacancy` leaves out of its estimates.
     """
@@ -43,6 +49,7 @@ class SampledObjective:
         """Draw the probes for an objective, and for the limits of the requirements that the search must meet."""
         runs = list(_probe_runs(objective, limits)) or [_worthless_run()]
         self.is_only_a_guide = bool(limits) or bool(objective.layout.empty_steps)
+        self.is_coverage = not objective.layout.empty_steps and all((run.steps == AT_ANY_STEP).all() for run in runs)
         self.has_ghosts = any(run.prices_ghosts for run in runs)
         self.words = 0
         self._words_of_runs: list[tuple[ProbeRun, slice]] = []
@@ -58,11 +65,33 @@ class SampledObjective:
             self._words_of_runs.append((run, own_words))
         self.weigh_ghosts(1.0)
 
-        all_voxels = np.concatenate([run.first_voxels for run in runs])
-        all_steps = np.concatenate([run.steps for run in runs])
-        self._places = ProbePlaces.of(all_voxels, all_steps, np.concatenate(word_places))
-        voxels_by_word = all_voxels.reshape(-1, PROBES_PER_WORD)[np.argsort(self._places.words)]
-        self._points_m = _middles_m(voxels_by_word.ravel(), objective.layout)
+        self._layout = objective.layout
+        self._first_voxels = np.concatenate([run.first_voxels for run in runs])
+        self._steps = np.concatenate([run.steps for run in runs])
+        self._word_places = np.concatenate(word_places)
+        self._moved_count = 0
+        self._place_probes()
+
+    def _place_probes(self) -> None:
+        self._places = ProbePlaces.of(self._first_voxels, self._steps, self._word_places)
+        voxels_by_word = self._first_voxels.reshape(-1, PROBES_PER_WORD)[np.argsort(self._word_places)]
+        self._points_m = _middles_m(voxels_by_word.ravel(), self._layout)
+
+    def move_probes(self, voxels: Masks) -> SampledView:
+        """Move probes of coverage to those of some voxels that have none, and return the bits whose meaning changed."""
+        wanted = np.unique(np.flatnonzero(unpacked(voxels)) // PROBE_VOXELS) * PROBE_VOXELS
+        lacking = wanted[~np.isin(wanted, self._first_voxels)]
+        lacking = lacking[:: len(lacking) // _MOST_MOVED_PROBES + 1]
+
+        moved_bits = np.zeros(self.words, np.uint64)
+        if len(lacking):
+            probes = (self._moved_count + np.arange(len(lacking))) * _MOVING_STRIDE % len(self._first_voxels)
+            self._moved_count += len(lacking)
+            self._first_voxels[probes] = lacking
+            self._place_probes()
+            words, lanes = np.divmod(probes, PROBES_PER_WORD)
+            np.bitwise_or.at(moved_bits, self._word_places[words], _FIRST_PROBES_BITS << lanes.astype(np.uint64))
+        return moved_bits
 
     def weigh_ghosts(self, factor: float) -> None:
         """Set how much ghosts count beside the other probes. Earlier estimates then no longer compare."""
@@ -89,12 +118,17 @@ class SampledObjective:
         return levels
 
     def vacancy(
-        self, levels: NDArray[np.uint64], sampled_views: NDArray[np.uint64], rows: Sequence[int], copies: int = 1
+        self,
+        levels: NDArray[np.uint64],
+        sampled_views: NDArray[np.uint64],
+        rows: Sequence[int],
+        copies: int = 1,
+        emphasis: Emphasis | None = None,
     ) -> Vacancy:
         """Return the gap that is left beside the cameras of `levels`, and those of some rows of `sampled_views`."""
         levels = levels.copy()
         add_to_levels(sampled_views, np.array(rows, np.int64), levels)
-        return Vacancy(self._terms, levels, copies)
+        return Vacancy(self._terms, levels, copies, emphasis)
 
     def points_m(self, wanted: SampledView, most: int, rng: np.random.Generator) -> NDArray[np.float64]:
         """Return the (n, 3) places of up to `most` probes, spread evenly over the bits of `wanted`."""

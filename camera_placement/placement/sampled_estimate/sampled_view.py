@@ -15,6 +15,7 @@ SampledView = NDArray[np.uint64]
 
 PROBE_VOXELS = 4  # neighbours along x
 PROBES_PER_WORD = WIDTH
+BITS_PER_WORD = PROBES_PER_WORD * PROBE_VOXELS
 AT_ANY_STEP = -1  # in place of a step, for a probe of what is detectable
 
 # A *quad* is the 16-bit words of a probe's four voxels in a `View`, read as one 64-bit number.
@@ -67,6 +68,11 @@ def sample_view(view: View, probes: ProbePlaces) -> SampledView:
     return sampled
 
 
+def unpacked(bits: NDArray[np.unsignedinteger]) -> NDArray[np.bool_]:
+    """Return a boolean for each bit of a sampled view, or of a view's masks."""
+    return np.unpackbits(bits.view(np.uint8), bitorder="little").view(bool)
+
+
 @kernel
 def add_to_levels(sampled_views: NDArray[np.uint64], rows: NDArray[np.int64], levels: NDArray[np.uint64]) -> None:
     """Add some rows of `sampled_views` to a count whose level j has the bits that are in at least j of them."""
@@ -105,6 +111,27 @@ def add_shared(
         for word in range(len(wanted)):
             shared_bits += popcount(sampled[word] & wanted[word])
         sums[index] += worth * shared_bits
+
+
+@kernel
+def add_weighted(
+    sampled_views: NDArray[np.uint64],
+    rows: NDArray[np.int64],
+    wanted: SampledView,
+    first_word: int,
+    weights: NDArray[np.float32],
+    sums: NDArray[np.float64],
+) -> None:
+    """For each of `rows`, add the weights of the few bits that it shares with `wanted`, from `first_word` on."""
+    for place in range(len(wanted)):
+        if not wanted[place]:
+            continue
+        word = first_word + place
+        for index in range(len(rows)):
+            bits = sampled_views[rows[index], word] & wanted[place]
+            while bits:
+                sums[index] += weights[word * BITS_PER_WORD + np.int64(lowest_bit(bits))]
+                bits = without_lowest_bit(bits)
 
 
 @kernel

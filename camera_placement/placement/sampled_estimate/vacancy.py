@@ -6,7 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from camera_placement.placement.sampled_estimate.sampled_view import SampledView, add_shared, find_decisive
+from camera_placement.placement.sampled_estimate.sampled_view import (
+    BITS_PER_WORD,
+    SampledView,
+    add_shared,
+    add_weighted,
+    find_decisive,
+    unpacked,
+)
 
 PARTS = 8  # Each run of words has so many parts, each of which samples the whole volume.
 _FINALISTS = 16  # Many views are ranked by the first part alone. So many of the best are then ranked by all parts.
@@ -27,18 +34,45 @@ class SampledTerm:
     worth: float
 
 
+class Emphasis:
+    """A few bits that count for more than their worth.
+
+    Attributes:
+        bits: Which they are.
+        weights: How many times more each bit of a sampled view counts.
+    """
+
+    def __init__(self, words: int) -> None:
+        self.bits = np.zeros(words, np.uint64)
+        self.weights = np.zeros(words * BITS_PER_WORD, np.float32)
+
+    def add(self, bits: SampledView, weight: float) -> None:
+        """Count some bits so many times more."""
+        self.bits |= bits
+        self.weights[unpacked(bits)] += weight
+
+    def forget(self, bits: SampledView) -> None:
+        """Count some bits as all others."""
+        self.bits &= ~bits
+        self.weights[unpacked(bits)] = 0
+
+
 class Vacancy:
     """A constellation that lacks one view, which one or more cameras will share."""
 
-    def __init__(self, terms: Sequence[SampledTerm], levels: NDArray[np.uint64], copies: int) -> None:
+    def __init__(
+        self, terms: Sequence[SampledTerm], levels: NDArray[np.uint64], copies: int, emphasis: Emphasis | None = None
+    ) -> None:
         """Find the *decisive* bits: those that count if, and only if, the missing view has them.
 
         Args:
             terms: What the bits are worth.
             levels: Row j has the bits that at least j of the constellation's other cameras see.
             copies: How many cameras will share the missing view.
+            emphasis: The bits that count for more.
         """
         self._terms = terms
+        self._emphasis = emphasis
         self._word_count = levels.shape[1]
         self._decisive = []
         self._cost_without = 0.0
@@ -48,6 +82,9 @@ class Vacancy:
             already_won = find_decisive(within_reach, levels[term.cameras, term.words], decisive)
             self._decisive.append(decisive)
             self._cost_without -= term.worth * already_won
+            if emphasis is not None:
+                not_won = emphasis.bits[term.words] & ~levels[term.cameras, term.words]
+                self._cost_without += _weighted(levels, np.zeros(1, np.int64), not_won, term, emphasis)[0]
 
     @property
     def wanted(self) -> SampledView:
@@ -76,4 +113,16 @@ class Vacancy:
         gains = np.zeros(len(rows))
         for term, bits in zip(self._terms, self._decisive, strict=True):
             add_shared(sampled_views, rows, bits[: len(bits) // parts], term.words.start, term.worth, gains)
+            if self._emphasis is not None:  # These bits are so few that all are counted.
+                emphasised = bits & self._emphasis.bits[term.words]
+                gains += _weighted(sampled_views, rows, emphasised, term, self._emphasis) / parts
         return gains
+
+
+def _weighted(
+    sampled_views: NDArray[np.uint64], rows: NDArray[np.int64], bits: SampledView, term: SampledTerm, emphasis: Emphasis
+) -> NDArray[np.float64]:
+    """Return, for each row, the added worth of those of some bits in a term's words that it has."""
+    sums = np.zeros(len(rows))
+    add_weighted(sampled_views, rows, bits, term.words.start, emphasis.weights, sums)
+    return term.worth * sums

@@ -73,11 +73,13 @@ def _draw_probes(objective: Objective, group: _Group, total_mass: float) -> Prob
     mass = mass_up_to[-1]
     step_count = objective.cell.scene.time_steps if group.at_steps else 1
     fair_count = _MOST_PROBES * max(mass / total_mass, _LEAST_SHARE_OF_PROBES)
-    useful_count = min(fair_count, step_count * np.count_nonzero(group.masses))
-    count = math.ceil(useful_count / PROBES_PER_ROUND) * PROBES_PER_ROUND
+    full_count = step_count * np.count_nonzero(group.masses)
+    count = math.ceil(min(fair_count, full_count) / PROBES_PER_ROUND) * PROBES_PER_ROUND
 
     # The mass is cut into equal slices, and each slice gets one probe.
     jitters, times = (np.arange(count) * _EVEN_STRIDES[:, None] + 0.5) % 1
+    if count >= full_count:
+        jitters[:] = 0.5  # There is a probe for every place. Jitter would give some two, and leave others unwatched.
     places = np.searchsorted(mass_up_to[:-1], (np.arange(count) + jitters) * mass / count, "right")
     steps = (times * step_count).astype(int) if group.at_steps else np.full(count, AT_ANY_STEP)
     return ProbeRun(places * PROBE_VOXELS, np.column_stack([steps, steps]), mass, _shares(objective, group.overlap))

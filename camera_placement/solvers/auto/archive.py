@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 from camera_placement.placement.constraints.feasible_region import ROUNDING
 from camera_placement.placement.placement_problem import Choice, PlacementProblem
 from camera_placement.placement.sampled_estimate.sampled_view import SampledView
-from camera_placement.placement.sampled_estimate.vacancy import Vacancy
+from camera_placement.placement.sampled_estimate.vacancy import Emphasis, Vacancy
 from camera_placement.placement.unit_box import Variables
 
 Rows = NDArray[np.int64]
@@ -33,12 +33,14 @@ class Archive:
     Attributes:
         scales: For each kind of camera, the changes in its variables that give a wholly different view.
         ever_seen: The bits that any view has had. They tell hidden space from solid structure.
+        emphasis: The bits that count for more in all estimates, while gaps are being closed.
     """
 
     def __init__(self, problem: PlacementProblem) -> None:
         self.problem = problem
         self.scales = {kind: problem.scales(kind) for kind in problem.camera_kinds}
         self.ever_seen = np.zeros(problem.sampled_objective.words, np.uint64)
+        self.emphasis: Emphasis | None = None
 
         most_variables = max(block.stop - block.start for block in problem.camera_blocks)
         self._sampled_views = np.empty((_CAPACITY, problem.sampled_objective.words), np.uint64)
@@ -138,7 +140,31 @@ class Archive:
     def vacancy(self, constellation: Sequence[int], *camera_indices: int, copies: int = 1) -> Vacancy:
         """Return the constellation without some of its cameras."""
         others = [row for camera_index, row in enumerate(constellation) if camera_index not in camera_indices]
-        return self.problem.sampled_objective.vacancy(self.problem.fixed_levels, self._sampled_views, others, copies)
+        sampled_objective = self.problem.sampled_objective
+        return sampled_objective.vacancy(self.problem.fixed_levels, self._sampled_views, others, copies, self.emphasis)
+
+    def gaps(self, constellation: Constellation) -> SampledView:
+        """Return the bits that a constellation lacks, though some view has had them."""
+        return self.vacancy(constellation).wanted & self.ever_seen
+
+    def probe_gaps(self, constellations: Sequence[Constellation]) -> None:
+        """Move probes to the gaps of some constellations. On a fine grid, the last gaps lie between the probes."""
+        problem = self.problem
+        gaps = [problem.gaps(self.point(constellation)) for constellation in constellations]
+        moved_bits = problem.move_probes(np.bitwise_or.reduce(gaps))
+        if not moved_bits.any():
+            return
+
+        self.ever_seen &= ~moved_bits
+        if self.emphasis is not None:
+            self.emphasis.forget(moved_bits)
+        for row in np.flatnonzero(self._kinds != _UNUSED).tolist():
+            sampled_view = problem.cached_sample((int(self._kinds[row]), self.variables(row)))
+            if sampled_view is None:
+                self._sampled_views[row] &= ~moved_bits  # The view is gone, so what it has there is not known.
+            else:
+                self._sampled_views[row] = sampled_view
+                self.ever_seen |= sampled_view
 
     def estimates(self, vacancy: Vacancy, rows: Rows | Sequence[int]) -> NDArray[np.float64]:
         """Return the estimated cost with each of `rows` in a vacancy."""

@@ -39,15 +39,26 @@ class BestConstellation:
             return 0.0  # The exact cost is slow, and fits the very time steps. So a gain must show in both.
         return _DOUBT * math.sqrt(self._squared_error)
 
+    def estimate_again(self) -> None:
+        """Bring the estimate up to date, after the worth of some bits has changed."""
+        self.estimate = self._archive.estimate(self.constellation)
+
     def offer(self, constellation: Constellation, estimate: float) -> None:
         """Take a constellation, whose estimated cost is given, if its exact cost is no worse."""
         looks_worse = estimate - self.estimate > self._doubt
-        if constellation == self.constellation or looks_worse or not self._archive.is_spaced(constellation):
+        if not looks_worse:
+            self.check(constellation, estimate)
+
+    def check(self, constellation: Constellation, estimate: float | None = None) -> None:
+        """Take a constellation if its exact cost is no worse, however it looks."""
+        if constellation == self.constellation or not self._archive.is_spaced(constellation):
             return
+        if estimate is None:
+            estimate = self._archive.estimate(constellation)
 
         cost = self._search.evaluate(self._archive.point(constellation))
         changed_cameras = sum(new != old for new, old in zip(constellation, self.constellation, strict=True))
-        if changed_cameras == 1:
+        if changed_cameras == 1 and self._archive.emphasis is None:
             self._learn((cost - self.cost) - (estimate - self.estimate))
         if cost <= self.cost:
             self.constellation = constellation

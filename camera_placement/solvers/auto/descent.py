@@ -8,6 +8,7 @@ from camera_placement.solvers.auto import proposals
 from camera_placement.solvers.auto.archive import Archive, Constellation, Survey, replaced
 from camera_placement.solvers.auto.best_constellation import BestConstellation
 from camera_placement.solvers.auto.pipeline import Pipeline
+from camera_placement.solvers.auto.swaps import best_responses
 
 # Step sizes, as `Archive.distances` has them. A step that gains makes the next one larger.
 _FIRST_STEP = 0.08
@@ -63,6 +64,12 @@ class Descent:
                 choice = proposals.step(archive, self.constellation, camera_index, survey, size, rng)
                 on_arrival = partial(self._after_step, camera_index)
             self._pipeline.order(choice, on_arrival)
+
+    def reconsider(self, rng: np.random.Generator, *, swap: bool) -> None:
+        """Forget the estimates, after the worth of some bits has changed. With `swap`, look through all views again."""
+        self._surveys.clear()
+        if swap:
+            self.constellation = best_responses(self._archive, self.constellation, self._archive.shortlists(rng), rng)
 
     def _after_jump(self, camera_index: int, row: int) -> None:
         """A far view may suit any camera of its kind."""

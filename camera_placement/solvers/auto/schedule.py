@@ -2,8 +2,9 @@
 
 1. *Pool*: spread views over the mounts, and choose the best constellation among them.
 2. Refine that constellation.
-3. *Race*: build a challenger that differs from the best constellation, and refine it while it may catch up.
-4. *Polish* the best constellation with small steps, and go back to 3.
+3. If the objective is coverage and only a few voxels are unseen, try to close these gaps.
+4. *Race*: build a challenger that differs from the best constellation, and refine it while it may catch up.
+5. *Polish* the best constellation with small steps, and go back to 3.
 
 Nothing here looks at the budget. So a longer run repeats a shorter one before it goes on, and can only be better.
 """
@@ -23,6 +24,7 @@ from camera_placement.solvers.auto import proposals
 from camera_placement.solvers.auto.archive import Archive, Constellation
 from camera_placement.solvers.auto.best_constellation import BestConstellation
 from camera_placement.solvers.auto.descent import Descent
+from camera_placement.solvers.auto.gaps import close_gaps
 from camera_placement.solvers.auto.pipeline import Pipeline
 from camera_placement.solvers.auto.swaps import best_responses, constellation_elsewhere, random_constellation
 from camera_placement.solvers.search import Search
@@ -82,6 +84,7 @@ class _Schedule:
         most_polish_rounds = _MOST_POLISH_ROUNDS_WITH_GHOSTS if has_ghosts else _MOST_POLISH_ROUNDS
         for ghost_factor in cycle(_GHOST_FACTORS):
             self._weigh_ghosts(ghost_factor)
+            close_gaps(self._archive, self._pipeline, self._best, self._rng)
             cost_before = self._best.cost
             descent = self._race(self._challenger(raced))
             self._jump_round(then_swap=True)
@@ -96,7 +99,7 @@ class _Schedule:
         sampled_objective = self._archive.problem.sampled_objective
         if sampled_objective.has_ghosts:
             sampled_objective.weigh_ghosts(factor)
-            self._best.estimate = self._archive.estimate(self._best.constellation)
+            self._best.estimate_again()
 
     def _pool(self) -> Constellation:
         """Spread views over the mounts, and return the best constellation among them."""
