@@ -26,7 +26,9 @@ Bounds = tuple[float, float, float, float]  # The lowest and highest u, and the 
 NEAR_M = float32(0.01)  # A corner that is nearer than this cannot be projected well in float32.
 HALF_PIXEL_PX = 0.501  # From a pixel's centre to its borders, and a little more for rounding.
 SPECK_PX = 2  # With `areas`, a face that touches no more pixels than this fills them with its nearest depth.
+NOT_LEVELLED = (0.0, 0.0, 0.0)  # In place of a descent, this draws level faces like any others.
 
+_LEVEL_M = 1e-3  # A face is level if the heights of its corners differ by less.
 _LEAST_DEPTH_M = 1e-30  # Keeps an inverse depth positive and finite.
 _EDGE_ON_SHARE = 1e-14  # A triple product below this share of its terms' size is only rounding error.
 _SURELY_OUTSIDE_SHARE = 1e-3  # See `near_side_bits`.
@@ -117,6 +119,21 @@ def highest_w(functions: FaceFunctions) -> float:
 
 
 @inline
+def level_drop_m(projection: Rows, corners_m: Floats, cluster: int, face: int, descent: Linear) -> float:
+    """Return how far below the camera a level face is. The result is not positive for any other face.
+
+    `descent` is how far each ray drops for a metre of depth. So the face's plane has w = descent / drop.
+    """
+    if descent == NOT_LEVELLED:
+        return 0.0
+    drop0_m = _dot(descent, _homogeneous_corner(projection, corners_m, cluster, face, 0))
+    drop1_m = _dot(descent, _homogeneous_corner(projection, corners_m, cluster, face, 1))
+    drop2_m = _dot(descent, _homogeneous_corner(projection, corners_m, cluster, face, 2))
+    least_m = min(drop0_m, drop1_m, drop2_m)
+    return least_m if max(drop0_m, drop1_m, drop2_m) - least_m < _LEVEL_M else 0.0
+
+
+@inline
 def positive_bits(scratch: Floats, first: int, face_count: int) -> np.uint64:
     """Return a word with a bit for each of a cluster's faces, set if `scratch[first + face]` is positive."""
     bits = np.uint64(0)
@@ -195,8 +212,12 @@ def _homogeneous_corner(projection: Rows, corners_m: Floats, cluster: int, face:
 @inline
 def _triple_product(a: Point, b: Point, c: Point) -> float:
     """Return a . (b x c)."""
-    normal = _signed_cross(b, c, 1.0)
-    return a[0] * normal[0] + a[1] * normal[1] + a[2] * normal[2]
+    return _dot(a, _signed_cross(b, c, 1.0))
+
+
+@inline
+def _dot(a: Point, b: Point) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
 @inline

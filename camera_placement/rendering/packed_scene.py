@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from camera_placement.rendering.clusters import Indices, Motion, pack_meshes
 from camera_placement.rendering.contour_lines import BATCH_SIZE
 from camera_placement.rendering.edges import pack_edges
-from camera_placement.rendering.faces import Image, Matrix
+from camera_placement.rendering.faces import NOT_LEVELLED, Image, Linear, Matrix
 from camera_placement.rendering.far_culling import NO_CULLING, FarCullingMap, far_culling_map
 from camera_placement.rendering.pixel_table import PixelTable
 from camera_placement.rendering.silhouette import subtract_background
@@ -26,12 +26,21 @@ class Raster(NamedTuple):
         inverse: The inverse of `projection`.
         table: The rays of a distorted lens's pixels, or None for a pinhole.
         areas: Whether each pixel stands for its whole area, and not only for its centre.
+        levelled: Whether, with `areas`, a level face below the camera is drawn at its farthest in each pixel, and not
+            at its nearest. Its height can then be read from the image exactly.
     """
 
     projection: Matrix
     inverse: Matrix
     table: PixelTable | None
     areas: bool
+    levelled: bool = False
+
+    @property
+    def descent(self) -> Linear:
+        """How far a ray drops in the world for each metre of depth, as a linear function on the image."""
+        per_u, per_v, at_origin = (-self.inverse[2, :3]).tolist()
+        return per_u, per_v, at_origin
 
 
 class PackedScene:
@@ -172,6 +181,7 @@ class PackedScene:
             raster.projection,
             raster.table,
             raster.areas,
+            raster.descent if raster.levelled else NOT_LEVELLED,
             culling,
             blank,
             image,

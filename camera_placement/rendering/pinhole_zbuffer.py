@@ -50,6 +50,7 @@ def draw_mesh(
     mesh: int,
     projection: Rows,
     areas: bool,
+    descent: Linear,
     culling: FarCullingMap,
     window: Window,
     image: Image,
@@ -62,6 +63,7 @@ def draw_mesh(
         mesh: The index of the mesh.
         projection: The map from the mesh's frame to (u z, v z, z).
         areas: Whether each pixel stands for its whole area.
+        descent: `Raster.descent` to draw level faces at their farthest in each pixel, or else `NOT_LEVELLED`.
         culling: Which distant faces to skip.
         window: The pixels to draw.
         image: Inverse depths. Each pixel keeps whatever is nearest.
@@ -98,7 +100,7 @@ def draw_mesh(
             elif not areas and pixel_count <= _SMALL_FACE_PX:
                 _draw_by_pixels(scratch, face, growth_px, image)
             else:
-                _draw_by_rows(projection, clusters.corners_m, cluster, scratch, face, areas, growth_px, image)
+                _draw_by_rows(projection, clusters.corners_m, cluster, scratch, face, areas, descent, growth_px, image)
 
 
 @inline
@@ -206,6 +208,7 @@ def _draw_by_rows(
     scratch: Floats,
     face: int,
     areas: bool,
+    descent: Linear,
     growth_px: float32,
     image: Image,
 ) -> None:
@@ -225,6 +228,10 @@ def _draw_by_rows(
         # Take the nearest point of the face's plane within each pixel, but nothing nearer than the face itself.
         _, _, w_at_origin = _highest_nearby(functions.w, margin_px)
         highest_w = faces.highest_w(functions)
+        drop_m = faces.level_drop_m(projection, corners_m, cluster, face, descent)
+        if drop_m > 0:
+            level_w = descent[0] / drop_m, descent[1] / drop_m, descent[2] / drop_m
+            w_per_u, w_per_v, w_at_origin = _highest_nearby(level_w, -margin_px)  # the lowest
     w_across_lanes = lane_numbers(float32) * w_per_u
 
     left = spread(np.float64(scratch[_LEFT + face]))

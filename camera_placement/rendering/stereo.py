@@ -55,22 +55,29 @@ class StereoPair:
     Attributes:
         second: The second imager's pixels.
         second_static: Its inverse depths of the structure alone.
-        static_holes: The pixels of the first imager that have no reading while nothing else is there.
     """
 
     def __init__(self, lens: Lens, second: Raster) -> None:
         self._lens = lens
         self.second = second
 
-    def draw_static(self, scene: PackedScene, first_static: Image) -> None:
-        """Draw the structure for the second imager, given the first one's image of it, which is sampled alike."""
+    def draw_static(self, scene: PackedScene, first_static: Image) -> Mask:
+        """Draw the structure for the second imager.
+
+        Args:
+            scene: The scene.
+            first_static: The first imager's inverse depths of the structure, sampled as `second` is.
+
+        Returns:
+            The pixels of the first imager that have no reading while nothing else is there.
+        """
         self._first_static = first_static
         self.second_static = np.empty_like(first_static)
         scene.draw_static(self.second, self.second_static, math.inf, blank=True)
         if self.second.table is not None:
             is_blind = np.isnan(self.second.table.pixels[0])
             self.second_static[is_blind] = _BLIND_W
-        self.static_holes = self.holes(first_static, self.second_static)
+        return self.holes(first_static, self.second_static)
 
     def holes(self, first: Image, second: Image) -> Mask:
         """Find the pixels without a reading.

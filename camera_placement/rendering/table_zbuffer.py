@@ -46,6 +46,7 @@ def draw_mesh(
     projection: Rows,
     table: PixelTable,
     areas: bool,
+    descent: Linear,
     culling: FarCullingMap,
     window: Window,
     image: Image,
@@ -59,6 +60,7 @@ def draw_mesh(
         projection: The map from the mesh's frame to the optical frame.
         table: The rays of the pixels.
         areas: Whether each pixel stands for its whole area. The table must have been made for the same.
+        descent: `Raster.descent` to draw level faces at their farthest in each pixel, or else `NOT_LEVELLED`.
         culling: Which distant faces to skip.
         window: The pixels to draw.
         image: Inverse depths. Each pixel keeps whatever is nearest.
@@ -94,7 +96,9 @@ def draw_mesh(
                 image[bottom, right] = max(image[bottom, right], speck_w)
             else:
                 face_window = (left, right, top, bottom)
-                _draw_face(projection, clusters.corners_m, cluster, face, table, areas, face_window, image, scratch)
+                _draw_face(
+                    projection, clusters.corners_m, cluster, face, table, areas, descent, face_window, image, scratch
+                )
 
 
 @inline
@@ -207,6 +211,7 @@ def _draw_face(
     face: int,
     table: PixelTable,
     areas: bool,
+    descent: Linear,
     window: Window,
     image: Image,
     scratch: Floats,
@@ -218,6 +223,11 @@ def _draw_face(
 
     edges = (_grown_edge(functions.edges[0]), _grown_edge(functions.edges[1]), _grown_edge(functions.edges[2]))
     plane_w = (float32(functions.w[0]), float32(functions.w[1]), float32(functions.w[2]))
+    towards_nearest = float32(1)
+    drop_m = faces.level_drop_m(projection, corners_m, cluster, face, descent)
+    if drop_m > 0:
+        plane_w = (float32(descent[0] / drop_m), float32(descent[1] / drop_m), float32(descent[2] / drop_m))
+        towards_nearest = float32(-1)
     highest_w = float32(faces.highest_w(functions))
     face_bounds = (scratch[_LOW_X + face], scratch[_HIGH_X + face], scratch[_LOW_Y + face], scratch[_HIGH_Y + face])
 
@@ -243,7 +253,7 @@ def _draw_face(
                 for v in range(first_v, end_v):
                     pixel = v * image.shape[1] + first_u
                     rays = ray_boxes_at(table.pixels, v, first_u, in_window)
-                    w = lesser(_highest(plane_w, rays), highest_w)
+                    w = lesser(_extreme(plane_w, rays, towards_nearest), highest_w)
                     is_nearer = in_window & (w > load_where(image, pixel, in_window))
                     if not bits_of(is_nearer):
                         continue
@@ -281,6 +291,12 @@ def _within_bounds(bounds: tuple[float32, float32, float32, float32], rays: RayB
 @inline
 def _highest(function: _Linear32, rays: RayBoxes) -> Lanes:
     """Return the highest value of a linear function on each box."""
+    return _extreme(function, rays, float32(1))
+
+
+@inline
+def _extreme(function: _Linear32, rays: RayBoxes, sign: float32) -> Lanes:
+    """Return a linear function's highest value on each box if `sign` is 1, and its lowest if that is -1."""
     a, b, c = function
     at_middle = a * rays.x + b * rays.y + c
-    return at_middle + abs(a) * rays.half_x + abs(b) * rays.half_y
+    return at_middle + sign * abs(a) * rays.half_x + sign * abs(b) * rays.half_y

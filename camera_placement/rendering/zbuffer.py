@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from camera_placement.rendering import faces, pinhole_zbuffer, table_zbuffer
 from camera_placement.rendering.clusters import Clusters, Indices
-from camera_placement.rendering.faces import Floats, Image, Matrix, Rows, Window
+from camera_placement.rendering.faces import NOT_LEVELLED, Floats, Image, Linear, Matrix, Rows, Window
 from camera_placement.rendering.far_culling import FarCullingMap
 from camera_placement.rendering.pixel_table import PixelTable
 from camera_placement.runtime.kernel import clear, inline, kernel
@@ -33,6 +33,7 @@ def draw_depth(
     world_projection: Matrix,
     table: PixelTable | None,
     areas: bool,
+    descent: Linear,
     culling: FarCullingMap,
     blank: bool,
     image: Image,
@@ -47,6 +48,7 @@ def draw_depth(
         world_projection: The projection from the world, of shape (4, 4).
         table: The rays of a distorted lens, or None for a pinhole.
         areas: Whether each pixel stands for its whole area.
+        descent: `Raster.descent` to draw level faces at their farthest in each pixel, or else `NOT_LEVELLED`.
         culling: Which distant faces to skip.
         blank: Whether to clear the image first.
         image: Inverse depths, of shape (height, width). Each pixel keeps whatever is nearest.
@@ -60,7 +62,7 @@ def draw_depth(
     whole_image = (0, width - 1, 0, height - 1)
     for part in range(len(meshes)):
         projection = faces.composed(world_projection, world_from_meshes[part])
-        _draw_mesh(clusters, meshes[part], projection, table, areas, culling, whole_image, image, scratch)
+        _draw_mesh(clusters, meshes[part], projection, table, areas, descent, culling, whole_image, image, scratch)
 
 
 @inline
@@ -94,7 +96,7 @@ def subtract_in_window(
         image: Room to draw in, shaped like `static`. It must be all zeros, and is left so.
         scratch: Room for `SCRATCH_SIZE` numbers.
     """
-    _draw_mesh(clusters, mesh, projection, table, areas, culling, window, image, scratch)
+    _draw_mesh(clusters, mesh, projection, table, areas, NOT_LEVELLED, culling, window, image, scratch)
 
     left, right, top, bottom = window
     width = np.uint64(static.shape[1])
@@ -111,6 +113,7 @@ def _draw_mesh(
     projection: Rows,
     table: PixelTable | None,
     areas: bool,
+    descent: Linear,
     culling: FarCullingMap,
     window: Window,
     image: Image,
@@ -118,6 +121,6 @@ def _draw_mesh(
 ) -> None:
     """Draw with the z-buffer that suits the lens. The choice is made at compile time, by the type of `table`."""
     if table is None:
-        pinhole_zbuffer.draw_mesh(clusters, mesh, projection, areas, culling, window, image, scratch)
+        pinhole_zbuffer.draw_mesh(clusters, mesh, projection, areas, descent, culling, window, image, scratch)
     else:
-        table_zbuffer.draw_mesh(clusters, mesh, projection, table, areas, culling, window, image, scratch)
+        table_zbuffer.draw_mesh(clusters, mesh, projection, table, areas, descent, culling, window, image, scratch)

@@ -6,7 +6,8 @@ The files, in the order in which to read them:
 - `view` defines the bits in which one camera's result is kept.
 - `renderer` shares the cameras out between threads, and `view_pipeline` makes the view of each.
 - `colouring` judges each voxel by its centre (equations 7 and 8). `whole_voxels` and `voxel_rectangles` judge it by
-  all of its volume instead. `voxel_rows` has what the two ways share.
+  all of its volume instead, with `level_surfaces` for those on floors and tables. `voxel_rows` has what the two ways
+  share.
 - `overlap` combines the views of several cameras (equations 9 and 11).
 - `objective` turns them into one number (equation 10), with `importance` and `weighing` for weighted voxels.
 - `memory` refuses a run that would not fit.

@@ -1,7 +1,7 @@
 """The three stages of rendering one view: static image, background subtraction, voxel colouring."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache, partial, reduce
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ from camera_placement.rendering.silhouette import STEPS_PER_WORD
 from camera_placement.rendering.stereo import StereoPair
 from camera_placement.runtime.workers import Workers
 from camera_placement.visibility.colouring import colour_centres
+from camera_placement.visibility.level_surfaces import background_of, lowest_slabs
 from camera_placement.visibility.view import BLOCK_VOXELS, Layout, Masks, View
 from camera_placement.visibility.voxel_rectangles import size_count
 from camera_placement.visibility.voxel_rows import ColouringInput
@@ -29,6 +30,8 @@ from camera_placement.visibility.whole_voxels import colour_whole_voxels
 _STAND_OFF_M = 1e-5
 _MOST_IMAGE_BYTES = 2 << 30
 _LENSES_KEPT = 64
+
+_Colouring = Callable[[range, View], int]  # Colours some rows of a view, and returns how many blocks it listed.
 
 
 class _Optics(NamedTuple):
@@ -72,13 +75,17 @@ class ViewPipeline:
         self._centres = Raster(*maps, optics.centres, areas=False)
         self._samples = Raster(*maps, optics.samples, areas=layout.conservative)
         self._stereo = None
+        self._static_holes: Mask | None = None
         if lens.baseline_m:
             world_from_second = world_from_optical.copy()
             world_from_second[:3, 3] += lens.baseline_m * world_from_optical[:3, 0]
             maps = _maps(optics, np.linalg.inv(world_from_second), world_from_second)
             self._stereo = StereoPair(lens, Raster(*maps, optics.samples, areas=layout.conservative))
         self._needs_depth_images = lens.sensor.needs_depth_images or self._stereo is not None
-        self.static = self._limits = np.empty((lens.height_px, lens.width_px), np.float32)
+        self.static = np.empty((lens.height_px, lens.width_px), np.float32)
+        self._background = self.static  # what something must be in front of to be foreground
+        self._limits = self.static  # what a voxel must be in front of to be detectable
+        self._levelled_limits: Image | None = None  # the same, for voxels that may rest on a level surface
         self.foreground = np.empty((layout.layers, self.static.size), np.uint16)  # bit t of a pixel is for step t
         self._fronts = (
             np.zeros((layout.time_steps, *self.static.shape), np.float32) if lens.sensor.measures_depth else None
@@ -103,9 +110,13 @@ class ViewPipeline:
         if self._layout.conservative:
             self._limits = self.static.copy()
             self._scene.draw_static(self._samples, self._limits, range_m, blank=False)
+        # Only ideal subtraction notices all that lies on a floor, however flat.
+        if self._layout.conservative and self._lens.sensor.segmentation is None:
+            self._levelled_limits = np.empty_like(self.static)
+            self._scene.draw_static(self._samples._replace(levelled=True), self._levelled_limits, range_m, blank=True)
+            self._background = background_of(self.static, self._levelled_limits)
         if self._stereo is not None:
-            self._stereo.draw_static(self._scene, self._limits)
-            self._limits = np.where(self._stereo.static_holes, np.float32(np.inf), self._limits)
+            self._static_holes = self._stereo.draw_static(self._scene, self._limits)
         self._limits = self._lens.sensor.clear_of(self._limits)
 
     def subtract(self, steps: NDArray[np.int64]) -> None:
@@ -123,22 +134,30 @@ class ViewPipeline:
         """The third stage."""
         layout = self._layout
         sight = self._sight()
+        colour: _Colouring = partial(colour_centres, layout, sight)
+        if layout.conservative:
+            raster, limits = self._samples, sight.limits
+            if self._levelled_limits is not None:
+                raster, limits = raster._replace(levelled=True), self._within_reach(self._levelled_limits)
+            slabs = lowest_slabs(layout.grid, raster, self.static, limits)
+            colour = partial(colour_whole_voxels, layout, sight, slabs)
+
         shares = self._shares
         masks = np.empty(layout.blocks, np.uint16), np.empty(layout.blocks, np.uint16)
         if shares == 1:
-            return self._colour_rows(sight, masks, range(layout.rows))
+            return self._colour_rows(colour, masks, range(layout.rows))
         rows = [range(layout.rows * share // shares, layout.rows * (share + 1) // shares) for share in range(shares)]
-        pieces = self._workers.run([partial(self._colour_rows, sight, masks, own) for own in rows])
+        pieces = self._workers.run([partial(self._colour_rows, colour, masks, own) for own in rows])
         return View(*masks, np.concatenate([p.blocks for p in pieces]), np.concatenate([p.words for p in pieces]))
 
     def static_depths_m(self) -> Depths:
         """The depth image of the structure alone, once the first stage has run."""
-        return self._depths_m(self.static, None if self._stereo is None else self._stereo.static_holes)
+        return self._depths_m(self.static, self._static_holes)
 
     def depths_at_m(self, step: int) -> Depths:
         """The depth image of everything at one of the scene's time steps, once the first stage has run."""
         *_, (_, image, holes) = self._images(np.array([step]))
-        return self._depths_m(image, holes)
+        return self._depths_m(np.maximum(image, self.static), holes)
 
     def _depths_m(self, image: Image, holes: Mask | None) -> Depths:
         with np.errstate(divide="ignore"):
@@ -151,7 +170,6 @@ class ViewPipeline:
     def _sight(self) -> ColouringInput:
         lens = self._lens
         table = self._centres.table
-        reach = self._optics.reach
         optical_from_index = self._optical_from_world[:3] @ self._layout.grid.world_from_index
         frustum = self._optics.frustum @ optical_from_index
         return ColouringInput(
@@ -159,16 +177,24 @@ class ViewPipeline:
             frustum=frustum,
             warp=None if table is None else table.warp,
             range_m=(lens.near_m, lens.far_m),
-            limits=self._limits if reach is None else np.maximum(self._limits, reach),
+            limits=self._within_reach(self._limits),
             foreground=self.foreground,
             fronts=self._fronts,
         )
 
-    def _colour_rows(self, sight: ColouringInput, masks: tuple[Masks, Masks], rows: range) -> View:
+    def _within_reach(self, limits: Image) -> Image:
+        """Bring limits nearer where a pixel's sight ends before them, or where it has no reading."""
+        if self._optics.reach is not None:
+            limits = np.maximum(limits, self._optics.reach)
+        if self._static_holes is not None:
+            limits = np.where(self._static_holes, np.float32(np.inf), limits)
+        return limits
+
+    def _colour_rows(self, colour: _Colouring, masks: tuple[Masks, Masks], rows: range) -> View:
         layout = self._layout
         room = len(rows) * layout.blocks_per_row  # Memory that is not written costs nothing.
         view = View(*masks, np.empty(room, np.uint32), np.empty((room, layout.layers, BLOCK_VOXELS), np.uint16))
-        listed = (colour_whole_voxels if layout.conservative else colour_centres)(layout, sight, rows, view)
+        listed = colour(rows, view)
         view.blocks.resize(listed, refcheck=False)
         view.words.resize((listed, layout.layers, BLOCK_VOXELS), refcheck=False)
         return view
@@ -176,20 +202,20 @@ class ViewPipeline:
     def _subtract(self, steps: NDArray[np.int64], words: NDArray[np.uint16]) -> None:
         """Fill in the foreground's words from the silhouettes of what moves."""
         if not self._layout.empty_steps:
-            self._scene.subtract(steps, self._samples, self.static, words)
+            self._scene.subtract(steps, self._samples, self._background, words)
             return
 
         # The robots are in both halves of the steps, and are drawn only once.
         machines, people = self._scene.machines_and_people()
         with_people, without_people = np.split(words, 2)
-        machines.subtract(steps, self._samples, self.static, without_people)
-        people.subtract(steps, self._samples, self.static, with_people)
+        machines.subtract(steps, self._samples, self._background, without_people)
+        people.subtract(steps, self._samples, self._background, with_people)
         with_people |= without_people
 
     def _segment(self, steps: NDArray[np.int64], words: NDArray[np.uint16]) -> None:
         """Fill in the foreground's words from whole depth images, as the sensor segments them."""
         sensor = self._lens.sensor
-        static_m = self.static_depths_m()
+        static_m = self._depths_m(self._background, self._static_holes)
         static_m.flags.writeable = False  # A user's function gets it at every step.
         words[:] = 0
         for step, image, holes in self._images(steps):
@@ -215,7 +241,7 @@ class ViewPipeline:
 
         stereo = self._stereo
         for step in scene_steps.tolist():
-            image = self.static.copy()
+            image = self._background.copy()
             second_image = None if stereo is None else stereo.second_static.copy()
             for moving, first_step in additions:
                 moving.draw_dynamic(step, self._samples, image)
@@ -240,7 +266,7 @@ def _check_memory(layout: Layout, lens: Lens) -> None:
         )
     pixel_bytes = 4 * layout.time_steps * lens.sensor.measures_depth
     if layout.conservative:
-        pixel_bytes += size_count((lens.height_px, lens.width_px)) * (4 + 2 * layout.layers)
+        pixel_bytes += size_count((lens.height_px, lens.width_px)) * (6 + 2 * layout.layers)
     total = pixel_bytes * lens.width_px * lens.height_px
     if total > _MOST_IMAGE_BYTES:
         raise InputError(

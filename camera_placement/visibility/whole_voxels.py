@@ -2,7 +2,8 @@
 
 The rules are those of `colouring` (equations 7 and 8 of the paper), but a voxel is judged by its greatest depth, and
 by the worst of all the pixels in the rectangle round its image. The worst pixel has the nearest limit, and is
-foreground whenever any of them is.
+foreground whenever any of them is. A voxel that fails by its depth may still pass by its height, as `level_surfaces`
+explains.
 
 Reading every pixel of every rectangle would be slow. So the worst of each square of a few sizes is worked out once
 per image. Four such squares cover any rectangle, as `voxel_rectangles` explains.
@@ -32,6 +33,7 @@ from camera_placement.runtime.lanes import (
     where,
 )
 from camera_placement.visibility import voxel_rectangles as rectangles
+from camera_placement.visibility.level_surfaces import NO_SLAB, Slabs
 from camera_placement.visibility.view import BLOCK_VOXELS, Layout, View
 from camera_placement.visibility.voxel_rows import (
     IN_FRONT,
@@ -49,12 +51,13 @@ from camera_placement.visibility.voxel_rows import (
 _WORDS_PER_LIMIT = 2  # A float32 takes the room of two 16-bit words.
 
 
-def colour_whole_voxels(layout: Layout, camera: ColouringInput, rows: range, view: View) -> int:
+def colour_whole_voxels(layout: Layout, camera: ColouringInput, slabs: Slabs, rows: range, view: View) -> int:
     """Colour some rows of voxels conservatively.
 
     Args:
         layout: The voxels and time steps.
         camera: The camera's projection and images.
+        slabs: The lowest layer of voxels that each pixel sees wholly.
         rows: The rows along x to colour, numbered `z * ny + y`.
         view: Receives the masks of these rows, and their words. Its list must have room for all their blocks.
 
@@ -64,18 +67,20 @@ def colour_whole_voxels(layout: Layout, camera: ColouringInput, rows: range, vie
     pixel_count = camera.limits.size
     square_count = rectangles.size_count(camera.limits.shape) * pixel_count
 
-    # Both tables of squares share one allocation, which the allocator then keeps for the next view. Fresh pages
+    # All tables of squares share one allocation, which the allocator then keeps for the next view. Fresh pages
     # would cost more than filling them does.
-    memory = np.empty((_WORDS_PER_LIMIT + layout.layers, square_count), np.uint16)
+    memory = np.empty((_WORDS_PER_LIMIT + 1 + layout.layers, square_count), np.uint16)
     square_limits = memory[:_WORDS_PER_LIMIT].reshape(-1).view(np.float32)
-    square_foreground = memory[_WORDS_PER_LIMIT:]
-    square_foreground[:, :pixel_count] = camera.foreground  # The smallest squares are the pixels.
+    square_slabs = memory[_WORDS_PER_LIMIT]
+    square_foreground = memory[_WORDS_PER_LIMIT + 1 :]
+    square_slabs[:pixel_count] = slabs.ravel()  # The smallest squares are the pixels.
+    square_foreground[:, :pixel_count] = camera.foreground
 
     spans = np.empty((2, layout.rows), np.int32)
     walls = aligned_zeros(rectangles.WALLS_SIZE, np.float32)
     voxels = aligned_zeros(rectangles.VOXELS_SIZE, np.int32)
     depths_m = aligned_zeros(rectangles.STRIDE, np.float32)
-    scratch = square_limits, square_foreground, spans, walls, voxels, depths_m
+    scratch = square_limits, square_slabs, square_foreground, spans, walls, voxels, depths_m
     return _colour_rows(*camera, layout.grid.shape, layout.time_steps, (rows.start, rows.stop), *scratch, view)
 
 
@@ -92,6 +97,7 @@ def _colour_rows(
     time_steps: int,
     rows: tuple[int, int],
     square_limits: Image,
+    square_slabs: Slabs,
     square_foreground: NDArray[np.uint16],
     spans: Spans,
     walls: Image,
@@ -112,6 +118,7 @@ def _colour_rows(
     sizes_ready = 1
     listed = 0
     for row in range(rows[0], rows[1]):
+        slab = min(row // ny, NO_SLAB - 1)
         for first_block in range(spans[0, row], spans[1, row], rectangles.RUN_BLOCKS):
             first_x = first_block * BLOCK_VOXELS
             voxel_count = min(rectangles.RUN_BLOCKS, spans[1, row] - first_block) * BLOCK_VOXELS
@@ -126,12 +133,14 @@ def _colour_rows(
 
             # Large squares are seldom needed, so each size is made when it is first asked for.
             while bits_of(largest_size >= sizes_ready):
-                _grow_squares(square_limits, square_foreground, image_shape, sizes_ready)
+                _grow_squares(square_limits, square_slabs, square_foreground, image_shape, sizes_ready)
                 sizes_ready += 1
 
             for x in range(0, voxel_count, BLOCK_VOXELS):
                 block = row * blocks_per_row + first_block + x // BLOCK_VOXELS
-                detectable, maybe_changed = _test_block(square_limits, image_shape, voxels, depths_m, x)
+                detectable, maybe_changed = _test_block(
+                    square_limits, square_slabs, image_shape, voxels, depths_m, slab, x
+                )
                 view.detectable[block] = detectable
                 view.always[block] = detectable  # until `_add_words` finds otherwise
                 if detectable & maybe_changed:
@@ -143,7 +152,13 @@ def _colour_rows(
 
 @inline
 def _test_block(
-    square_limits: Image, image_shape: tuple[int, int], voxels: NDArray[np.int32], depths_m: Image, x: int
+    square_limits: Image,
+    square_slabs: Slabs,
+    image_shape: tuple[int, int],
+    voxels: NDArray[np.int32],
+    depths_m: Image,
+    slab: int,
+    x: int,
 ) -> tuple[int, int]:
     """Return two masks for the block that starts at `x`: its detectable voxels, and those that may meet foreground.
 
@@ -162,6 +177,10 @@ def _test_block(
         depth_ratio = load(depths_m, x) * rectangles.greatest(abs(a), abs(b), abs(c), abs(d))
 
     detectable = bits_of(abs(depth_ratio) <= IN_FRONT)
+    too_deep = bits_of(abs(depth_ratio) > IN_FRONT)
+    if too_deep:
+        a, b, c, d = _read_four_squares(square_slabs, voxels, x)
+        detectable |= too_deep & bits_of(rectangles.greatest(a, b, c, d) <= slab)
     return detectable, maybe_changed
 
 
@@ -223,7 +242,11 @@ def _read_four_squares(squares: NDArray[Any], voxels: NDArray[np.int32], x: int)
 
 @subroutine
 def _grow_squares(
-    square_limits: Image, square_foreground: NDArray[np.uint16], image_shape: tuple[int, int], size: int
+    square_limits: Image,
+    square_slabs: Slabs,
+    square_foreground: NDArray[np.uint16],
+    image_shape: tuple[int, int],
+    size: int,
 ) -> None:
     """Make each square of a size from four of the size before, or from as many of them as are in the image.
 
@@ -253,6 +276,10 @@ def _grow_squares(
         upper_limit = _worse(load_where(square_limits, a, has_a), load_where(square_limits, b, has_b))
         lower_limit = _worse(load_where(square_limits, c, has_c), load_where(square_limits, d, has_d))
         store_where(square_limits, grown, has_a, _worse(upper_limit, lower_limit))
+
+        upper_slab = greater(load_where(square_slabs, a, has_a), load_where(square_slabs, b, has_b))
+        lower_slab = greater(load_where(square_slabs, c, has_c), load_where(square_slabs, d, has_d))
+        store_where(square_slabs, grown, has_a, greater(upper_slab, lower_slab))
 
         for layer in range(len(square_foreground)):
             words = square_foreground[layer]
