@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -114,8 +115,13 @@ class Sensor:
 
     @property
     def needs_depth_images(self) -> bool:
-        """Whether a whole depth image must be drawn at each time step. Otherwise silhouettes are enough."""
+        """Whether the result depends on the depths of what moves, and not only on its silhouettes."""
         return self.segmentation is not None or self.measures_depth
+
+    @property
+    def dilation_px(self) -> int:
+        """By how many pixels the foreground is known to have been grown."""
+        return self.segmentation.dilation_px if isinstance(self.segmentation, DepthSegmentation) else 0
 
     @property
     def smallest_object_px(self) -> float:
@@ -154,8 +160,17 @@ class Sensor:
         """
         if not isinstance(self.segmentation, DepthSegmentation):
             return inverse_depths
-        with np.errstate(divide="ignore"):
-            return np.reciprocal(self.segmentation.clear_of_m(np.reciprocal(inverse_depths)))
+
+        # This is `clear_of_m` in inverse depths. With q = 1 / (surface - threshold), it solves w**2 = q * (w + growth).
+        threshold_m = np.float32(self.segmentation.threshold_m)
+        growth_per_m = np.float32(self.segmentation.threshold_growth_per_m)
+        moved: NDArray[Any] = inverse_depths
+        if threshold_m:
+            with np.errstate(divide="ignore"):
+                moved = moved / np.maximum(1 - threshold_m * moved, np.float32(0))
+        if growth_per_m:
+            moved = (moved + np.sqrt(moved * (moved + 4 * growth_per_m))) / 2
+        return moved
 
     def fronts(self, inverse_depths: NDArray[np.float32], mask: Mask) -> NDArray[np.float32]:
         """Return where the free space in front of the foreground ends.
@@ -167,12 +182,12 @@ class Sensor:
         Returns:
             An inverse depth for each true pixel of `mask`, row by row.
         """
-        if not isinstance(self.segmentation, DepthSegmentation) or not self.segmentation.dilation_px:
+        if not self.dilation_px:
             return self.clear_of(inverse_depths[mask])
 
         # A dilated pixel stands for the surface beside it, not for the floor that it measures.
         window = _window_around(mask, 0)
-        side_px = 2 * self.segmentation.dilation_px + 1
+        side_px = 2 * self.dilation_px + 1
         nearest = ndimage.maximum_filter((inverse_depths * mask)[window], side_px)
         return self.clear_of(nearest[mask[window]])
 

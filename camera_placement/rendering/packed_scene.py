@@ -14,7 +14,9 @@ from camera_placement.rendering.faces import NOT_LEVELLED, Image, Linear, Matrix
 from camera_placement.rendering.far_culling import NO_CULLING, FarCullingMap, far_culling_map
 from camera_placement.rendering.pixel_table import PixelTable
 from camera_placement.rendering.silhouette import subtract_background
+from camera_placement.rendering.step_depths import StepDepths, draw_steps
 from camera_placement.rendering.zbuffer import SCRATCH_SIZE, draw_depth
+from camera_placement.runtime.lanes import WIDTH, aligned_zeros
 from camera_placement.scene.scene import Part, Role, Scene
 
 
@@ -152,6 +154,29 @@ class PackedScene:
             crossings,
             np.empty(BATCH_SIZE, np.int32),
             dynamic_image,
+            np.empty(SCRATCH_SIZE, np.float32),
+        )
+
+    def measure(
+        self, steps: Indices, raster: Raster, static: Image, foreground: NDArray[np.uint16], depths: StepDepths
+    ) -> None:
+        """Do what `subtract` does, and also write the inverse depth of each foreground pixel into `depths`.
+
+        Several threads may write into the same `depths`, each at its own steps.
+        """
+        image = aligned_zeros(static.size + WIDTH, np.float32)[: static.size].reshape(static.shape)
+        draw_steps(
+            self._clusters,
+            self._motion,
+            steps,
+            raster.projection,
+            raster.table,
+            raster.areas,
+            NO_CULLING,
+            static,
+            foreground,
+            depths,
+            image,
             np.empty(SCRATCH_SIZE, np.float32),
         )
 

@@ -62,7 +62,7 @@ def draw_depth(
     whole_image = (0, width - 1, 0, height - 1)
     for part in range(len(meshes)):
         projection = faces.composed(world_projection, world_from_meshes[part])
-        _draw_mesh(clusters, meshes[part], projection, table, areas, descent, culling, whole_image, image, scratch)
+        draw_mesh(clusters, meshes[part], projection, table, areas, descent, culling, whole_image, image, scratch)
 
 
 @inline
@@ -96,7 +96,7 @@ def subtract_in_window(
         image: Room to draw in, shaped like `static`. It must be all zeros, and is left so.
         scratch: Room for `SCRATCH_SIZE` numbers.
     """
-    _draw_mesh(clusters, mesh, projection, table, areas, NOT_LEVELLED, culling, window, image, scratch)
+    draw_mesh(clusters, mesh, projection, table, areas, NOT_LEVELLED, culling, window, image, scratch)
 
     left, right, top, bottom = window
     width = np.uint64(static.shape[1])
@@ -107,7 +107,7 @@ def subtract_in_window(
 
 
 @inline
-def _draw_mesh(
+def draw_mesh(
     clusters: Clusters,
     mesh: int,
     projection: Rows,

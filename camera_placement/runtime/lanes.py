@@ -19,6 +19,7 @@ The functions marked `@intrinsic` are called without their first parameter. Thei
 types of the arguments, and write LLVM instructions.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -44,20 +45,24 @@ _CACHE_LINE_BYTES = 64
 _ANY_ALIGNMENT = 1  # Tells LLVM that an address may be a multiple of no more than one byte.
 
 
-def aligned_zeros(count: int, dtype: Any) -> NDArray[Any]:
-    """Allocate zeros that start on a cache line. In NumPy's own arrays, each load or store of lanes may touch two.
+def aligned_empty(shape: int | tuple[int, ...], dtype: Any) -> NDArray[Any]:
+    """Allocate an array that starts on a cache line. In NumPy's own, each load or store of lanes may touch two.
 
     Args:
-        count: The number of elements.
-        dtype: Their NumPy type.
-
-    Returns:
-        An array of shape (count,).
+        shape: Its shape.
+        dtype: Its NumPy type.
     """
-    size_bytes = count * np.dtype(dtype).itemsize
-    memory = np.zeros(size_bytes + _CACHE_LINE_BYTES, np.uint8)
+    size_bytes = (shape if isinstance(shape, int) else math.prod(shape)) * np.dtype(dtype).itemsize
+    memory = np.empty(size_bytes + _CACHE_LINE_BYTES, np.uint8)
     first_byte = -memory.ctypes.data % _CACHE_LINE_BYTES
-    return memory[first_byte : first_byte + size_bytes].view(dtype)
+    return memory[first_byte : first_byte + size_bytes].view(dtype).reshape(shape)
+
+
+def aligned_zeros(shape: int | tuple[int, ...], dtype: Any) -> NDArray[Any]:
+    """Return an array as `aligned_empty` does, filled with zeros."""
+    array = aligned_empty(shape, dtype)
+    array.fill(0)
+    return array
 
 
 @intrinsic

@@ -24,18 +24,19 @@ from numpy.typing import NDArray
 
 from camera_placement.cameras.distortion import Warp, image_point
 from camera_placement.rendering.faces import Image, Matrix, Point
-from camera_placement.runtime.kernel import inline, kernel
+from camera_placement.runtime.kernel import clear, inline, kernel, lowest_bit, without_lowest_bit
 from camera_placement.runtime.lanes import Lanes, bits_of, convert, gather, lane_numbers, load, store, where
+from camera_placement.visibility.fronts import Fronts
 from camera_placement.visibility.view import BLOCK_VOXELS, Layout, View
 from camera_placement.visibility.voxel_rows import (
     ColouringInput,
     Shape,
     Spans,
-    add_steps_in_front,
     clear_rows,
     clip_rows,
     mark_foreground,
     project_centre,
+    steps_in_front,
     store_words,
 )
 
@@ -90,7 +91,7 @@ def _colour_rows(
     range_m: tuple[float, float],
     limits: Image,
     foreground: NDArray[np.uint16],
-    fronts: Image | None,
+    fronts: Fronts | None,
     grid_shape: Shape,
     time_steps: int,
     rows: tuple[int, int],
@@ -102,7 +103,6 @@ def _colour_rows(
 ) -> int:
     """Do the work of `colour_centres`. Each row is first projected, and then compared with the images."""
     nx, ny, _ = grid_shape
-    width = limits.shape[1]
     blocks_per_row = len(pixels) // BLOCK_VOXELS
     per_voxel = projection[0, 0], projection[1, 0], projection[2, 0]
 
@@ -131,7 +131,7 @@ def _colour_rows(
             view.always[block] = bits_of(detectable & ~changed)
             if bits_of(changed):
                 view.blocks[listed] = block
-                listed += _add_words(foreground, fronts, time_steps, width, pixels, depths_m, x, changed, view, listed)
+                listed += _add_words(foreground, fronts, time_steps, pixels, depths_m, x, changed, view, listed)
     return listed
 
 
@@ -179,9 +179,8 @@ def _project_row(
 @inline
 def _add_words(
     foreground: NDArray[np.uint16],
-    fronts: Image | None,
+    fronts: Fronts | None,
     time_steps: int,
-    width: int,
     pixels: NDArray[np.int32],
     depths_m: Image,
     x: int,
@@ -192,13 +191,17 @@ def _add_words(
     """Write the words of the block that starts at `x`. Return 1 if it must stay in the list, and otherwise 0."""
     worth_keeping = 0
     for layer in range(len(foreground)):
-        foreground_steps = gather(foreground[layer], pixels, x)
-        worth_keeping |= store_words(view, listed, layer, time_steps, changed, foreground_steps)
-
-    if fronts is not None:
-        for lane in range(BLOCK_VOXELS):
-            if (bits_of(changed) >> lane) & 1:
-                v, u = divmod(pixels[x + lane], width)
-                add_steps_in_front(fronts, (u, u, v, v), depths_m[x + lane], view, listed, lane)
-                worth_keeping = 1
+        if fronts is None:
+            foreground_steps = gather(foreground[layer], pixels, x)
+            worth_keeping |= store_words(view, listed, layer, time_steps, changed, foreground_steps)
+        if fronts is not None:
+            clear(view.words[listed, layer])
+            pending = np.uint64(bits_of(changed))
+            while pending:
+                lane = np.int64(lowest_bit(pending) & np.uint64(BLOCK_VOXELS - 1))
+                pending = without_lowest_bit(pending)
+                pixel = pixels[x + lane]  # As a column of the first row, this runs on into the other rows.
+                word = steps_in_front(fronts, layer, time_steps, (pixel, pixel, 0, 0), depths_m[x + lane])
+                view.words[listed, layer, lane] = word
+                worth_keeping |= word
     return int(worth_keeping != 0)

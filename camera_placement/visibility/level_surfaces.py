@@ -50,7 +50,7 @@ def lowest_slabs(grid: VoxelGrid, raster: Raster, static: Image, limits: Image) 
     Args:
         grid: The voxels.
         raster: The camera's pixels, with their areas. Only if it is levelled may a voxel touch its limit.
-        static: The inverse depths of the structure at the pixels' centres. The layer's centres must be in front of these
+        static: The structure's inverse depths at the pixels' centres. The layer's centres must be in front of these
             too. So coarse pixels, which cannot tell a voxel from the floor, gain nothing.
         limits: The inverse depths up to which the pixels detect things.
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from camera_placement.cameras.lens import Lens
 from camera_placement.cameras.pose import CameraPose
-from camera_placement.cameras.sensor import Depths, Mask
+from camera_placement.cameras.sensor import Depths, DepthSegmentation, Mask, Sensor
 from camera_placement.errors import InputError
 from camera_placement.files.limits import MAX_IMAGE_SIDE_PX
 from camera_placement.rendering.faces import Image, Matrix
@@ -18,9 +18,12 @@ from camera_placement.rendering.packed_scene import PackedScene, Raster
 from camera_placement.rendering.pixel_table import PixelTable, frustum_matrix, pixel_table, reach_image, unused_pixels
 from camera_placement.rendering.silhouette import STEPS_PER_WORD
 from camera_placement.rendering.stereo import StereoPair
+from camera_placement.runtime.lanes import aligned_empty
 from camera_placement.runtime.workers import Workers
 from camera_placement.visibility.colouring import colour_centres
+from camera_placement.visibility.fronts import NO_FRONTS, find_fronts
 from camera_placement.visibility.level_surfaces import background_of, lowest_slabs
+from camera_placement.visibility.segmenting import Words, dilated, standing_out, without_small_blobs
 from camera_placement.visibility.view import BLOCK_VOXELS, Layout, Masks, View
 from camera_placement.visibility.voxel_rectangles import size_count
 from camera_placement.visibility.voxel_rows import ColouringInput
@@ -30,6 +33,7 @@ from camera_placement.visibility.whole_voxels import colour_whole_voxels
 _STAND_OFF_M = 1e-5
 _MOST_IMAGE_BYTES = 2 << 30
 _LENSES_KEPT = 64
+_HIGHEST_THRESHOLD_PER_M = np.float32(1e6)  # stands in for infinity, which could lead to NaN
 
 _Colouring = Callable[[range, View], int]  # Colours some rows of a view, and returns how many blocks it listed.
 
@@ -81,20 +85,18 @@ class ViewPipeline:
             world_from_second[:3, 3] += lens.baseline_m * world_from_optical[:3, 0]
             maps = _maps(optics, np.linalg.inv(world_from_second), world_from_second)
             self._stereo = StereoPair(lens, Raster(*maps, optics.samples, areas=layout.conservative))
-        self._needs_depth_images = lens.sensor.needs_depth_images or self._stereo is not None
         self.static = np.empty((lens.height_px, lens.width_px), np.float32)
         self._background = self.static  # what something must be in front of to be foreground
         self._limits = self.static  # what a voxel must be in front of to be detectable
         self._levelled_limits: Image | None = None  # the same, for voxels that may rest on a level surface
         self.foreground = np.empty((layout.layers, self.static.size), np.uint16)  # bit t of a pixel is for step t
-        self._fronts = (
-            np.zeros((layout.time_steps, *self.static.shape), np.float32) if lens.sensor.measures_depth else None
-        )
+        self._fronts = NO_FRONTS if lens.sensor.measures_depth else None
 
     def view(self) -> View:
         """All stages."""
-        # A segmentation reads the whole depth image, but silhouettes need no more than the camera's range.
-        self.draw_static(math.inf if self._needs_depth_images else self._lens.far_m)
+        # A segmentation and a second imager read the whole depth image, and not only what is within the range.
+        reads_all = self._lens.sensor.segmentation is not None or self._stereo is not None
+        self.draw_static(math.inf if reads_all else self._lens.far_m)
         self.subtract(np.arange(self._layout.scene_steps))
         return self.colour()
 
@@ -121,14 +123,15 @@ class ViewPipeline:
 
     def subtract(self, steps: NDArray[np.int64]) -> None:
         """The second stage, at some time steps."""
-        subtract = self._segment if self._needs_depth_images else self._subtract
-        shares = min(self._shares, len(steps))
-        if shares > 1:
-            words = [np.empty_like(self.foreground) for _ in range(shares)]
-            self._workers.run([partial(subtract, steps[share::shares].copy(), words[share]) for share in range(shares)])
-            self.foreground = reduce(np.bitwise_or, words)
-        elif shares:
-            subtract(steps, self.foreground)
+        if not len(steps):
+            return
+        sensor = self._lens.sensor
+        if self._stereo is not None or not isinstance(sensor.segmentation, DepthSegmentation | None):
+            self._subtract_image_by_image(steps)
+        elif sensor.measures_depth:
+            self._subtract_depths(steps)
+        else:
+            self._subtract_silhouettes(steps)
 
     def colour(self) -> View:
         """The third stage."""
@@ -199,34 +202,91 @@ class ViewPipeline:
         view.words.resize((listed, layout.layers, BLOCK_VOXELS), refcheck=False)
         return view
 
-    def _subtract(self, steps: NDArray[np.int64], words: NDArray[np.uint16]) -> None:
-        """Fill in the foreground's words from the silhouettes of what moves."""
-        if not self._layout.empty_steps:
-            self._scene.subtract(steps, self._samples, self._background, words)
-            return
+    def _in_shares(self, fill: Callable[[NDArray[np.int64], Words], None], steps: NDArray[np.int64]) -> Words:
+        """Have each worker `fill` words of its own at some of the steps. Return them all, as images."""
+        shares = min(self._shares, len(steps))
+        words = [np.empty_like(self.foreground) for _ in range(shares)]
+        if shares == 1:
+            fill(steps, words[0])
+        else:
+            self._workers.run([partial(fill, steps[share::shares].copy(), words[share]) for share in range(shares)])
+        return reduce(np.bitwise_or, words).reshape(-1, *self.static.shape)
 
-        # The robots are in both halves of the steps, and are drawn only once.
-        machines, people = self._scene.machines_and_people()
-        with_people, without_people = np.split(words, 2)
-        machines.subtract(steps, self._samples, self._background, without_people)
-        people.subtract(steps, self._samples, self._background, with_people)
-        with_people |= without_people
+    def _subtract_silhouettes(self, steps: NDArray[np.int64]) -> None:
+        """Find the foreground from the outlines of what moves, which is the quickest way."""
+        thresholds = self._thresholds()
 
-    def _segment(self, steps: NDArray[np.int64], words: NDArray[np.uint16]) -> None:
-        """Fill in the foreground's words from whole depth images, as the sensor segments them."""
+        def fill(steps: NDArray[np.int64], words: Words) -> None:
+            if not self._layout.empty_steps:
+                self._scene.subtract(steps, self._samples, thresholds, words)
+                return
+
+            # The robots are in both halves of the steps, and are drawn only once.
+            machines, people = self._scene.machines_and_people()
+            with_people, without_people = np.split(words, 2)
+            machines.subtract(steps, self._samples, thresholds, without_people)
+            people.subtract(steps, self._samples, thresholds, with_people)
+            with_people |= without_people
+
+        self.foreground = self._cleaned(self._in_shares(fill, steps)).reshape(self.foreground.shape)
+
+    def _subtract_depths(self, steps: NDArray[np.int64]) -> None:
+        """Find the foreground and its fronts from the faces of what moves."""
+        sensor = self._lens.sensor
+        depths = aligned_empty((*self.foreground.shape, STEPS_PER_WORD), np.float32)
+        scenes = [self._scene, self._scene.machines_and_people()[0]] if self._layout.empty_steps else [self._scene]
+
+        def fill(steps: NDArray[np.int64], words: Words) -> None:
+            halves = zip(scenes, np.split(words, len(scenes)), np.split(depths, len(scenes)), strict=True)
+            for scene, own_words, own_depths in halves:
+                scene.measure(steps, self._samples, self._background, own_words, own_depths)
+
+        drawn = self._in_shares(fill, steps)
+        foreground = drawn if sensor.segmentation is None else standing_out(drawn, depths, self._thresholds())
+        foreground = self._cleaned(foreground)
+        self.foreground = foreground.reshape(self.foreground.shape)
+        self._fronts = find_fronts(sensor, foreground, drawn, depths, self._background)
+
+    def _thresholds(self) -> Image:
+        """The inverse depths that a surface must exceed to be foreground."""
+        sensor = self._lens.sensor
+        if sensor.segmentation is None:
+            return self._background
+        return np.minimum(sensor.clear_of(self._background), _HIGHEST_THRESHOLD_PER_M)
+
+    def _cleaned(self, words: Words) -> Words:
+        """Apply the stages of a `DepthSegmentation` that follow its threshold."""
+        segmentation = self._lens.sensor.segmentation
+        if not isinstance(segmentation, DepthSegmentation):
+            return words
+        if self._lens.distorted:
+            words = words * ~self._optics.unused
+        return dilated(without_small_blobs(words, segmentation.min_blob_px), segmentation.dilation_px)
+
+    def _subtract_image_by_image(self, steps: NDArray[np.int64]) -> None:
+        """Find the foreground and its fronts from whole depth images, as a stereo camera or a user's function must."""
         sensor = self._lens.sensor
         static_m = self._depths_m(self._background, self._static_holes)
         static_m.flags.writeable = False  # A user's function gets it at every step.
-        words[:] = 0
-        for step, image, holes in self._images(steps):
-            mask = sensor.foreground(static_m, self._depths_m(image, holes))
-            if self._fronts is not None:
-                self._fronts[step][mask] = sensor.fronts(image, mask)
-            if holes is not None:  # A pixel without a reading shows no space to be free.
-                mask = mask | (holes & ~np.isnan(static_m))
-                if self._fronts is not None:
-                    self._fronts[step][holes] = np.inf
-            words[step // STEPS_PER_WORD, np.flatnonzero(mask)] |= np.uint16(1 << step % STEPS_PER_WORD)
+        fronts = aligned_empty((*self.foreground.shape, STEPS_PER_WORD * sensor.measures_depth), np.float32)
+
+        def fill(steps: NDArray[np.int64], words: Words) -> None:
+            words[:] = 0
+            for step, image, holes in self._images(steps):
+                layer, bit = divmod(step, STEPS_PER_WORD)
+                mask = sensor.foreground(static_m, self._depths_m(image, holes))
+                if sensor.measures_depth:
+                    fronts[layer, np.flatnonzero(mask), bit] = sensor.fronts(image, mask)
+                if holes is not None:  # A pixel without a reading shows no space to be free.
+                    mask = mask | (holes & ~np.isnan(static_m))
+                    if sensor.measures_depth:
+                        fronts[layer, np.flatnonzero(holes & mask), bit] = np.inf
+                words[layer, np.flatnonzero(mask)] |= np.uint16(1 << bit)
+
+        foreground = self._in_shares(fill, steps)
+        self.foreground = foreground.reshape(self.foreground.shape)
+        if sensor.measures_depth:  # The sensor has done its part, so a plain one only lays the fronts out.
+            self._fronts = find_fronts(Sensor(), foreground, foreground, fronts, self._background)
 
     def _images(self, scene_steps: NDArray[np.int64]) -> Iterator[tuple[int, Image, Mask | None]]:
         """Yield each of the layout's steps that shows one of the scene's, with its image and a stereo camera's holes.

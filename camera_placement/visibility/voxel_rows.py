@@ -12,18 +12,21 @@ from numpy.typing import NDArray
 from camera_placement.cameras.distortion import Warp
 from camera_placement.rendering.faces import Image, Matrix, Point, Window
 from camera_placement.rendering.silhouette import STEPS_PER_WORD
-from camera_placement.runtime.kernel import clear, inline, lowest_bit, subroutine
+from camera_placement.runtime.kernel import clear, inline, subroutine
 from camera_placement.runtime.lanes import (
     WIDTH,
     Lanes,
     bits_of,
+    greater,
     lane_numbers,
+    load,
     load_where,
     spread,
     store,
     store_where,
     where,
 )
+from camera_placement.visibility.fronts import Fronts
 from camera_placement.visibility.view import BLOCK_VOXELS, View
 
 Shape = tuple[int, int, int]
@@ -48,8 +51,7 @@ class ColouringInput(NamedTuple):
         range_m: The nearest and the farthest depth at which the camera detects things.
         limits: (height, width) the inverse depth up to which each pixel can detect voxels.
         foreground: (layers, pixels) words whose bit t says "foreground at step t".
-        fronts: (time steps, height, width) the inverse depth up to which a foreground pixel is free, or None if the
-            camera does not measure depth.
+        fronts: How far the foreground pixels are free, or None if the camera does not measure depth.
     """
 
     projection: Matrix
@@ -58,7 +60,7 @@ class ColouringInput(NamedTuple):
     range_m: tuple[float, float]
     limits: Image
     foreground: NDArray[np.uint16]
-    fronts: Image | None
+    fronts: Fronts | None
 
 
 @inline
@@ -177,29 +179,20 @@ def store_words(view: View, listed: int, layer: int, time_steps: int, changed: L
 
 
 @inline
-def add_steps_in_front(fronts: Image, window: Window, depth_m: np.float32, view: View, listed: int, lane: int) -> None:
-    """Make a voxel identical also at the steps at which a depth camera sees it in front of the foreground.
+def steps_in_front(fronts: Fronts, layer: int, time_steps: int, window: Window, depth_m: np.float32) -> int:
+    """Return the word of the steps at which a depth camera sees a voxel in front of whatever foreground it has.
 
     Args:
-        fronts: (time steps, height, width) the inverse depth up to which a foreground pixel is free.
+        fronts: How far the foreground pixels are free.
+        layer: The layer of the word.
+        time_steps: The number of time steps in all layers.
         window: The left, right, top and bottom pixel of the voxel's image, inclusive.
         depth_m: The voxel's depth.
-        view: The view that is being made.
-        listed: The place of the voxel's block in the view's list.
-        lane: The voxel's place in its block.
     """
     left, right, top, bottom = window
-    for layer in range(view.words.shape[1]):
-        first_step = layer * STEPS_PER_WORD
-        changed_steps = np.uint64(~view.words[listed, layer, lane] & _steps_in_layer(layer, len(fronts)))
-        while changed_steps:
-            bit = int(lowest_bit(changed_steps) & np.uint64(STEPS_PER_WORD - 1))
-            changed_steps &= changed_steps - np.uint64(1)  # Clear the lowest bit.
-
-            nearest_front = np.float32(0)
-            for v in range(np.uint64(top), np.uint64(bottom + 1)):  # Unsigned indices need no check of their sign.
-                for u in range(np.uint64(left), np.uint64(right + 1)):
-                    nearest_front = max(nearest_front, fronts[first_step + bit, v, u])
-
-            in_front = depth_m * nearest_front <= IN_FRONT
-            view.words[listed, layer, lane] |= int(in_front) << bit
+    first_slot = layer * fronts.inverse_depths.shape[1]
+    nearest = spread(np.float32(0))
+    for v in range(np.uint64(top), np.uint64(bottom + 1)):  # Unsigned indices need no check of their sign.
+        for u in range(np.uint64(left), np.uint64(right + 1)):
+            nearest = greater(nearest, load(fronts.inverse_depths, (first_slot + fronts.slots[v, u]) * WIDTH))
+    return bits_of(nearest * depth_m <= IN_FRONT) & _steps_in_layer(layer, time_steps)

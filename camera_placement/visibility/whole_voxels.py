@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from camera_placement.cameras.distortion import Warp
 from camera_placement.rendering.faces import Image, Matrix
-from camera_placement.runtime.kernel import inline, kernel, subroutine
+from camera_placement.runtime.kernel import inline, kernel, lowest_bit, subroutine, without_lowest_bit
 from camera_placement.runtime.lanes import (
     WIDTH,
     Lanes,
@@ -33,6 +33,7 @@ from camera_placement.runtime.lanes import (
     where,
 )
 from camera_placement.visibility import voxel_rectangles as rectangles
+from camera_placement.visibility.fronts import Fronts
 from camera_placement.visibility.level_surfaces import NO_SLAB, Slabs
 from camera_placement.visibility.view import BLOCK_VOXELS, Layout, View
 from camera_placement.visibility.voxel_rows import (
@@ -40,11 +41,11 @@ from camera_placement.visibility.voxel_rows import (
     ColouringInput,
     Shape,
     Spans,
-    add_steps_in_front,
     clear_rows,
     clip_rows,
     mark_foreground,
     project_centre,
+    steps_in_front,
     store_words,
 )
 
@@ -92,7 +93,7 @@ def _colour_rows(
     range_m: tuple[float, float],
     limits: Image,
     foreground: NDArray[np.uint16],
-    fronts: Image | None,
+    fronts: Fronts | None,
     grid_shape: Shape,
     time_steps: int,
     rows: tuple[int, int],
@@ -187,7 +188,7 @@ def _test_block(
 @inline
 def _add_words(
     square_foreground: NDArray[np.uint16],
-    fronts: Image | None,
+    fronts: Fronts | None,
     time_steps: int,
     voxels: NDArray[np.int32],
     depths_m: Image,
@@ -215,17 +216,21 @@ def _add_words(
         worth_keeping |= store_words(view, listed, layer, time_steps, changed, foreground_steps)
 
     if fronts is not None:
-        for lane in range(BLOCK_VOXELS):
-            if (bits_of(changed) >> lane) & 1:
-                voxel = x + lane
-                window = (
-                    voxels[rectangles.LEFT + voxel],
-                    voxels[rectangles.RIGHT + voxel],
-                    voxels[rectangles.TOP + voxel],
-                    voxels[rectangles.BOTTOM + voxel],
-                )
-                add_steps_in_front(fronts, window, depths_m[voxel], view, listed, lane)
-                worth_keeping = 1
+        pending = np.uint64(bits_of(changed))
+        while pending:
+            lane = np.int64(lowest_bit(pending) & np.uint64(BLOCK_VOXELS - 1))
+            pending = without_lowest_bit(pending)
+            voxel = x + lane
+            window = (
+                voxels[rectangles.LEFT + voxel],
+                voxels[rectangles.RIGHT + voxel],
+                voxels[rectangles.TOP + voxel],
+                voxels[rectangles.BOTTOM + voxel],
+            )
+            for layer in range(layer_count):
+                word = steps_in_front(fronts, layer, time_steps, window, depths_m[voxel])
+                view.words[listed, layer, lane] = word
+                worth_keeping |= word
     return int(worth_keeping != 0)
 
 
