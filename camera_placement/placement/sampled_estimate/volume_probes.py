@@ -78,7 +78,7 @@ def _draw_probes(objective: Objective, group: _Group, total_mass: float) -> Prob
 
     # The mass is cut into equal slices, and each slice gets one probe.
     jitters, times = (np.arange(count) * _EVEN_STRIDES[:, None] + 0.5) % 1
-    if count >= full_count:
+    if count >= full_count and not group.at_steps:
         jitters[:] = 0.5  # There is a probe for every place. Jitter would give some two, and leave others unwatched.
     places = np.searchsorted(mass_up_to[:-1], (np.arange(count) + jitters) * mass / count, "right")
     steps = (times * step_count).astype(int) if group.at_steps else np.full(count, AT_ANY_STEP)
