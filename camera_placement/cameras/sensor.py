@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +11,8 @@ from scipy import ndimage
 
 from camera_placement.errors import InputError
 from camera_placement.files.limits import MAX_IMAGE_SIDE_PX
+from camera_placement.runtime.kernel import kernel
+from camera_placement.runtime.lanes import WIDTH, greater, lane_numbers, load_where, store_where
 
 Depths = NDArray[np.float32]  # (height, width) of optical z: infinite where there is nothing, NaN with no reading
 Mask = NDArray[np.bool_]
@@ -160,17 +161,10 @@ class Sensor:
         """
         if not isinstance(self.segmentation, DepthSegmentation):
             return inverse_depths
-
-        # This is `clear_of_m` in inverse depths. With q = 1 / (surface - threshold), it solves w**2 = q * (w + growth).
+        surfaces = np.array(inverse_depths, np.float32, order="C")
         threshold_m = np.float32(self.segmentation.threshold_m)
-        growth_per_m = np.float32(self.segmentation.threshold_growth_per_m)
-        moved: NDArray[Any] = inverse_depths
-        if threshold_m:
-            with np.errstate(divide="ignore"):
-                moved = moved / np.maximum(1 - threshold_m * moved, np.float32(0))
-        if growth_per_m:
-            moved = (moved + np.sqrt(moved * (moved + 4 * growth_per_m))) / 2
-        return moved
+        _move_nearer(surfaces.reshape(-1), threshold_m, np.float32(self.segmentation.threshold_growth_per_m))
+        return surfaces
 
     def fronts(self, inverse_depths: NDArray[np.float32], mask: Mask) -> NDArray[np.float32]:
         """Return where the free space in front of the foreground ends.
@@ -190,6 +184,18 @@ class Sensor:
         side_px = 2 * self.dilation_px + 1
         nearest = ndimage.maximum_filter((inverse_depths * mask)[window], side_px)
         return self.clear_of(nearest[mask[window]])
+
+
+@kernel
+def _move_nearer(inverse_depths: NDArray[np.float32], threshold_m: np.float32, growth_per_m: np.float32) -> None:
+    """Do `clear_of_m` to inverse depths. With q = 1 / (surface - threshold), it solves w**2 = q (w + growth)."""
+    for first in range(0, len(inverse_depths), WIDTH):
+        in_array = lane_numbers(np.int32) < len(inverse_depths) - first
+        w = load_where(inverse_depths, first, in_array)
+        q = w / greater(1 - w * threshold_m, 0)
+        if growth_per_m:
+            q = (q + np.sqrt(q * (q + 4 * growth_per_m))) * 0.5
+        store_where(inverse_depths, first, in_array, q)
 
 
 def _window_around(mask: Mask, margin_px: int) -> tuple[slice, slice]:

@@ -25,7 +25,6 @@ Bounds = tuple[float, float, float, float]  # The lowest and highest u, and the 
 
 NEAR_M = float32(0.01)  # A corner that is nearer than this cannot be projected well in float32.
 HALF_PIXEL_PX = 0.501  # From a pixel's centre to its borders, and a little more for rounding.
-SPECK_PX = 2  # With `areas`, a face that touches no more pixels than this fills them with its nearest depth.
 NOT_LEVELLED = (0.0, 0.0, 0.0)  # In place of a descent, this draws level faces like any others.
 
 _LEVEL_M = 1e-3  # A face is level if the heights of its corners differ by less.

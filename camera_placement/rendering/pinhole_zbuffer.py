@@ -10,7 +10,7 @@ from numpy import float32
 
 from camera_placement.rendering import boxes, faces
 from camera_placement.rendering.clusters import CLUSTER_SIZE, Clusters
-from camera_placement.rendering.faces import HALF_PIXEL_PX, NEAR_M, SPECK_PX, Floats, Image, Linear, Rows, Window
+from camera_placement.rendering.faces import HALF_PIXEL_PX, NEAR_M, Floats, Image, Linear, Rows, Window
 from camera_placement.rendering.far_culling import FarCullingMap, box_is_culled
 from camera_placement.runtime.kernel import inline, lowest_bit, subroutine, without_lowest_bit
 from camera_placement.runtime.lanes import (
@@ -27,6 +27,7 @@ from camera_placement.runtime.lanes import (
     where,
 )
 
+_SPECK_SIDE_PX = float32(2)  # With `areas`, a face within such a square of pixels fills it with its nearest depth.
 _SMALL_FACE_PX = float32(24)  # A face with up to this many pixels in its window is drawn pixel by pixel.
 
 # Faces are grown by their rounding error, so that no seam between them leaks. That error grows with the image's
@@ -38,8 +39,9 @@ _LEAST_SIDE_PX = 500
 _U0, _V0, _W0, _U1, _V1, _W1, _U2, _V2, _W2 = range(0, 9 * CLUSTER_SIZE, CLUSTER_SIZE)
 _LEFT, _RIGHT, _TOP, _BOTTOM = range(9 * CLUSTER_SIZE, 13 * CLUSTER_SIZE, CLUSTER_SIZE)  # The face's window.
 _PIXEL_COUNT = 13 * CLUSTER_SIZE  # The pixels in that window: 0 for a face to skip, and inflated for a large face.
+_SPECK_W = 14 * CLUSTER_SIZE  # The inverse depth of the nearest corner if the face is a speck, and otherwise 0.
 # The first and last column that one face covers in each of sixteen rows of the image.
-_SPAN_FIRSTS = 14 * CLUSTER_SIZE
+_SPAN_FIRSTS = 15 * CLUSTER_SIZE
 _SPAN_LASTS = _SPAN_FIRSTS + WIDTH
 SCRATCH_SIZE = _SPAN_LASTS + WIDTH
 
@@ -90,14 +92,16 @@ def draw_mesh(
         if clusters.convex[mesh]:
             pending &= faces.near_side_bits(projection, clusters.corners_m, cluster, face_count)
 
+        if areas:
+            specks = pending & faces.positive_bits(scratch, _SPECK_W, face_count)
+            _draw_specks(scratch, specks, image)
+            pending ^= specks
+
         while pending:
             # The mask changes no value. It shows the compiler that the index is not negative.
             face = int(lowest_bit(pending) & np.uint64(CLUSTER_SIZE - 1))
             pending = without_lowest_bit(pending)
-            pixel_count = scratch[_PIXEL_COUNT + face]
-            if areas and pixel_count <= SPECK_PX:
-                _draw_speck(scratch, face, image)
-            elif not areas and pixel_count <= _SMALL_FACE_PX:
+            if not areas and scratch[_PIXEL_COUNT + face] <= _SMALL_FACE_PX:
                 _draw_by_pixels(scratch, face, growth_px, image)
             else:
                 _draw_by_rows(projection, clusters.corners_m, cluster, scratch, face, areas, descent, growth_px, image)
@@ -137,6 +141,7 @@ def _project_faces(
         is_large = is_near | (width_plus_height_px > float32(2) * _SMALL_FACE_PX)
         pixel_count = pixel_count * (_SMALL_FACE_PX + one) if is_large else pixel_count
         may_be_in_front = max(z0, z1, z2) > -NEAR_M
+        is_speck = (max(right - left, bottom - top) < _SPECK_SIDE_PX) & ~is_large
 
         scratch[_U0 + face] = u0
         scratch[_V0 + face] = v0
@@ -152,16 +157,25 @@ def _project_faces(
         scratch[_TOP + face] = top
         scratch[_BOTTOM + face] = bottom
         scratch[_PIXEL_COUNT + face] = pixel_count if may_be_in_front else zero
+        scratch[_SPECK_W + face] = max(w0, w1, w2) if is_speck else zero
 
 
 @inline
-def _draw_speck(scratch: Floats, face: int, image: Image) -> None:
-    """Fill a face's window, which has one or two pixels, with the depth of its nearest corner."""
-    w = max(scratch[_W0 + face], scratch[_W1 + face], scratch[_W2 + face])
-    left, right = np.uint32(scratch[_LEFT + face]), np.uint32(scratch[_RIGHT + face])
-    top, bottom = np.uint32(scratch[_TOP + face]), np.uint32(scratch[_BOTTOM + face])
-    image[top, left] = max(image[top, left], w)
-    image[bottom, right] = max(image[bottom, right], w)
+def _draw_specks(scratch: Floats, specks: np.uint64, image: Image) -> None:
+    """Fill the windows of the faces whose bits are set, each with the depth of its nearest corner."""
+    while specks:
+        face = int(lowest_bit(specks) & np.uint64(CLUSTER_SIZE - 1))
+        specks = without_lowest_bit(specks)
+        w = scratch[_SPECK_W + face]
+        left, right = np.uint32(scratch[_LEFT + face]), np.uint32(scratch[_RIGHT + face])
+        top, bottom = np.uint32(scratch[_TOP + face]), np.uint32(scratch[_BOTTOM + face])
+
+        # Where the window has fewer than four pixels, some of these are the same. Reading all first keeps that quick.
+        before = image[top, left], image[top, right], image[bottom, left], image[bottom, right]
+        image[top, left] = max(before[0], w)
+        image[top, right] = max(before[1], w)
+        image[bottom, left] = max(before[2], w)
+        image[bottom, right] = max(before[3], w)
 
 
 @inline

@@ -12,7 +12,7 @@ from numpy import float32
 from camera_placement.cameras.distortion import bend_px, distort
 from camera_placement.rendering import boxes, faces
 from camera_placement.rendering.clusters import CLUSTER_SIZE, Clusters
-from camera_placement.rendering.faces import NEAR_M, SPECK_PX, Bounds, Floats, Image, Linear, Rows, Window
+from camera_placement.rendering.faces import NEAR_M, Bounds, Floats, Image, Linear, Rows, Window
 from camera_placement.rendering.far_culling import FarCullingMap, box_is_culled
 from camera_placement.rendering.pixel_table import (
     RAY_MARGIN,
@@ -27,6 +27,7 @@ from camera_placement.runtime.lanes import WIDTH, Lanes, bits_of, lane_numbers, 
 
 _Linear32 = tuple[float32, float32, float32]  # The numbers (a, b, c) of the function a x + b y + c of a ray.
 
+_SPECK_PX = 2  # With `areas`, a face that touches no more pixels than this fills them with its nearest depth.
 _ROUNDING_PX = 0.01  # A face's window is grown by this.
 _RAY_ROUNDING = 1e-6  # Faces are grown by this much of x and y, so that no seam between them leaks.
 _BEYOND_ANY_RAY = 1e9
@@ -148,7 +149,7 @@ def _find_face_windows(
     first_u, last_u = float32(window[0]), float32(window[1])
     first_v, last_v = float32(window[2]), float32(window[3])
     growth_px = float32(_ROUNDING_PX + 0.5 * areas)
-    most_speck_pixels = float32(SPECK_PX * areas)
+    most_speck_pixels = float32(_SPECK_PX * areas)
 
     for face in range(CLUSTER_SIZE):
         # Bound the face's rays, and their squared distance from the optical axis.

@@ -26,7 +26,7 @@ from camera_placement.cameras.distortion import Warp, image_point
 from camera_placement.rendering.faces import Image, Matrix, Point
 from camera_placement.runtime.kernel import clear, inline, kernel, lowest_bit, without_lowest_bit
 from camera_placement.runtime.lanes import Lanes, bits_of, convert, gather, lane_numbers, load, store, where
-from camera_placement.visibility.fronts import Fronts
+from camera_placement.visibility.fronts import Fronts, nearest_in_pixel
 from camera_placement.visibility.view import BLOCK_VOXELS, Layout, View
 from camera_placement.visibility.voxel_rows import (
     ColouringInput,
@@ -200,8 +200,8 @@ def _add_words(
             while pending:
                 lane = np.int64(lowest_bit(pending) & np.uint64(BLOCK_VOXELS - 1))
                 pending = without_lowest_bit(pending)
-                pixel = pixels[x + lane]  # As a column of the first row, this runs on into the other rows.
-                word = steps_in_front(fronts, layer, time_steps, (pixel, pixel, 0, 0), depths_m[x + lane])
+                nearest = nearest_in_pixel(fronts, layer, pixels[x + lane])
+                word = steps_in_front(nearest, depths_m[x + lane], layer, time_steps)
                 view.words[listed, layer, lane] = word
                 worth_keeping |= word
     return int(worth_keeping != 0)

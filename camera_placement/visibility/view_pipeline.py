@@ -245,7 +245,7 @@ class ViewPipeline:
         foreground = drawn if sensor.segmentation is None else standing_out(drawn, depths, self._thresholds())
         foreground = self._cleaned(foreground)
         self.foreground = foreground.reshape(self.foreground.shape)
-        self._fronts = find_fronts(sensor, foreground, drawn, depths, self._background)
+        self._fronts = find_fronts(sensor, foreground, drawn, depths, self._background, self._layout.conservative)
 
     def _thresholds(self) -> Image:
         """The inverse depths that a surface must exceed to be foreground."""
@@ -286,7 +286,7 @@ class ViewPipeline:
         foreground = self._in_shares(fill, steps)
         self.foreground = foreground.reshape(self.foreground.shape)
         if sensor.measures_depth:  # The sensor has done its part, so a plain one only lays the fronts out.
-            self._fronts = find_fronts(Sensor(), foreground, foreground, fronts, self._background)
+            self._fronts = find_fronts(Sensor(), foreground, foreground, fronts, self.static, self._layout.conservative)
 
     def _images(self, scene_steps: NDArray[np.int64]) -> Iterator[tuple[int, Image, Mask | None]]:
         """Yield each of the layout's steps that shows one of the scene's, with its image and a stereo camera's holes.

@@ -37,7 +37,7 @@ _ROUNDING_PX = np.float32(0.01)  # Every rectangle is widened by this much, so t
 _ROUNDING_M = 1e-6  # A voxel must be this much beyond the camera's nearest depth.
 _LEAST_DEPTH_M = 1e-9  # keeps a corner in or behind the camera's plane from dividing by zero
 _LEAST_DISTANCE_M2 = 1e-12  # does the same for an edge that passes through the camera
-_SMALL_SIZES = 4  # The sides of the first sizes grow by one pixel. After them, each side doubles.
+SMALL_SIZES = 4  # The sides of the first sizes grow by one pixel. After them, each side doubles.
 
 RUN_BLOCKS = 8  # the most blocks in a run
 STRIDE = (RUN_BLOCKS + 1) * WIDTH  # room for one number per wall of a run, which has one wall more than voxels
@@ -53,13 +53,13 @@ TOP_LEFT, TOP_RIGHT, BOTTOM_LEFT, BOTTOM_RIGHT, ENCLOSING, VOXELS_SIZE = range(4
 def size_count(image_shape: tuple[int, ...]) -> int:
     """Return how many sizes of square an image of some height and width may need."""
     longest_span_px = max(image_shape) - 1
-    return max(longest_span_px.bit_length() + 2, _SMALL_SIZES)
+    return max(longest_span_px.bit_length() + 2, SMALL_SIZES)
 
 
 @inline
 def growth_px(size: int) -> int:
     """Return how much longer the side of a size is than that of the size before."""
-    return 1 if size < _SMALL_SIZES else 1 << (size - 2)
+    return 1 if size < SMALL_SIZES else 1 << (size - 2)
 
 
 @inline
@@ -259,7 +259,7 @@ def cover_with_squares(image_shape: tuple[int, int], voxels: NDArray[np.int32], 
 
     # Two squares side by side must span the rectangle's longer side.
     size = _size_over(greater(across_px, down_px) >> 1)
-    reach_px = where(size < _SMALL_SIZES, size, (1 << (size - 1)) - 1)  # from a square's first pixel to its last
+    reach_px = where(size < SMALL_SIZES, size, (1 << (size - 1)) - 1)  # from a square's first pixel to its last
 
     top_left = (size * height + top) * width + left
     to_right = greater(across_px - reach_px, 0)
@@ -281,4 +281,4 @@ def _both_walls(walls: Image, first: int) -> tuple[Lanes, Lanes]:
 @inline
 def _size_over(span_px: Lanes) -> Lanes:
     """Return the least size of square that reaches from one pixel to another `span_px` away."""
-    return where(span_px < _SMALL_SIZES, span_px, bit_lengths(span_px) + 1)
+    return where(span_px < SMALL_SIZES, span_px, bit_lengths(span_px) + 1)

@@ -10,14 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.cameras.distortion import Warp
-from camera_placement.rendering.faces import Image, Matrix, Point, Window
+from camera_placement.rendering.faces import Image, Matrix, Point
 from camera_placement.rendering.silhouette import STEPS_PER_WORD
 from camera_placement.runtime.kernel import clear, inline, subroutine
 from camera_placement.runtime.lanes import (
     WIDTH,
     Lanes,
     bits_of,
-    greater,
     lane_numbers,
     load,
     load_where,
@@ -179,20 +178,32 @@ def store_words(view: View, listed: int, layer: int, time_steps: int, changed: L
 
 
 @inline
-def steps_in_front(fronts: Fronts, layer: int, time_steps: int, window: Window, depth_m: np.float32) -> int:
+def settle_always(view: View, block: int, listed: int, time_steps: int) -> int:
+    """Move the voxels that are identical at all steps from a block's words to `always`. Return 1 if words are left."""
+    layer_count = view.words.shape[1]
+    first_word = listed * layer_count * BLOCK_VOXELS
+    at_all_steps = spread(True)
+    for layer in range(layer_count):
+        words = load(view.words, first_word + layer * BLOCK_VOXELS)
+        at_all_steps = at_all_steps & (words == _steps_in_layer(layer, time_steps))
+    view.always[block] |= bits_of(at_all_steps)
+
+    worth_keeping = 0
+    for layer in range(layer_count):
+        words = where(at_all_steps, 0, load(view.words, first_word + layer * BLOCK_VOXELS))
+        store(view.words, first_word + layer * BLOCK_VOXELS, words)
+        worth_keeping |= bits_of(words != 0)
+    return int(worth_keeping != 0)
+
+
+@inline
+def steps_in_front(fronts: Lanes, depth_m: np.float32, layer: int, time_steps: int) -> int:
     """Return the word of the steps at which a depth camera sees a voxel in front of whatever foreground it has.
 
     Args:
-        fronts: How far the foreground pixels are free.
-        layer: The layer of the word.
-        time_steps: The number of time steps in all layers.
-        window: The left, right, top and bottom pixel of the voxel's image, inclusive.
+        fronts: At each step of a layer, the inverse depth up to which the voxel's pixels are free.
         depth_m: The voxel's depth.
+        layer: That layer.
+        time_steps: The number of time steps in all layers.
     """
-    left, right, top, bottom = window
-    first_slot = layer * fronts.inverse_depths.shape[1]
-    nearest = spread(np.float32(0))
-    for v in range(np.uint64(top), np.uint64(bottom + 1)):  # Unsigned indices need no check of their sign.
-        for u in range(np.uint64(left), np.uint64(right + 1)):
-            nearest = greater(nearest, load(fronts.inverse_depths, (first_slot + fronts.slots[v, u]) * WIDTH))
-    return bits_of(nearest * depth_m <= IN_FRONT) & _steps_in_layer(layer, time_steps)
+    return int(bits_of(fronts * depth_m <= IN_FRONT) & _steps_in_layer(layer, time_steps))

@@ -28,12 +28,13 @@ from camera_placement.runtime.lanes import (
     load,
     load_where,
     mask_of,
+    spread,
     store,
     store_where,
     where,
 )
 from camera_placement.visibility import voxel_rectangles as rectangles
-from camera_placement.visibility.fronts import Fronts
+from camera_placement.visibility.fronts import Fronts, nearest_in_rectangle
 from camera_placement.visibility.level_surfaces import NO_SLAB, Slabs
 from camera_placement.visibility.view import BLOCK_VOXELS, Layout, View
 from camera_placement.visibility.voxel_rows import (
@@ -45,6 +46,7 @@ from camera_placement.visibility.voxel_rows import (
     clip_rows,
     mark_foreground,
     project_centre,
+    settle_always,
     steps_in_front,
     store_words,
 )
@@ -143,11 +145,18 @@ def _colour_rows(
                     square_limits, square_slabs, image_shape, voxels, depths_m, slab, x
                 )
                 view.detectable[block] = detectable
-                view.always[block] = detectable  # until `_add_words` finds otherwise
-                if detectable & maybe_changed:
-                    listed += _add_words(
-                        square_foreground, fronts, time_steps, voxels, depths_m, x, view, block, listed
+                view.always[block] = detectable & ~maybe_changed
+                if not detectable & maybe_changed:
+                    continue
+
+                view.blocks[listed] = block
+                if fronts is None:
+                    _add_words(square_foreground, time_steps, voxels, x, detectable & maybe_changed, view, listed)
+                if fronts is not None:
+                    _add_words_by_depth(
+                        fronts, time_steps, voxels, depths_m, x, detectable & maybe_changed, view, listed
                     )
+                listed += settle_always(view, block, listed, time_steps)
     return listed
 
 
@@ -188,50 +197,41 @@ def _test_block(
 @inline
 def _add_words(
     square_foreground: NDArray[np.uint16],
-    fronts: Fronts | None,
+    time_steps: int,
+    voxels: NDArray[np.int32],
+    x: int,
+    changed: int,
+    view: View,
+    listed: int,
+) -> None:
+    """Write the words of the block that starts at `x`, for the voxels in the mask `changed`."""
+    for layer in range(len(square_foreground)):
+        a, b, c, d = _read_four_squares(square_foreground[layer], voxels, x)
+        store_words(view, listed, layer, time_steps, mask_of(changed), a | b | c | d)
+
+
+@inline
+def _add_words_by_depth(
+    fronts: Fronts,
     time_steps: int,
     voxels: NDArray[np.int32],
     depths_m: Image,
     x: int,
+    changed: int,
     view: View,
-    block: int,
     listed: int,
-) -> int:
-    """Write the words of the block that starts at `x`. Return 1 if it must stay in the list, and otherwise 0."""
-    layer_count = len(square_foreground)
-    first_layer = listed * layer_count
-
-    # Which voxels change is known only after the last layer. Until then, the words hold the steps with foreground.
-    for layer in range(layer_count):
-        a, b, c, d = _read_four_squares(square_foreground[layer], voxels, x)
-        foreground_steps = a | b | c | d
-        store(view.words, (first_layer + layer) * BLOCK_VOXELS, foreground_steps)
-        view.always[block] &= bits_of(foreground_steps == 0)
-    changed = mask_of(view.detectable[block] & ~view.always[block])
-    view.blocks[listed] = block
-
-    worth_keeping = 0
-    for layer in range(layer_count):
-        foreground_steps = load(view.words, (first_layer + layer) * BLOCK_VOXELS)
-        worth_keeping |= store_words(view, listed, layer, time_steps, changed, foreground_steps)
-
-    if fronts is not None:
-        pending = np.uint64(bits_of(changed))
+) -> None:
+    """Do the same for a camera that measures depth."""
+    for layer in range(view.words.shape[1]):
+        words = spread(np.uint16(0))
+        pending = np.uint64(changed)
         while pending:
             lane = np.int64(lowest_bit(pending) & np.uint64(BLOCK_VOXELS - 1))
             pending = without_lowest_bit(pending)
-            voxel = x + lane
-            window = (
-                voxels[rectangles.LEFT + voxel],
-                voxels[rectangles.RIGHT + voxel],
-                voxels[rectangles.TOP + voxel],
-                voxels[rectangles.BOTTOM + voxel],
-            )
-            for layer in range(layer_count):
-                word = steps_in_front(fronts, layer, time_steps, window, depths_m[voxel])
-                view.words[listed, layer, lane] = word
-                worth_keeping |= word
-    return int(worth_keeping != 0)
+            nearest = nearest_in_rectangle(fronts, layer, voxels, x + lane)
+            word = steps_in_front(nearest, depths_m[x + lane], layer, time_steps)
+            words = where(lane_numbers(np.uint16) == lane, word, words)
+        store(view.words[listed, layer], 0, words)
 
 
 @inline

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,6 +32,7 @@ class FeasibleRegion:
         self._surroundings = surroundings
         self._spacing_m = spacing_m - ROUNDING
         self._inspect = lru_cache(maxsize=4096)(self._position_and_fault)
+        self._is_allowed_at = cache(self._has_no_fault)  # for the positions of the coarse lattice
         self._first_allowed: Variables | None = None  # in case the region is so small that the lattice misses it
 
     def position_m(self, place: Variables) -> NDArray[np.float64]:
@@ -51,13 +52,10 @@ class FeasibleRegion:
                 self._first_allowed = place.copy()
             return place
 
-        places, positions_m = self.lattice
-        with_room = np.flatnonzero(self._spaced(positions_m, others_m))
-        if not len(with_room):
-            return None
         refused_m = self.position_m(place)
-        nearest = cdist(positions_m[with_room], [refused_m]).argmin()
-        allowed = places[with_room[nearest]]
+        allowed = self._nearest_allowed(refused_m, others_m)
+        if allowed is None:
+            return None
 
         # Closing in on the boundary keeps the cost continuous there, where the best place often is.
         for _ in range(_HALVINGS):
@@ -91,6 +89,28 @@ class FeasibleRegion:
         raise InputError(
             f"the camera '{name}' is allowed at none of {len(places)} places tried on '{self._camera.mount}': {causes}"
         )
+
+    def _nearest_allowed(self, point_m: NDArray[np.float64], others_m: NDArray[np.float64]) -> Variables | None:
+        """Return the place of `lattice` that is nearest to a point, of those that the other cameras leave free."""
+        # Constraints are slow to test, so the coarse lattice is tested only from the point outwards.
+        places, positions_m = self.mount.coarse_lattice
+        for index in self._with_room_by_distance(positions_m, point_m, others_m):
+            if self._is_allowed_at(positions_m[index].tobytes()):
+                return np.asarray(places[index])
+
+        places, positions_m = self.lattice
+        return next((places[index] for index in self._with_room_by_distance(positions_m, point_m, others_m)), None)
+
+    def _with_room_by_distance(
+        self, positions_m: NDArray[np.float64], point_m: NDArray[np.float64], others_m: NDArray[np.float64]
+    ) -> Iterator[int]:
+        """Yield the indices of the positions that keep their spacing, with the nearest to a point first."""
+        with_room = np.flatnonzero(self._spaced(positions_m, others_m))
+        distances_m = cdist(positions_m[with_room], [point_m]).ravel()
+        yield from with_room[distances_m.argsort(kind="stable")]
+
+    def _has_no_fault(self, position_m: bytes) -> bool:
+        return next(self._faults(np.frombuffer(position_m).copy()), None) is None
 
     def _spaced(self, positions_m: NDArray[np.float64], others_m: NDArray[np.float64]) -> NDArray[np.bool_]:
         return (cdist(positions_m, others_m) >= self._spacing_m).all(axis=1)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from camera_placement.model.cell import Cell
 from camera_placement.scene.queries.swept_volume import SweptVolume
-from camera_placement.scene.scene import Role
+from camera_placement.scene.scene import Role, Scene
 
 
 class Surroundings:
@@ -16,10 +16,10 @@ class Surroundings:
     def __init__(self, cell: Cell) -> None:
         self._config = cell.setup.constraints
         self._structure = cell.structure if self._config.structure_clearance else None
-        self._swept_volume = SweptVolume(cell.scene) if self._config.robot_clearance else None
+        self._swept_volume = cell.scene.prepared(SweptVolume) if self._config.robot_clearance else None
         # A door or a pallet needs no less room than a wall.
         keeps_off_objects = self._config.structure_clearance and cell.scene.names(Role.OBJECT)
-        self._objects = SweptVolume(cell.scene, [Role.OBJECT]) if keeps_off_objects else None
+        self._objects = cell.scene.prepared(_swept_by_objects) if keeps_off_objects else None
 
     def faults(self, position_m: NDArray[np.float64], tolerance_m: float) -> Iterator[tuple[str, str]]:
         """Yield the key of each constraint that a position breaks, and the end of a sentence that says how."""
@@ -38,3 +38,7 @@ class Surroundings:
             if too_near is not None:
                 gap_m, part_name = too_near
                 yield key, f"is {gap_m:.4g} m from {label.format(part_name)}, and must keep {least_m:g} m"
+
+
+def _swept_by_objects(scene: Scene) -> SweptVolume:
+    return SweptVolume(scene, [Role.OBJECT])

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -61,6 +62,12 @@ class Mount(ABC):
         """The (places, variables) of places all over it, edges included."""
         shares = np.linspace(0, 1, _LATTICE_STEPS[self.dimension] * fineness + 1)
         return np.array(list(product(shares, repeat=self.dimension)), float)
+
+    @cached_property
+    def coarse_lattice(self) -> tuple[Variables, NDArray[np.float64]]:
+        """The places of `lattice(1)`, and their (places, 3) positions."""
+        places = self.lattice(1)
+        return places, np.array([self.position_m(place) for place in places])
 
 
 def rounded(position_m: ArrayLike) -> NDArray[np.float64]:

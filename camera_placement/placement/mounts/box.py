@@ -28,7 +28,7 @@ class BoxMount(Mount):
         """How many variables span it."""
         return len(self._axes)
 
-    @property
+    @cached_property
     def spans_m(self) -> NDArray[np.float64]:
         """The length that each variable spans."""
         return np.subtract(self.max_m, self.min_m)[self._axes]
@@ -45,7 +45,7 @@ class BoxMount(Mount):
     def nearest(self, position_m: ArrayLike) -> Variables:
         """The variables of the mount's point that is nearest to a position."""
         offset_m = np.subtract(position_m, self.min_m)
-        return np.clip(offset_m[self._axes] / self.spans_m, 0, 1)
+        return np.minimum(np.maximum(offset_m[self._axes] / self.spans_m, 0), 1)
 
     def landmarks(self, target_m: ArrayLike) -> Iterator[Variables]:
         """Where someone would put cameras by hand, without end: corners, over the target, then between corners."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -51,6 +52,10 @@ class ChoiceMount(Mount):
     def lattice(self, fineness: int) -> Variables:
         lattices = enumerate(member.lattice(fineness) for member in self._members)
         return np.array([self._joined(index, place) for index, places in lattices for place in places])
+
+    @cached_property
+    def coarse_lattice(self) -> tuple[Variables, NDArray[np.float64]]:
+        return self.lattice(1), np.concatenate([member.coarse_lattice[1] for member in self._members])
 
     def outline_m(self) -> NDArray[np.float64]:
         return np.concatenate([member.outline_m() for member in self._members])

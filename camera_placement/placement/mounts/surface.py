@@ -62,15 +62,32 @@ class SurfaceMount(Mount):
 
     def landmarks(self, target_m: ArrayLike) -> Iterator[Variables]:
         """Places on the side that faces the target: the highest, then each as far as can be from those before."""
-        places = self.lattice(1)
-        feet_m, outwards = np.array([self._foot(self._box.position_m(place)) for place in places]).swapaxes(0, 1)
-        positions_m = feet_m + self._offset_m * outwards
+        places, positions_m, outwards = self._survey
         towards_m = np.subtract(target_m, positions_m)
-        usable = np.array([self.holds(position_m, 1e-8) for position_m in positions_m])
+        usable = self._usable
         facing = (outwards * towards_m).sum(axis=1) > _FACING * np.linalg.norm(towards_m, axis=1)
         in_order_of_preference = (usable & facing, usable, ~usable)
         kept = next(mask for mask in in_order_of_preference if mask.any())
         return cycle(islice(_spread(places[kept], positions_m[kept]), _LANDMARKS))
+
+    @cached_property
+    def coarse_lattice(self) -> tuple[Variables, NDArray[np.float64]]:
+        places, positions_m, _ = self._survey
+        return places, rounded(positions_m)
+
+    @cached_property
+    def _survey(self) -> tuple[Variables, NDArray[np.float64], NDArray[np.float64]]:
+        """The places of the coarse lattice, their positions, and the way out of the surface at each."""
+        places = self.lattice(1)
+        feet_m, outwards = np.array([self._foot(self._box.position_m(place)) for place in places]).swapaxes(0, 1)
+        return places, feet_m + self._offset_m * outwards, outwards
+
+    @cached_property
+    def _usable(self) -> NDArray[np.bool_]:
+        """Which places of the coarse lattice are on the mount. Many of them stand for the same point."""
+        _, positions_m, _ = self._survey
+        _, firsts, owners = np.unique(rounded(positions_m), axis=0, return_index=True, return_inverse=True)
+        return np.array([self.holds(position_m, 1e-8) for position_m in positions_m[firsts]])[owners.ravel()]
 
     def outline_m(self) -> NDArray[np.float64]:
         return self._box.outline_m()

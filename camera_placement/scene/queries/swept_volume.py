@@ -64,13 +64,18 @@ class _SweptPart:
         # In any order but that of time, a near pose comes early and rules out most of the rest.
         shuffled = np.random.default_rng(0).permutation(poses)
         self._mesh_from_world = np.ascontiguousarray(np.linalg.inv(shuffled))
+        corners_m = replace(part, world_from_mesh=poses, present=None).box_corners_m()
+        self._bounds_m = corners_m.min(axis=(0, 1)).tolist(), corners_m.max(axis=(0, 1)).tolist()
 
     def gap_m(self, point_m: NDArray[np.float64], within_m: float) -> float | None:
+        # Between two poses, the part can be nearer than at either by half a stride.
+        doubt_m = self._stride_m / 2
+        along_axes = zip(point_m.tolist(), *self._bounds_m, strict=True)
+        if any(max(low_m - at_m, at_m - high_m) > within_m + doubt_m for at_m, low_m, high_m in along_axes):
+            return None
         # A point that is inside at any later time has had a face pass through it.
         if self._first_pose.encloses(point_m):
             return 0.0
-        # Between two poses, the part can be nearer than at either by half a stride.
-        doubt_m = self._stride_m / 2
         found = self._tree.nearest(point_m, within_m + doubt_m, self._mesh_from_world)
         if found is None:
             return None
