@@ -20,7 +20,7 @@ from camera_placement.placement.shortfall import Shortfall
 from camera_placement.placement.unit_box import Problem, Variables
 from camera_placement.placement.view_cache import ViewCache
 from camera_placement.runtime.workers import Task
-from camera_placement.visibility.renderer import Camera
+from camera_placement.visibility.renderer import Camera, Renderer
 from camera_placement.visibility.simulator import Simulator
 from camera_placement.visibility.view import Masks, View
 
@@ -46,10 +46,11 @@ class PlacementProblem(Problem):
         camera_blocks: Each free camera's slice of the variables.
     """
 
-    def __init__(self, simulator: Simulator) -> None:
+    def __init__(self, simulator: Simulator, renderer: Renderer | None = None) -> None:
+        """Set up the problem. With a `ranking_renderer`, its costs are close to the exact ones but not equal."""
         cell = simulator.cell
         self._cell = cell
-        self._renderer = simulator.objective_renderer
+        self._renderer = renderer or simulator.objective_renderer
         self.objective = simulator.objective
         self._shortfall = Shortfall(self.objective)
         self._least_cost = math.inf

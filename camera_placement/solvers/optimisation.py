@@ -10,6 +10,7 @@ import numpy as np
 from camera_placement.errors import blame
 from camera_placement.model.result import PlacedCamera, Result, SolverRun
 from camera_placement.placement.placement_problem import PlacementProblem
+from camera_placement.placement.ranking import ranking_renderer
 from camera_placement.solvers.registry import run_solver
 from camera_placement.solvers.search import Search
 from camera_placement.visibility.simulator import Simulator
@@ -56,7 +57,9 @@ def optimise(
             best_cameras = cameras_at(search.best_x.tobytes())
             on_progress(Progress(search.evaluations, search.progress, value_of(search.best_cost), best_cameras))
 
-    search = Search(problem, settings.evaluation_budget, settings.max_seconds, cancel, report)
+    renderer = ranking_renderer(simulator)
+    ranked, exact_cost = (problem, None) if renderer is None else (PlacementProblem(simulator, renderer), problem.cost)
+    search = Search(ranked, settings.evaluation_budget, settings.max_seconds, cancel, report, exact_cost)
     stopped_by = run_solver(settings.name, search, start_points, settings.seed)
     run = SolverRun(
         name=settings.name,

@@ -27,7 +27,7 @@ class Search:
     Attributes:
         evaluations: How much of the budget has been spent.
         best_x: The best point so far.
-        best_cost: Its cost.
+        best_cost: Its exact cost.
         history: The evaluations spent and the cost, at each improvement.
     """
 
@@ -38,8 +38,12 @@ class Search:
         max_seconds: float | None = None,
         cancel: threading.Event | None = None,
         on_step: Callable[["Search"], None] | None = None,
+        exact_cost: Callable[[Variables], float] | None = None,
     ) -> None:
+        """Begin a search. If the problem's costs only rank points, `exact_cost` judges each that ranks first."""
         self.problem = problem
+        self._exact_cost = exact_cost
+        self._least_ranked_cost = math.inf
         self.max_evaluations = max_evaluations
         self.max_seconds = max_seconds or math.inf
         self._cancel = cancel or threading.Event()
@@ -85,10 +89,13 @@ class Search:
         self.evaluations = min(self.evaluations + price, self.max_evaluations)
 
     def record(self, x: Variables, cost: float) -> None:
-        """Note the exact cost of a point that has been paid for."""
-        if cost < self.best_cost:
-            self.best_x = x.copy()
-            self.best_cost = cost
-            self.history.append((round(self.evaluations, 6), cost))
+        """Note the problem's cost at a point that has been paid for."""
+        if cost < self._least_ranked_cost:
+            self._least_ranked_cost = cost
+            exact_cost = cost if self._exact_cost is None else self._exact_cost(x)
+            if exact_cost < self.best_cost:
+                self.best_x = x.copy()
+                self.best_cost = exact_cost
+                self.history.append((round(self.evaluations, 6), exact_cost))
         if self._on_step:
             self._on_step(self)

@@ -226,7 +226,7 @@ def _add_words_by_depth(
         words = spread(np.uint16(0))
         pending = np.uint64(changed)
         while pending:
-            lane = np.int64(lowest_bit(pending) & np.uint64(BLOCK_VOXELS - 1))
+            lane = int(np.int64(lowest_bit(pending) & np.uint64(BLOCK_VOXELS - 1)))
             pending = without_lowest_bit(pending)
             nearest = nearest_in_rectangle(fronts, layer, voxels, x + lane)
             word = steps_in_front(nearest, depths_m[x + lane], layer, time_steps)
