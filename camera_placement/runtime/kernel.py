@@ -59,12 +59,23 @@ def kernel(function: _Function) -> _Function:
 
 def subroutine(function: _Function) -> _Function:
     """Compile a function for kernels to call. Python cannot call it, which saves much of the time to compile."""
-    return cast(_Function, _njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(_Function, _compiled_by_types(_njit(no_cpython_wrapper=True, **_OPTIONS)(function)))
 
 
 def inline(function: _Function) -> _Function:
     """Compile a subroutine that becomes part of its callers, so that their loops can be vectorised."""
-    return cast(_Function, _njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(_Function, _compiled_by_types(_njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)))
+
+
+def _compiled_by_types(dispatcher: Any) -> Any:
+    """Have a subroutine compiled once for the types of its arguments, and not again for each constant among them."""
+    for_constants = dispatcher.get_call_template
+
+    def for_types(arguments: Any, keywords: Any) -> Any:
+        return for_constants([numba.types.unliteral(argument) for argument in arguments], keywords)
+
+    dispatcher.get_call_template = for_types
+    return dispatcher
 
 
 @intrinsic
