@@ -28,7 +28,7 @@ ros: $(TESTING)/installed
 
 benchmark: $(PLAIN)/installed
 	$(PLAIN)/bin/python -m pip install --quiet ".[benchmark]"
-	$(PLAIN)/bin/python -m benchmarks.engine $(CELL)
+	$(PLAIN)/bin/python -m benchmarks $(CELL)
 
 clean:
 	rm -rf .venv .venv-* build dist install log *.egg-info

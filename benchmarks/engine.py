@@ -1,166 +1,69 @@
-"""The speed of one evaluation beside Embree and OpenGL, and of whole runs.
+"""The speed of one evaluation beside Embree and OpenGL.
 
-Evaluations use the same random placements, with nothing cached, on one thread.
+All score the same random placements, with nothing cached, on one thread.
 """
 
-import tempfile
-import time
-from collections.abc import Callable, Iterator
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from benchmarks.cells import parser_with_cell, random_placements, random_points
+from benchmarks.cells import FREE, SMALL, parser_with_cell, random_placements
 from benchmarks.peers import EmbreePeer, OpenGlPeer
 from benchmarks.tables import print_table
-from benchmarks.timing import ROUNDS, Trial, run_command, run_in_turns
-from benchmarks.variants import with_faces, with_free_aim, with_steps
+from benchmarks.timing import ROUNDS, Trial, run_in_turns
+from benchmarks.variants import with_faces, with_steps
 from camera_placement import api
-from camera_placement.placement.placement_problem import PlacementProblem
-from camera_placement.placement.search_space import SearchSpace
-from camera_placement.solvers.optimisation import optimise
+from camera_placement.placement.ranking import ranking_renderer
 
 _PLACEMENTS = 20
-_BUDGET = 300
-
-_Row = list[str]
+_MANY_FACES = 120_000
 
 
-def _beside_peers(cell: api.Cell) -> _Row:
+def _as_a_search_ranks(simulator: api.Simulator) -> Callable[[Any], object]:
+    renderer = ranking_renderer(simulator) or simulator.renderer
+    return lambda cameras: simulator.combine(renderer.views(simulator.optics(cameras), simulator.layout)).metrics()
+
+
+def _beside_peers(name: str, cell: api.Cell) -> list[str]:
     placements = random_placements(cell, _PLACEMENTS)
-    ours = Trial(api.Simulator(cell, threads=1).score, placements * ROUNDS)  # Once would be over too soon to time.
-    peers = [Trial(peer(cell).volumes_m3, placements) for peer in (EmbreePeer, OpenGlPeer)]
-    for trial in (ours, *peers):
+    simulator = api.Simulator(cell, threads=1)
+    exact = Trial(simulator.score, placements * ROUNDS)  # Once would be over too soon to time.
+    ranking = Trial(_as_a_search_ranks(simulator), placements * ROUNDS)
+    embree, opengl = (Trial(peer(cell).volumes_m3, placements) for peer in (EmbreePeer, OpenGlPeer))
+    trials = [exact, ranking, embree, opengl]
+    for trial in trials:
         trial.work(placements[0])  # Warms up.
-    run_in_turns([ours, *peers])
+    run_in_turns(trials)
 
-    ours_m3 = np.array([(score.metrics.covered_m3, score.metrics.hull_m3) for score in ours.results[:_PLACEMENTS]])
-    differences = [np.abs(ours_m3 - peer.results).max() / cell.grid.volume_m3 for peer in peers]
+    ours_m3 = np.array([(score.metrics.covered_m3, score.metrics.hull_m3) for score in exact.results[:_PLACEMENTS]])
+    difference_m3 = max(np.abs(ours_m3 - peer.results).max() for peer in (embree, opengl))
     return [
-        f"{cell.scene.time_steps}, {cell.scene.dynamic_faces:,}",
-        *(f"{trial.ms:.1f} ms" for trial in (ours, *peers)),
-        f"{min(peer.ms for peer in peers) / ours.ms:.1f}",
-        ", ".join(f"{difference:.3%}" for difference in differences),
+        f"{name}, {cell.scene.dynamic_faces:,}",
+        f"{exact.ms:.1f} ms",
+        f"{embree.ms / exact.ms:.0f}",
+        f"{embree.ms / ranking.ms:.0f}",
+        f"{opengl.ms / exact.ms:.0f}",
+        f"{difference_m3 / cell.grid.volume_m3:.3%}",
     ]
-
-
-def _cost_function(cell: api.Cell) -> Callable[[Any], float]:
-    """Return the solvers' function as it is for most of a search: with its cache full of other views."""
-    cost = PlacementProblem(api.Simulator(cell, threads=1)).cost
-    for point in random_points(cell, 60, seed=1):
-        cost(point)
-    return cost
-
-
-def _moving_one_camera_at_a_time(cell: api.Cell, points: list[NDArray[np.float64]]) -> list[NDArray[np.float64]]:
-    """Return a walk that starts from the last of `points`, and takes one camera from each of them in turn."""
-    search_space = SearchSpace(cell)
-    current = points[-1]
-    walk = []
-    for index, point in enumerate(points):
-        camera_index = search_space.free[index % len(search_space.free)]
-        variables = search_space.blocks[camera_index]
-        current = current.copy()
-        current[variables] = point[variables]
-        walk.append(current)
-    return walk
-
-
-def _kinds_of_evaluation(cell: api.Cell) -> Iterator[_Row]:
-    points = random_points(cell, 200)
-    all_moved = Trial(_cost_function(cell), points)
-    one_moved = Trial(_cost_function(cell), _moving_one_camera_at_a_time(cell, points))
-    conservative = Trial(_cost_function(cell.changed(objective={"sampling": "conservative"})), points)
-    one_moved.work(points[-1])
-    run_in_turns([all_moved, one_moved, conservative])
-    yield ["Moving one camera, over moving all", f"{one_moved.ms / all_moved.ms:.2f}"]
-    yield ["Conservative sampling, over centre sampling", f"{conservative.ms / all_moved.ms:.2f}"]
-
-
-def _simulator_for(cell: api.Cell, solver: str, threads: int) -> api.Simulator:
-    return api.Simulator(cell.changed(solver={"name": solver, "max_evaluations": _BUDGET}), threads)
-
-
-def _search_seconds(simulator: api.Simulator) -> float:
-    run = optimise(simulator).solver
-    assert run is not None
-    return run.seconds
-
-
-def _recording_times(function: Callable[..., Any], times_s: list[float]) -> Callable[..., Any]:
-    def call(*arguments: Any) -> Any:
-        started_s = time.monotonic()
-        result = function(*arguments)
-        times_s.append(time.monotonic() - started_s)
-        return result
-
-    return call
-
-
-def _seconds_by_stage(cell: api.Cell, solver: str) -> list[float]:
-    """Return a search's seconds on one thread: in all, rendering views, and combining them into exact costs."""
-    simulator = _simulator_for(cell, solver, threads=1)
-    rendering_s: list[float] = []
-    combining_s: list[float] = []
-    simulator.renderer.view = _recording_times(simulator.renderer.view, rendering_s)
-    simulator.objective.cost = _recording_times(simulator.objective.cost, combining_s)
-    all_s = _search_seconds(simulator)
-
-    # The baseline and the result are rendered before and after the search.
-    cameras = len(SearchSpace(cell).names)
-    return [all_s, sum(rendering_s[cameras:-cameras]), sum(combining_s)]
-
-
-def _searches(cell: api.Cell) -> Iterator[_Row]:
-    _search_seconds(_simulator_for(cell, "auto", threads=2))  # Loads its kernels.
-    pairs_s = [[_search_seconds(_simulator_for(cell, "auto", threads)) for threads in (1, 2)] for _ in range(5)]
-    one_s, two_s = np.median(pairs_s, axis=0)
-    yield [
-        f"`auto` at {_BUDGET} evaluations, one and two threads",
-        f"{one_s:.1f} s, {two_s:.1f} s: {one_s / two_s:.2f} times",
-    ]
-
-    for solver, rounds in (("auto", 3), ("cors_rbf", 1)):
-        stages_s = [_seconds_by_stage(with_free_aim(cell), solver) for _ in range(rounds)]
-        all_s, rendering_s, combining_s = np.mean(stages_s, axis=0)
-        own_s = all_s - rendering_s - combining_s
-        yield [
-            f"`{solver}` with free aim: rendering, exact costs, and its own work",
-            f"{rendering_s:.2f} s, {combining_s:.2f} s, {own_s:.2f} s: {own_s / all_s:.0%}",
-        ]
-
-
-def _commands(cell_file: Path, folder: Path) -> Iterator[_Row]:
-    optimize = ["optimize", cell_file, "--max-evaluations", _BUDGET, "--output", folder]
-    run_command(optimize)  # compiles the analysis
-    whole = run_command(optimize)
-    run = api.load_result(folder / "result.json").solver
-    assert run is not None
-    yield ["`optimize` as a whole process, with its report", f"{whole.seconds:.1f} s, {whole.peak_mb:.0f} MB"]
-    yield ["Its search, and its analysis of two placements", f"{run.seconds:.1f} s, {run.analysis_seconds:.1f} s"]
-
-    evaluate = ["evaluate", cell_file, "--result", folder / "result.json"]
-    analysed_s = min(run_command(evaluate).seconds for _ in range(2))
-    plain_s = min(run_command([*evaluate, "--skip-analysis"]).seconds for _ in range(2))
-    yield ["`evaluate` as a whole process, with and without the analysis", f"{analysed_s:.1f} s, {plain_s:.1f} s"]
-
-    first_s = run_command(evaluate, NUMBA_CACHE_DIR=str(folder / "empty_cache")).seconds
-    yield ["The same, with nothing compiled yet", f"{first_s:.0f} s"]
 
 
 def main() -> None:
-    """Print both tables."""
+    """Print the table."""
     cell_file = parser_with_cell(__doc__).parse_args().cell
     cell = api.load_cell(cell_file)
+    cells = [
+        (f"`{cell_file.name}`", cell),
+        ("With one time step", with_steps(cell, 1)),
+        ("With finer meshes", with_faces(cell, _MANY_FACES, dynamic=True)),
+    ]
+    if cell_file == FREE:
+        small = api.load_cell(SMALL)
+        cells += [(f"`{SMALL.name}`", small), ("With finer meshes", with_faces(small, _MANY_FACES, dynamic=True))]
     print_table(
-        ["Steps, dynamic faces", "camera_placement", "Embree", "llvmpipe", "Times the faster", "Largest difference"],
-        map(_beside_peers, [cell, with_steps(cell, 1), with_faces(cell, 120_000, dynamic=True)]),
+        ["Cell, moving faces", "Time", "Times Embree", "The same in a search", "Times llvmpipe", "Largest difference"],
+        (_beside_peers(*each) for each in cells),
     )
-    with tempfile.TemporaryDirectory() as folder:
-        rows = [*_kinds_of_evaluation(cell), *_searches(cell), *_commands(cell_file, Path(folder))]
-    print_table(["Measure", "Figure"], rows)
 
 
 if __name__ == "__main__":

@@ -51,6 +51,7 @@ class CommandCost:
     """What a whole `camera-placement` process took."""
 
     seconds: float
+    processor_s: float
     peak_mb: float
 
 
@@ -58,6 +59,7 @@ def run_command(arguments: Sequence[object], **environment: str) -> CommandCost:
     """Run `camera-placement` with these arguments and extra environment variables."""
     command = [sys.executable, "-m", "camera_placement", *map(str, arguments)]
     started_s = time.monotonic()
+    before_s = _children_s()
     peak_kb = 0
     quiet = subprocess.DEVNULL
     with subprocess.Popen(command, env=os.environ | environment, stdout=quiet, stderr=quiet) as child:
@@ -69,4 +71,10 @@ def run_command(arguments: Sequence[object], **environment: str) -> CommandCost:
             time.sleep(_POLL_S)
     if child.returncode:
         raise subprocess.CalledProcessError(child.returncode, command)
-    return CommandCost(time.monotonic() - started_s, peak_kb / 1000)
+    return CommandCost(time.monotonic() - started_s, _children_s() - before_s, peak_kb / 1000)
+
+
+def _children_s() -> float:
+    """Return the processor time of all child processes that have ended."""
+    times = os.times()
+    return times.children_user + times.children_system

@@ -126,7 +126,8 @@ class ViewPipeline:
         if not len(steps):
             return
         sensor = self._lens.sensor
-        if self._stereo is not None or not isinstance(sensor.segmentation, DepthSegmentation | None):
+        is_built_in = sensor.segmentation is None or type(sensor.segmentation) is DepthSegmentation  # not a subclass
+        if self._stereo is not None or not is_built_in:
             self._subtract_image_by_image(steps)
         elif sensor.measures_depth:
             self._subtract_depths(steps)
