@@ -24,7 +24,7 @@ from numpy.typing import NDArray
 
 from camera_placement.cameras.distortion import Warp, image_point
 from camera_placement.rendering.faces import Image, Matrix, Point
-from camera_placement.runtime.kernel import clear, inline, kernel, lowest_bit, without_lowest_bit
+from camera_placement.runtime.kernel import inline, kernel
 from camera_placement.runtime.lanes import Lanes, bits_of, convert, gather, lane_numbers, load, store, where
 from camera_placement.visibility.fronts import Fronts, nearest_in_pixel
 from camera_placement.visibility.view import BLOCK_VOXELS, Layout, View
@@ -195,13 +195,9 @@ def _add_words(
             foreground_steps = gather(foreground[layer], pixels, x)
             worth_keeping |= store_words(view, listed, layer, time_steps, changed, foreground_steps)
         if fronts is not None:
-            clear(view.words[listed, layer])
-            pending = np.uint64(bits_of(changed))
-            while pending:
-                lane = np.int64(lowest_bit(pending) & np.uint64(BLOCK_VOXELS - 1))
-                pending = without_lowest_bit(pending)
+            words = view.words[listed, layer]
+            for lane in range(BLOCK_VOXELS):  # Doing all is quicker than picking out those that have changed.
                 nearest = nearest_in_pixel(fronts, layer, pixels[x + lane])
-                word = steps_in_front(nearest, depths_m[x + lane], layer, time_steps)
-                view.words[listed, layer, lane] = word
-                worth_keeping |= word
+                words[lane] = steps_in_front(nearest, depths_m[x + lane], layer, time_steps)
+            worth_keeping |= store_words(view, listed, layer, time_steps, changed, ~load(words, 0))
     return int(worth_keeping != 0)
