@@ -10,7 +10,7 @@ from camera_placement.visibility.renderer import Renderer
 from camera_placement.visibility.simulator import Simulator
 
 _DETAIL_VOXELS = 0.5  # Finer detail than this changes a hull by too little to matter to a ranking.
-_FEWEST_FACES = 50_000  # With fewer moving faces, most of a view's time goes into its voxels.
+_FEWEST_FACES = 20_000  # With fewer moving faces, most of a view's time goes into its voxels.
 _LEAST_SAVING = 2  # A mesh is only replaced by one with so many times fewer faces.
 
 

@@ -17,7 +17,7 @@ _LARGEST_STEP = 0.3
 _GROW = 1.5
 _SHRINK = 0.85
 
-_SHARE_OF_JUMPS = 0.1
+_SHARE_OF_JUMPS = 0.25
 _SHARE_OF_NUDGES = 0.5  # of the other proposals for a view that the best constellation has too
 
 

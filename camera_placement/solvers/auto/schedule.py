@@ -37,12 +37,11 @@ _CHALLENGERS = 3  # So many are built, and the best is raced.
 _RACE_ROUNDS = 3  # over which a challenger's gain is measured
 _HOPE = 4  # A challenger goes on while so many times its latest gain would close the gap.
 _REAL_GAIN = 0.002  # of the cost
-_MOST_POLISH_ROUNDS = 24  # They double with each challenger that fails.
+_MOST_POLISH_ROUNDS = 6  # They double with each challenger that fails.
 _LATEST_STARTS = 10  # Earlier ones may have left the archive.
 # In some cells the distance is spoilt by hiding places, and in others by ghosts. No one balance of the two suits all,
 # so the races take these in turn, and the exact cost decides.
 _GHOST_FACTORS = (4.0, 2.0, 1.0)
-_MOST_POLISH_ROUNDS_WITH_GHOSTS = 6  # Fewer, so that each balance has several turns.
 
 
 def solve(search: Search, starts: Sequence[Variables], rng: np.random.Generator) -> None:
@@ -80,8 +79,6 @@ class _Schedule:
 
         raced = deque[Constellation](maxlen=50)
         failures = 0
-        has_ghosts = self._archive.problem.sampled_objective.has_ghosts
-        most_polish_rounds = _MOST_POLISH_ROUNDS_WITH_GHOSTS if has_ghosts else _MOST_POLISH_ROUNDS
         for ghost_factor in cycle(_GHOST_FACTORS):
             self._weigh_ghosts(ghost_factor)
             close_gaps(self._archive, self._pipeline, self._best, self._rng)
@@ -92,7 +89,7 @@ class _Schedule:
 
             has_gained = self._best.cost < cost_before * (1 - _REAL_GAIN)
             failures = 1 if has_gained else failures + 1
-            for _ in range(min(2**failures, most_polish_rounds)):
+            for _ in range(min(2**failures, _MOST_POLISH_ROUNDS)):
                 self._polish_round()
 
     def _weigh_ghosts(self, factor: float) -> None:
