@@ -1,7 +1,7 @@
 """Camera placement as a `Problem`: the cell's objective over the free cameras' variables."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache, partial
 
 import numpy as np
@@ -101,6 +101,11 @@ class PlacementProblem(Problem):
             if shortfall:
                 cost = objective_cost + self._price_of_failing * (1 + shortfall)
         return cost
+
+    def as_judge(self) -> Callable[[Variables], float]:
+        """Return `cost`, for judging just the best points of another problem's search. That needs few views kept."""
+        self._cache.shrink()
+        return self.cost
 
     def value(self, cost: float) -> float:
         """Return the objective's value at a point that was the best so far when it had this cost."""

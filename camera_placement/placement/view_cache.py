@@ -16,10 +16,16 @@ class ViewCache:
     def __init__(self, renderer: Renderer, layout: Layout, cameras_per_placement: int) -> None:
         self._renderer = renderer
         self._layout = layout
+        self._cameras_per_placement = cameras_per_placement
         self._fewest = 3 * cameras_per_placement
         self._views: OrderedDict[Camera, View] = OrderedDict()
         self._bytes = 0
         self._capacity_bytes = _CAPACITY_WITH_EMPTY_CELL_BYTES if layout.empty_steps else _CAPACITY_BYTES
+
+    def shrink(self) -> None:
+        """From now on, keep only the views of the latest placement."""
+        self._fewest = self._cameras_per_placement
+        self._capacity_bytes = 0
 
     def missing(self, cameras: Sequence[Camera]) -> list[Camera]:
         """Those of `cameras` that would have to be rendered, each once."""

@@ -57,8 +57,9 @@ def optimise(
             best_cameras = cameras_at(search.best_x.tobytes())
             on_progress(Progress(search.evaluations, search.progress, value_of(search.best_cost), best_cameras))
 
-    renderer = ranking_renderer(simulator)
-    ranked, exact_cost = (problem, None) if renderer is None else (PlacementProblem(simulator, renderer), problem.cost)
+    ranked, exact_cost = problem, None
+    if (coarse_renderer := ranking_renderer(simulator)) is not None:
+        ranked, exact_cost = PlacementProblem(simulator, coarse_renderer), problem.as_judge()
     search = Search(ranked, settings.evaluation_budget, settings.max_seconds, cancel, report, exact_cost)
     stopped_by = run_solver(settings.name, search, start_points, settings.seed)
     run = SolverRun(

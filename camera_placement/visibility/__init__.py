@@ -5,7 +5,8 @@ The files, in the order in which to read them:
 - `simulator` is the way in. It scores a placement, and gives its covered space and its visual hull.
 - `view` defines the bits in which one camera's result is kept.
 - `renderer` shares the cameras out between threads, and `view_pipeline` makes the view of each.
-- `segmenting` cleans up the foreground as a real sensor does, and `fronts` keeps the depths that one measures there.
+- `subtraction` finds the foreground. `segmenting` cleans it up as a real sensor does, and `fronts` keeps the depths
+  that a depth camera measures there.
 - `colouring` judges each voxel by its centre (equations 7 and 8). `whole_voxels` and `voxel_rectangles` judge it by
   all of its volume instead, with `level_surfaces` for those on floors and tables. `voxel_rows` has what the two ways
   share.

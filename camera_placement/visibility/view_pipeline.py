@@ -1,8 +1,8 @@
 """The three stages of rendering one view: static image, background subtraction, voxel colouring."""
 
 import math
-from collections.abc import Callable, Iterator
-from functools import lru_cache, partial, reduce
+from collections.abc import Callable
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,20 +10,18 @@ from numpy.typing import NDArray
 
 from camera_placement.cameras.lens import Lens
 from camera_placement.cameras.pose import CameraPose
-from camera_placement.cameras.sensor import Depths, DepthSegmentation, Mask, Sensor
+from camera_placement.cameras.sensor import Depths, Mask
 from camera_placement.errors import InputError
 from camera_placement.files.limits import MAX_IMAGE_SIDE_PX
 from camera_placement.rendering.faces import Image, Matrix
 from camera_placement.rendering.packed_scene import PackedScene, Raster
 from camera_placement.rendering.pixel_table import PixelTable, frustum_matrix, pixel_table, reach_image, unused_pixels
-from camera_placement.rendering.silhouette import STEPS_PER_WORD
 from camera_placement.rendering.stereo import StereoPair
-from camera_placement.runtime.lanes import aligned_empty
 from camera_placement.runtime.workers import Workers
 from camera_placement.visibility.colouring import colour_centres
-from camera_placement.visibility.fronts import NO_FRONTS, find_fronts
+from camera_placement.visibility.fronts import NO_FRONTS
 from camera_placement.visibility.level_surfaces import background_of, lowest_slabs
-from camera_placement.visibility.segmenting import Words, dilated, standing_out, without_small_blobs
+from camera_placement.visibility.subtraction import Subtraction, depths_m_of
 from camera_placement.visibility.view import BLOCK_VOXELS, Layout, Masks, View
 from camera_placement.visibility.voxel_rectangles import size_count
 from camera_placement.visibility.voxel_rows import ColouringInput
@@ -33,7 +31,6 @@ from camera_placement.visibility.whole_voxels import colour_whole_voxels
 _STAND_OFF_M = 1e-5
 _MOST_IMAGE_BYTES = 2 << 30
 _LENSES_KEPT = 64
-_HIGHEST_THRESHOLD_PER_M = np.float32(1e6)  # stands in for infinity, which could lead to NaN
 
 _Colouring = Callable[[range, View], int]  # Colours some rows of a view, and returns how many blocks it listed.
 
@@ -123,16 +120,9 @@ class ViewPipeline:
 
     def subtract(self, steps: NDArray[np.int64]) -> None:
         """The second stage, at some time steps."""
-        if not len(steps):
-            return
-        sensor = self._lens.sensor
-        is_built_in = sensor.segmentation is None or type(sensor.segmentation) is DepthSegmentation  # not a subclass
-        if self._stereo is not None or not is_built_in:
-            self._subtract_image_by_image(steps)
-        elif sensor.measures_depth:
-            self._subtract_depths(steps)
-        else:
-            self._subtract_silhouettes(steps)
+        if len(steps):
+            foreground, self._fronts = self._subtraction().at(steps)
+            self.foreground = foreground.reshape(self.foreground.shape)
 
     def colour(self) -> View:
         """The third stage."""
@@ -156,20 +146,26 @@ class ViewPipeline:
 
     def static_depths_m(self) -> Depths:
         """The depth image of the structure alone, once the first stage has run."""
-        return self._depths_m(self.static, self._static_holes)
+        return depths_m_of(self.static, self._optics.unused, self._static_holes)
 
     def depths_at_m(self, step: int) -> Depths:
         """The depth image of everything at one of the scene's time steps, once the first stage has run."""
-        *_, (_, image, holes) = self._images(np.array([step]))
-        return self._depths_m(np.maximum(image, self.static), holes)
+        *_, (_, image, holes) = self._subtraction().images(np.array([step]))
+        return depths_m_of(np.maximum(image, self.static), self._optics.unused, holes)
 
-    def _depths_m(self, image: Image, holes: Mask | None) -> Depths:
-        with np.errstate(divide="ignore"):
-            depths_m = np.reciprocal(image)
-        depths_m[self._optics.unused] = np.nan
-        if holes is not None:
-            depths_m[holes] = np.nan
-        return depths_m
+    def _subtraction(self) -> Subtraction:
+        return Subtraction(
+            scene=self._scene,
+            layout=self._layout,
+            sensor=self._lens.sensor,
+            raster=self._samples,
+            background=self._background,
+            unused=self._optics.unused,
+            stereo=self._stereo,
+            static_holes=self._static_holes,
+            workers=self._workers,
+            shares=self._shares,
+        )
 
     def _sight(self) -> ColouringInput:
         lens = self._lens
@@ -202,115 +198,6 @@ class ViewPipeline:
         view.blocks.resize(listed, refcheck=False)
         view.words.resize((listed, layout.layers, BLOCK_VOXELS), refcheck=False)
         return view
-
-    def _in_shares(self, fill: Callable[[NDArray[np.int64], Words], None], steps: NDArray[np.int64]) -> Words:
-        """Have each worker `fill` words of its own at some of the steps. Return them all, as images."""
-        shares = min(self._shares, len(steps))
-        words = [np.empty_like(self.foreground) for _ in range(shares)]
-        if shares == 1:
-            fill(steps, words[0])
-        else:
-            self._workers.run([partial(fill, steps[share::shares].copy(), words[share]) for share in range(shares)])
-        return reduce(np.bitwise_or, words).reshape(-1, *self.static.shape)
-
-    def _subtract_silhouettes(self, steps: NDArray[np.int64]) -> None:
-        """Find the foreground from the outlines of what moves, which is the quickest way."""
-        thresholds = self._thresholds()
-
-        def fill(steps: NDArray[np.int64], words: Words) -> None:
-            if not self._layout.empty_steps:
-                self._scene.subtract(steps, self._samples, thresholds, words)
-                return
-
-            # The robots are in both halves of the steps, and are drawn only once.
-            machines, people = self._scene.machines_and_people()
-            with_people, without_people = np.split(words, 2)
-            machines.subtract(steps, self._samples, thresholds, without_people)
-            people.subtract(steps, self._samples, thresholds, with_people)
-            with_people |= without_people
-
-        self.foreground = self._cleaned(self._in_shares(fill, steps)).reshape(self.foreground.shape)
-
-    def _subtract_depths(self, steps: NDArray[np.int64]) -> None:
-        """Find the foreground and its fronts from the faces of what moves."""
-        sensor = self._lens.sensor
-        depths = aligned_empty((*self.foreground.shape, STEPS_PER_WORD), np.float32)
-        scenes = [self._scene, self._scene.machines_and_people()[0]] if self._layout.empty_steps else [self._scene]
-
-        def fill(steps: NDArray[np.int64], words: Words) -> None:
-            halves = zip(scenes, np.split(words, len(scenes)), np.split(depths, len(scenes)), strict=True)
-            for scene, own_words, own_depths in halves:
-                scene.measure(steps, self._samples, self._background, own_words, own_depths)
-
-        drawn = self._in_shares(fill, steps)
-        foreground = drawn if sensor.segmentation is None else standing_out(drawn, depths, self._thresholds())
-        foreground = self._cleaned(foreground)
-        self.foreground = foreground.reshape(self.foreground.shape)
-        self._fronts = find_fronts(sensor, foreground, drawn, depths, self._background, self._layout.conservative)
-
-    def _thresholds(self) -> Image:
-        """The inverse depths that a surface must exceed to be foreground."""
-        sensor = self._lens.sensor
-        if sensor.segmentation is None:
-            return self._background
-        return np.minimum(sensor.clear_of(self._background), _HIGHEST_THRESHOLD_PER_M)
-
-    def _cleaned(self, words: Words) -> Words:
-        """Apply the stages of a `DepthSegmentation` that follow its threshold."""
-        segmentation = self._lens.sensor.segmentation
-        if not isinstance(segmentation, DepthSegmentation):
-            return words
-        if self._lens.distorted:
-            words = words * ~self._optics.unused
-        return dilated(without_small_blobs(words, segmentation.min_blob_px), segmentation.dilation_px)
-
-    def _subtract_image_by_image(self, steps: NDArray[np.int64]) -> None:
-        """Find the foreground and its fronts from whole depth images, as a stereo camera or a user's function must."""
-        sensor = self._lens.sensor
-        static_m = self._depths_m(self._background, self._static_holes)
-        static_m.flags.writeable = False  # A user's function gets it at every step.
-        fronts = aligned_empty((*self.foreground.shape, STEPS_PER_WORD * sensor.measures_depth), np.float32)
-
-        def fill(steps: NDArray[np.int64], words: Words) -> None:
-            words[:] = 0
-            for step, image, holes in self._images(steps):
-                layer, bit = divmod(step, STEPS_PER_WORD)
-                mask = sensor.foreground(static_m, self._depths_m(image, holes))
-                if sensor.measures_depth:
-                    fronts[layer, np.flatnonzero(mask), bit] = sensor.fronts(image, mask)
-                if holes is not None:  # A pixel without a reading shows no space to be free.
-                    mask = mask | (holes & ~np.isnan(static_m))
-                    if sensor.measures_depth:
-                        fronts[layer, np.flatnonzero(holes & mask), bit] = np.inf
-                words[layer, np.flatnonzero(mask)] |= np.uint16(1 << bit)
-
-        foreground = self._in_shares(fill, steps)
-        self.foreground = foreground.reshape(self.foreground.shape)
-        if sensor.measures_depth:  # The sensor has done its part, so a plain one only lays the fronts out.
-            self._fronts = find_fronts(Sensor(), foreground, foreground, fronts, self.static, self._layout.conservative)
-
-    def _images(self, scene_steps: NDArray[np.int64]) -> Iterator[tuple[int, Image, Mask | None]]:
-        """Yield each of the layout's steps that shows one of the scene's, with its image and a stereo camera's holes.
-
-        The image may be reused.
-        """
-        # What is added to the image in turn, and the first of the layout's steps that shows the result.
-        additions = [(self._scene, 0)]
-        if self._layout.empty_steps:
-            machines, people = self._scene.machines_and_people()
-            additions = [(machines, self._layout.first_empty_step), (people, 0)]
-
-        stereo = self._stereo
-        for step in scene_steps.tolist():
-            image = self._background.copy()
-            second_image = None if stereo is None else stereo.second_static.copy()
-            for moving, first_step in additions:
-                moving.draw_dynamic(step, self._samples, image)
-                holes = None
-                if stereo is not None and second_image is not None:
-                    moving.draw_dynamic(step, stereo.second, second_image)
-                    holes = stereo.holes(image, second_image)
-                yield first_step + step, image, holes
 
 
 def _maps(optics: _Optics, optical_from_world: Matrix, world_from_optical: Matrix) -> tuple[Matrix, Matrix]:
