@@ -38,6 +38,17 @@ def snapshot(release: Path, name: str) -> Any:
     return read_json(release / "snapshots" / f"{name}.json")
 
 
+def corrected(release: Path, name: str, figures: dict[str, Any]) -> Any:
+    """Return the figures of a stored result, with those of `corrections.yaml` in their places."""
+
+    def merged(stored: Any, correction: Any) -> Any:
+        if not isinstance(correction, dict):
+            return correction
+        return stored | {key: merged(stored[key], value) for key, value in correction.items()}
+
+    return merged(figures, read_yaml(HERE / "corrections.yaml").get(release.name, {}).get(name, {}))
+
+
 def run_command(line: str) -> Any:
     """Run `camera-placement LINE --json` in the current folder, and return what it prints."""
     printed = io.StringIO()

@@ -4,7 +4,16 @@ import shutil
 
 import pytest
 from release import interfaces
-from release.releases import CELL_OF_RESULT, for_each_release, losses, read_json, read_yaml, run_command, snapshot
+from release.releases import (
+    CELL_OF_RESULT,
+    corrected,
+    for_each_release,
+    losses,
+    read_json,
+    read_yaml,
+    run_command,
+    snapshot,
+)
 
 from camera_placement import api
 from camera_placement.config.cell_file import CellFile
@@ -92,7 +101,7 @@ def test_evaluating_a_result_gives_its_figures(release, copy, name, cell_file):
     for violation in then["violations"]:
         del violation["message"]  # Its wording may improve.
     now = run_command(f"evaluate {cell_file} --result {name} --threads 1")
-    assert losses(then, now, name, ROUNDING) == []
+    assert losses(corrected(release, name, then), now, name, ROUNDING) == []
     assert api.changed_inputs(name, api.load_cell(cell_file)) == {}
 
 
@@ -115,6 +124,8 @@ def test_sweeping_again_loses_nothing(release, copy):
     set_aside = copy / "sweep/superseded_1"
     kept = set_aside if set_aside.exists() else copy / "sweep/chosen"
     then = {key: stored["result"][key] for key in ("cameras", "metrics", "analysis")}
+    if not set_aside.exists():  # The same placement has been analysed again.
+        then = corrected(release, "sweep/chosen/result.json", then)
     assert losses(then, read_json(kept / "result.json"), tolerance=ROUNDING) == []
     assert files_in(release / "sweep/chosen").keys() <= files_in(kept).keys()
     assert list(kept.rglob("*.kept*")) == [], "the release's own files were taken for a user's"
