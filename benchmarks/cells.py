@@ -13,6 +13,7 @@ FOLDER = Path(__file__).with_name("cell")
 FREE = FOLDER / "free.yaml"
 AIMED = FOLDER / "aimed.yaml"
 INSTALLED = FOLDER / "installed.yaml"
+SEPARATION = FOLDER / "separation.yaml"
 SMALL = FOLDER / "small.yaml"
 
 

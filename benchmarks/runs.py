@@ -1,6 +1,5 @@
 """The speed of searches, and of whole commands."""
 
-import shutil
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmarks.cells import FREE, INSTALLED, parser_with_cell, random_points
+from benchmarks.cells import FREE, INSTALLED, SEPARATION, parser_with_cell, random_points
 from benchmarks.tables import print_table
 from benchmarks.timing import Trial, run_command, run_in_turns
 from benchmarks.variants import with_free_aim
@@ -20,7 +19,7 @@ from camera_placement.placement.search_space import SearchSpace
 from camera_placement.solvers.optimisation import optimise
 
 _BUDGET = 300
-_SEEDS = 5
+_SEEDS = 3
 
 _Row = list[str]
 
@@ -133,16 +132,12 @@ def _optimize_s(cell_file: Path, folder: Path, seed: int) -> float:
 
 def _over_the_ideal_cell(folder: Path) -> Iterator[_Row]:
     """Time whole processes on one thread, each beside that of the plain benchmark cell."""
-    separation = shutil.copytree(FREE.parents[1], folder / "benchmarks") / FREE.relative_to(FREE.parents[1])
-    shutil.copytree(FREE.parents[2] / "config", folder / "config")  # The cell reads its trajectory from there.
-    separation.write_text(FREE.read_text().replace("kind: hull", "kind: separation"))
-
-    for name, cell_file in (("`installed.yaml`", INSTALLED), ("`kind: separation`", separation)):
+    for cell_file in (INSTALLED, SEPARATION):
         _optimize_s(cell_file, folder, 0)  # Compiles.
         pairs_s = [[_optimize_s(each, folder, seed) for each in (FREE, cell_file)] for seed in range(_SEEDS)]
         plain_s, own_s = np.mean(pairs_s, axis=0)
         yield [
-            f"`optimize` with {name}, over `free.yaml`",
+            f"`optimize` of `{cell_file.name}`, over `free.yaml`",
             f"{own_s:.1f} s, {plain_s:.1f} s: {own_s / plain_s:.1f} times",
         ]
 
