@@ -218,7 +218,15 @@ def load_where(_typing: Any, array: Any, _first: Any, _mask: Any) -> Any:
         vector_type = context.get_value_type(result_type)
         zeros = vector_type(None)
         name = _masked_function_name("load", array.dtype)
-        return call_llvm(builder, name, vector_type, address, LLVM_INT32(_ANY_ALIGNMENT), mask, zeros)
+        result = cgutils.alloca_once(builder, vector_type)
+        with builder.if_else(_needs_no_mask(builder, array.dtype, mask)) as (whole, masked):
+            with whole:
+                builder.store(builder.load(address, align=_ANY_ALIGNMENT), result)
+            with masked:
+                builder.store(
+                    call_llvm(builder, name, vector_type, address, LLVM_INT32(_ANY_ALIGNMENT), mask, zeros), result
+                )
+        return builder.load(result)
 
     return result_type(array, types.intp, MASK_TYPE), generate
 
@@ -231,7 +239,11 @@ def store_where(_typing: Any, array: Any, _first: Any, _mask: Any, _lanes: Any) 
         array_value, first, mask, lanes = values
         address = _lanes_address(context, builder, array, array_value, first)
         name = _masked_function_name("store", array.dtype)
-        call_llvm(builder, name, ir.VoidType(), lanes, address, LLVM_INT32(_ANY_ALIGNMENT), mask)
+        with builder.if_else(_needs_no_mask(builder, array.dtype, mask)) as (whole, masked):
+            with whole:
+                builder.store(lanes, address, align=_ANY_ALIGNMENT)
+            with masked:
+                call_llvm(builder, name, ir.VoidType(), lanes, address, LLVM_INT32(_ANY_ALIGNMENT), mask)
 
     return types.none(array, types.intp, MASK_TYPE, LanesType(array.dtype)), generate
 
@@ -269,6 +281,14 @@ def _lanes_address(context: Any, builder: Any, array_type: Any, array: Any, firs
     vector_type = context.get_value_type(LanesType(array_type.dtype))
     address = _element_address(context, builder, array_type, array, first)
     return builder.bitcast(address, vector_type.as_pointer())
+
+
+def _needs_no_mask(builder: Any, dtype: Any, mask: Any) -> Any:
+    """Generate a test of whether all lanes of a narrow type are wanted. Only AVX-512 can mask those quickly."""
+    if dtype.bitwidth >= 32:
+        return cgutils.false_bit
+    word = ir.IntType(WIDTH)
+    return builder.icmp_unsigned("==", builder.bitcast(mask, word), word(-1))
 
 
 def _masked_function_name(operation: str, dtype: Any) -> str:
