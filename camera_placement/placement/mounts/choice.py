@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from camera_placement.placement.mounts.base import Mount, bounds_of
 from camera_placement.placement.unit_box import Variables
 
+_ROUNDING_M = 1e-8
+
 
 class ChoiceMount(Mount):
     """The first variable picks a member. The rest are that member's, so their bounds are each member's edges."""
@@ -18,6 +20,7 @@ class ChoiceMount(Mount):
 
     def __init__(self, members: Sequence[Mount]) -> None:
         self._members = members
+        self._bounds_m = np.array([(member.min_m, member.max_m) for member in members])
         self.min_m, self.max_m = bounds_of([corner for member in members for corner in (member.min_m, member.max_m)])
         self._spans_m = np.zeros(1 + max(member.dimension for member in members))
         # So long a span keeps a small step from changing the member.
@@ -35,8 +38,18 @@ class ChoiceMount(Mount):
         return self._members[index].position_m(own)
 
     def nearest(self, position_m: ArrayLike) -> Variables:
-        places = [self._joined(index, member.nearest(position_m)) for index, member in enumerate(self._members)]
-        return min(places, key=lambda place: float(np.linalg.norm(np.subtract(position_m, self.position_m(place)))))
+        # No member is nearer than its box, so those with distant boxes need not be asked.
+        outside_m = np.maximum(self._bounds_m[:, 0] - position_m, position_m - self._bounds_m[:, 1])
+        least_gaps_m = np.linalg.norm(np.maximum(outside_m, 0), axis=1)
+        found: list[tuple[float, int, Variables]] = []
+        for index in least_gaps_m.argsort().tolist():
+            if found and least_gaps_m[index] > min(found)[0] + _ROUNDING_M:
+                break
+            member = self._members[index]
+            own = member.nearest(position_m)
+            found.append((float(np.linalg.norm(np.subtract(position_m, member.position_m(own)))), index, own))
+        _, index, own = min(found)
+        return self._joined(index, own)
 
     def holds(self, position_m: NDArray[np.float64], tolerance_m: float) -> bool:
         return any(member.holds(position_m, tolerance_m) for member in self._members)
