@@ -12,7 +12,6 @@ from scipy import ndimage
 from camera_placement.errors import InputError
 from camera_placement.files.limits import MAX_IMAGE_SIDE_PX
 from camera_placement.runtime.kernel import kernel
-from camera_placement.runtime.lanes import WIDTH, greater, lane_numbers, load_where, store_where
 
 Depths = NDArray[np.float32]  # (height, width) of optical z: infinite where there is nothing, NaN with no reading
 Mask = NDArray[np.bool_]
@@ -82,10 +81,9 @@ class DepthSegmentation:
         Returns:
             For each, the depth z that solves z + threshold + growth * z**2 = surface, and at least 0.
         """
-        gap_m = np.maximum(surface_m - np.float32(self.threshold_m), np.float32(0))
-        with np.errstate(invalid="ignore"):
-            depth_m = 2 * gap_m / (1 + np.sqrt(1 + np.float32(4 * self.threshold_growth_per_m) * gap_m))
-        return np.where(np.isinf(gap_m), gap_m, depth_m)
+        depths_m = np.array(np.subtract(surface_m, np.float32(self.threshold_m)), order="C")
+        _solve_for_growth(depths_m.reshape(-1), np.float32(4 * self.threshold_growth_per_m))
+        return depths_m
 
 
 @dataclass(frozen=True)
@@ -161,10 +159,8 @@ class Sensor:
         """
         if not isinstance(self.segmentation, DepthSegmentation):
             return inverse_depths
-        surfaces = np.array(inverse_depths, np.float32, order="C")
-        threshold_m = np.float32(self.segmentation.threshold_m)
-        _move_nearer(surfaces.reshape(-1), threshold_m, np.float32(self.segmentation.threshold_growth_per_m))
-        return surfaces
+        with np.errstate(divide="ignore"):
+            return np.reciprocal(self.segmentation.clear_of_m(np.reciprocal(inverse_depths)))
 
     def fronts(self, inverse_depths: NDArray[np.float32], mask: Mask) -> NDArray[np.float32]:
         """Return where the free space in front of the foreground ends.
@@ -187,15 +183,13 @@ class Sensor:
 
 
 @kernel
-def _move_nearer(inverse_depths: NDArray[np.float32], threshold_m: np.float32, growth_per_m: np.float32) -> None:
-    """Do `clear_of_m` to inverse depths. With q = 1 / (surface - threshold), it solves w**2 = q (w + growth)."""
-    for first in range(0, len(inverse_depths), WIDTH):
-        in_array = lane_numbers(np.int32) < len(inverse_depths) - first
-        w = load_where(inverse_depths, first, in_array)
-        q = w / greater(1 - w * threshold_m, 0)
-        if growth_per_m:
-            q = (q + np.sqrt(q * (q + 4 * growth_per_m))) * 0.5
-        store_where(inverse_depths, first, in_array, q)
+def _solve_for_growth(gaps_m: Depths, four_growths_per_m: np.float32) -> None:
+    """Replace each gap with the depth z that solves z + growth * z**2 = gap, and is at least 0."""
+    zero, one, two = np.float32(0), np.float32(1), np.float32(2)
+    for index in range(len(gaps_m)):
+        gap_m = zero if gaps_m[index] < 0 else gaps_m[index]  # NaN stays.
+        depth_m = two * gap_m / (one + np.sqrt(one + four_growths_per_m * gap_m))
+        gaps_m[index] = gap_m if gap_m == np.inf else depth_m
 
 
 def _window_around(mask: Mask, margin_px: int) -> tuple[slice, slice]:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 from support.lenses import LENSES
-from support.scenes import box, camera, cell_of, person, random_cell
+from support.scenes import box, camera, cell_of, person, random_cell, structure
 
 from camera_placement.api import DepthSegmentation, Lens, Sensor, Simulator, VoxelColour
 from camera_placement.visibility.segmenting import dilated, without_small_blobs
@@ -101,3 +101,14 @@ def test_a_whole_voxel_is_free_just_if_it_is_before_all_the_foreground_round_it(
             counts["before"] += 1
             assert seen.colours[index] == VoxelColour.IDENTICAL
     assert min(counts.values()) > 300
+
+
+def test_a_subclasss_own_threshold_also_limits_what_is_detectable():
+    class Wary(DepthSegmentation):
+        def clear_of_m(self, surface_m):
+            return surface_m / 2
+
+    volume = {"min": [0, -0.001, -0.001], "max": [4, 0.003, 0.003], "shape": [40, 1, 1]}
+    cell = cell_of([structure(box([3, -9, -9], [4, 9, 9]))], Lens.ideal(100, 100, 90), volume)
+    colours = Simulator(cell.with_sensor("lens", Sensor(Wary()))).observe(camera([0, 0, 0])).colours
+    assert colours.ravel().tolist() == [VoxelColour.IDENTICAL] * 15 + [VoxelColour.OCCLUDED] * 25
