@@ -8,7 +8,8 @@ from support import ray_caster
 from support.lenses import LENSES
 from support.scenes import box, camera, cell_of, person, poses, quad, structure
 
-from camera_placement.api import CameraPose, DepthSegmentation, Sensor, Simulator
+from camera_placement.api import CameraPose, DepthSegmentation, InputError, Lens, Sensor, Simulator
+from camera_placement.visibility.view_pipeline import _check_memory
 
 VOLUME = {"min": [-1, -1, 0], "max": [1, 1, 1], "voxel_size": 0.1}
 TABLE_M = 0.7
@@ -122,3 +123,10 @@ def test_cables_and_sheets_on_the_floor_hide_the_voxels_that_they_are_in(name):
     undersides_m = centres_m + rng.uniform([-0.05, -0.05, -0.0495], [0.05, 0.05, -0.0495], (20, *centres_m.shape))
     rays = undersides_m.reshape(-1, 3) - SLANTED.position
     assert (ray_caster.cast(np.array(SLANTED.position), rays, ray_caster.triangles_of(cell.scene, False)) >= 1).all()
+
+
+def test_the_largest_camera_may_have_32_conservative_time_steps():
+    layout, lens = Simulator(cell_with([FLOOR])).layout, Lens.ideal(4096, 4096, 80)
+    _check_memory(replace(layout, time_steps=32), lens)
+    with pytest.raises(InputError, match="more than the limit of 2 GiB"):
+        _check_memory(replace(layout, time_steps=33), lens)
