@@ -15,6 +15,8 @@ from support.processes import Cluster, wait_for
 from camera_placement import api
 from camera_placement.cli.main import main
 from camera_placement.studies.execution import cluster as cluster_module
+from camera_placement.studies.execution.local import _Worker
+from camera_placement.studies.execution.run import SearchJob, packed
 
 ENDLESS = {"solver": "random", "max_evaluations": 10**9}
 
@@ -102,6 +104,19 @@ def test_workers_that_keep_dying_are_an_error(cell):
 def test_a_workers_error_arrives_as_it_is(cell):
     with pytest.raises(api.InputError, match="segmentation: must return"):
         api.optimize(cell.with_sensor("wide", api.Sensor(lambda *_: print("noise", flush=True))), runs=2, workers=2)
+
+
+def test_a_worker_whose_reply_nobody_reads_ends_quietly(cell, capfd):
+    """A killed parent's pipes close one after the other, and a run may end between the two."""
+    worker = _Worker()
+    try:
+        worker.process.stdout.close()
+        worker.send((packed(cell), 1))
+        worker.send(SearchJob(cell.setup))
+        assert worker.process.wait(timeout=300) == 0
+    finally:
+        worker.end()
+    assert "Traceback" not in capfd.readouterr().err
 
 
 def test_a_cancel_keeps_the_best_so_far(cell, tmp_path):

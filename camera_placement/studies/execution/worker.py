@@ -41,8 +41,11 @@ def main() -> None:
         except Exception as error:
             traceback.print_exc()
             reply = WorkerError(f"{job} failed: {error!r}")
-        pickle.dump(reply, replies)
-        replies.flush()
+        try:
+            pickle.dump(reply, replies)
+            replies.flush()
+        except BrokenPipeError:  # The parent was killed, and `_listen` has not noticed yet.
+            os._exit(0)
 
 
 def _listen(inbox: "queue.SimpleQueue[Any]", cancel: threading.Event) -> None:
