@@ -16,7 +16,7 @@ demo: $(PLAIN)/installed
 
 test: $(TESTING)/installed
 	$(MAKE) --jobs=2 --output-sync ros lint $(PLAIN)/installed
-	$(WITH_ROS) "$(CURDIR)/$(TESTING)/bin/python" -m pytest --numprocesses 2 --dist loadfile $(PYTEST_ARGS)
+	$(WITH_ROS) "$(CURDIR)/$(TESTING)/bin/python" -m pytest --numprocesses 2 --dist loadfile --max-worker-restart 0 $(PYTEST_ARGS)
 
 lint: $(TESTING)/installed
 	$(TESTING)/bin/ruff check .

@@ -1,14 +1,17 @@
 """The command, as a user runs it."""
 
+import contextlib
 import json
 import os
 import pty
 import signal
 import subprocess
 import sys
+import threading
 
 import pytest
 from support.files import REPOSITORY, TASK, link, robot, write_cell
+from support.processes import started, wait_for
 
 from camera_placement.cli.main import main
 from camera_placement.version import software_version
@@ -72,14 +75,19 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_saves_the_best(tmp_path):
     command = [sys.executable, "-m", "camera_placement", "optimize", cell, "--output", tmp_path, "--json"]
     command += ["--solver", "random", "--max-evaluations", "100000000", "--max-seconds", "120"]
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "120"}
-    with subprocess.Popen(command, cwd=REPOSITORY, env=environment, stdout=subprocess.PIPE, stderr=theirs) as process:
+    screen = bytearray()
+
+    def show():  # A terminal reads to the end. Otherwise the command would wait as soon as its buffer is full.
+        with contextlib.suppress(OSError), os.fdopen(ours, "rb", buffering=0) as output:
+            while text := output.read(4096):
+                screen.extend(text)
+
+    threading.Thread(target=show, daemon=True).start()
+    with started(command, env=environment, stdout=subprocess.PIPE, stderr=theirs) as process:
         os.close(theirs)
-        screen = b""
-        while b"evaluations, best hull" not in screen:
-            screen += os.read(ours, 4096)
+        wait_for(lambda: b"evaluations, best hull" in screen or process.poll() is not None)
         process.send_signal(signal.SIGINT)
-        printed = json.loads(process.communicate(timeout=60)[0])
-    os.close(ours)
+        printed = json.loads(process.communicate(timeout=120)[0])
     assert process.returncode == 130
     assert printed == json.loads((tmp_path / "result.json").read_text())
     assert printed["solver"]["stopped_by"] == "cancelled"

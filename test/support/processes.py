@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 
 from support.files import REPOSITORY
 
@@ -17,11 +18,20 @@ def wait_for(condition):
     return found
 
 
+@contextmanager
+def started(command, **options):
+    """A process that is killed at the end of the block. `Popen` alone would wait for ever after a failed check."""
+    with subprocess.Popen(command, cwd=REPOSITORY, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
 def start_command(*arguments):
     """In a session of its own, so that a test can send Ctrl-C to its whole group as a terminal does."""
     command = [sys.executable, "-m", "camera_placement", *map(str, arguments)]
-    pipe = subprocess.PIPE
-    return subprocess.Popen(command, cwd=REPOSITORY, stdout=pipe, stderr=pipe, text=True, start_new_session=True)
+    return started(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, start_new_session=True)
 
 
 class Cluster:
