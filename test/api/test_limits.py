@@ -21,11 +21,11 @@ WIDE = TASK["camera_models"]["wide"]
 
 
 def run_limited(kind, limit, *arguments):
-    def restrict():
-        resource.setrlimit(kind, (limit, limit))
-
-    command = [sys.executable, *map(str, arguments)]
-    return subprocess.run(command, cwd=REPOSITORY, preexec_fn=restrict, capture_output=True, text=True, check=False)
+    # A new interpreter sets the limit. `preexec_fn` would do it in a fork of this one, whose threads may hold locks.
+    restrict = f"resource.setrlimit({kind}, ({limit}, {limit}))"
+    launcher = f"import os, resource, sys; {restrict}; os.execv(sys.executable, [sys.executable, *sys.argv[1:]])"
+    command = [sys.executable, "-c", launcher, *map(str, arguments)]
+    return subprocess.run(command, cwd=REPOSITORY, capture_output=True, text=True, check=False, timeout=300)
 
 
 @pytest.mark.parametrize(

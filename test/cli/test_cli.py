@@ -96,8 +96,11 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_saves_the_best(tmp_path):
 def test_the_installed_command_runs_the_demo_without_ros(tmp_path):
     """`make test` has run `pip install .` into this environment, which has no ROS."""
     command = [REPOSITORY / ".venv/bin/camera-placement", "demo", "--json", "--max-evaluations", "60"]
-    done = subprocess.run(command, cwd=tmp_path, env={"HOME": str(tmp_path)}, capture_output=True, check=True)
-    result = json.loads(done.stdout)
+    environment = {"HOME": str(tmp_path), "PYTHONFAULTHANDLER": "1"}
+    with started(command, cwd=tmp_path, env=environment, stdout=subprocess.PIPE) as process:
+        printed = process.communicate(timeout=300)[0]
+    assert process.returncode == 0
+    result = json.loads(printed)
     assert result["metrics"]["hull_m3"] < result["baseline"]["metrics"]["hull_m3"]
     assert (tmp_path / "results/result.json").is_file()
     assert (tmp_path / "results/report.html").is_file()

@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -19,11 +20,15 @@ def wait_for(condition):
 
 
 @contextmanager
-def started(command, **options):
+def started(command, cwd=REPOSITORY, **options):
     """A process that is killed at the end of the block. `Popen` alone would wait for ever after a failed check."""
-    with subprocess.Popen(command, cwd=REPOSITORY, **options) as process:
+    with subprocess.Popen(command, cwd=cwd, **options) as process:
         try:
             yield process
+        except subprocess.TimeoutExpired:
+            process.send_signal(signal.SIGABRT)  # With PYTHONFAULTHANDLER set, it prints where each thread hangs.
+            process.wait(timeout=10)
+            raise
         finally:
             process.kill()
 
