@@ -14,8 +14,18 @@ rclpy.init()
 node = rclpy.create_node("place_cameras")
 optimizer = ActionClient(node, OptimizePlacement, "optimize_placement")
 scorer = node.create_client(ScorePlacement, "score_placement")
-if not (optimizer.wait_for_server(30) and scorer.wait_for_service(30)):
+asker = node.create_client(Trigger, "optimize_placement/why_rejected")
+if not (optimizer.wait_for_server(30) and scorer.wait_for_service(30) and asker.wait_for_service(30)):
     sys.exit("optimizer_node is not running")
+
+# A server drops its answer to a client that it has not discovered yet. Once it answers the last one, it knows them all.
+for _ in range(15):
+    asked = asker.call_async(Trigger.Request())
+    rclpy.spin_until_future_complete(node, asked, timeout_sec=2)
+    if asked.done():
+        break
+else:
+    sys.exit("optimizer_node does not answer")
 
 # What is not set here comes from the cell file.
 goal = OptimizePlacement.Goal(
@@ -29,8 +39,6 @@ goal = OptimizePlacement.Goal(
 sent = optimizer.send_goal_async(goal, lambda m: print(f"{m.feedback.progress:4.0%}: {m.feedback.best_value:.3f} m3"))
 rclpy.spin_until_future_complete(node, sent)
 if not sent.result().accepted:
-    asker = node.create_client(Trigger, "optimize_placement/why_rejected")
-    asker.wait_for_service(30)
     asked = asker.call_async(Trigger.Request())
     rclpy.spin_until_future_complete(node, asked)
     sys.exit(f"the goal was rejected: {asked.result().message}")

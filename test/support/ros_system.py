@@ -23,6 +23,8 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 PATIENCE_S = 120  # The first run compiles the kernels.
 ENDLESS = {"solver": "random", "max_evaluations": 10**9}
+# The others are scene_node's.
+OPTIMIZER_SERVICES = "optimizer_node/", "optimize_placement/", "camera_handles/", "score_placement", "check_cell"
 LATCHED = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
@@ -112,13 +114,13 @@ class System:
 
     def _send(self, client, goal, feedback):
         self.wait(client.server_is_ready)
-        self._wait_until_known()
+        self._wait_until_known("optimizer_node")
         note = None if feedback is None else lambda message: feedback.append(message.feedback)
         return self.finish(client.send_goal_async(goal, note))
 
-    def _wait_until_known(self):
+    def _wait_until_known(self, server):
         """A server drops its answer to a client that it has not yet discovered. It discovers them in their order."""
-        latest = self.node.create_client(ListParameters, "optimizer_node/list_parameters")
+        latest = self.node.create_client(ListParameters, f"{server}/list_parameters")
         self.wait(latest.service_is_ready)
         for _ in range(10):
             answer = latest.call_async(ListParameters.Request())
@@ -135,6 +137,7 @@ class System:
     def call(self, kind, service, **fields):
         client = self.node.create_client(kind, service)
         self.wait(client.service_is_ready)
+        self._wait_until_known("optimizer_node" if service.startswith(OPTIMIZER_SERVICES) else "scene_node")
         reply = self.finish(client.call_async(kind.Request(**fields)))
         self.node.destroy_client(client)
         return reply
