@@ -6,6 +6,7 @@ import weakref
 
 import numpy as np
 import pytest
+from support.processes import wait_for
 from support.scenes import room
 
 from camera_placement import api
@@ -132,7 +133,7 @@ def test_a_search_lets_go_of_its_views_without_the_garbage_collector(solver):
     try:
         run_solver(solver, Search(problem, 5), [], 0)
         del problem
-        assert alive() is None
+        assert wait_for(lambda: alive() is None)  # Another thread may still be finishing a view that was on order.
     finally:
         gc.enable()
 
