@@ -17,6 +17,7 @@ import yourdfpy
 from lxml import html
 from scipy.spatial.transform import Rotation
 from support.files import HOSTILE_NAMES, REPOSITORY, SLIDER, TASK, write_cell
+from support.processes import wait_for
 
 from camera_placement import api
 from camera_placement.cameras.calibration import read_calibration
@@ -67,8 +68,12 @@ def test_a_run_does_not_keep_its_cell_alive(tmp_path):
     api.evaluate(cell, api.optimize(cell, analysis=False).cameras, analysis=False)
     scene = weakref.ref(cell.scene)
     del cell
-    gc.collect()
-    assert scene() is None
+
+    def is_freed():
+        gc.collect()
+        return scene() is None
+
+    assert wait_for(is_freed)  # Another thread may still be finishing a view that was on order.
 
 
 @pytest.mark.parametrize("separator", ",;")
