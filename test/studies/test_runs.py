@@ -141,6 +141,15 @@ def test_bad_arguments_are_named(cell, arguments, message):
         api.optimize(cell, **arguments)
 
 
+def test_a_bad_address_leaves_no_client_for_the_garbage_collector(cell):
+    """It would close the client whenever it next runs, and deadlock if another client is just starting."""
+    before = set(threading.enumerate())
+    with pytest.raises(api.InputError) as refusal:  # This keeps the half-made client from being collected.
+        api.sweep(cell, scheduler="pigeon://127.0.0.1:0")
+    assert "is no address" in str(refusal.value)
+    assert [thread.name for thread in set(threading.enumerate()) - before if thread.name == "IO loop"] == []
+
+
 def test_a_missing_dask_is_named(cell, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     monkeypatch.delitem(sys.modules, cluster_module.__name__)

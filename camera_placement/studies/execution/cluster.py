@@ -25,6 +25,25 @@ _PATIENCE_S = 60  # with a scheduler that has no workers
 _POLL_S = 0.5
 
 
+class _Client(distributed.Client):
+    """A client that is closed on purpose, and never by the garbage collector.
+
+    Dask's finaliser takes a lock that every client holds while it starts. A collection at that moment never ends.
+    """
+
+    def start(self, **options: Any) -> None:
+        """Connect. The constructor calls this, so after a failure nobody else could close the client."""
+        try:
+            super().start(**options)
+        except BaseException:
+            with contextlib.suppress(OSError, asyncio.TimeoutError):
+                self.close(timeout=_CONNECT_S)
+            raise
+
+    def __del__(self) -> None:
+        pass
+
+
 class ClusterPool:
     """A connection to a scheduler, which gives a dead worker's jobs to the others.
 
@@ -39,7 +58,7 @@ class ClusterPool:
         self._address = address
         self._threads = threads_each
         try:
-            self._client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
+            self._client = _Client(address, timeout=_CONNECT_S, set_as_default=False)
         except OSError as error:
             raise WorkerError(f"scheduler: no Dask scheduler answers at {address}") from error
         except (ValueError, TypeError, RuntimeError) as error:
