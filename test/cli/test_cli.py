@@ -87,7 +87,7 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_saves_the_best(tmp_path):
         os.close(theirs)
         wait_for(lambda: b"evaluations, best hull" in screen or process.poll() is not None)
         process.send_signal(signal.SIGINT)
-        printed = json.loads(process.communicate(timeout=120)[0])
+        printed = json.loads(process.communicate(timeout=60)[0])
     assert process.returncode == 130
     assert printed == json.loads((tmp_path / "result.json").read_text())
     assert printed["solver"]["stopped_by"] == "cancelled"
