@@ -30,10 +30,11 @@ Description = dict[str, Any]
 # The methods that the manual names. Other methods of these classes may change.
 METHODS = {
     "CameraPose": ["from_angles", "looking_at"],
-    "Cell": ["changed", "lens", "with_sensor"],
+    "Cell": ["changed", "lens", "program", "with_sensor"],
     "DepthSegmentation": ["__call__"],
     "PlacedCamera": ["at"],
     "Reconstruction": ["covered", "hull", "metrics"],
+    "Score": ["program"],
     "Simulator": ["score", "reconstruct", "observe", "camera_counts"],
 }
 
@@ -146,6 +147,12 @@ def run_commands(release: Path) -> Description:
     shutil.copytree(release / "cells", "cells")
     Path("init").mkdir()
     return {name: run_command(line) for name, line in read_yaml(release / "commands.yaml").items()}
+
+
+def output_folders(release: Path) -> list[str]:
+    """The folders that a release's command lines write in."""
+    lines = read_yaml(release / "commands.yaml").values()
+    return sorted({name for line in lines for name in re.findall(r"--output (\w+)", line)})
 
 
 def json_keys(value: Any, place: str = "") -> Description:

@@ -13,7 +13,6 @@ from release import interfaces, ros_interfaces
 from release.releases import HERE
 from support.ros_system import System
 
-OUTPUT_FOLDERS = ["init", "full", "plain", "other", "sweep"]
 ROS_DOMAIN = 101  # The tests use the domains below it.
 DISCOVERY_S = 3
 
@@ -26,7 +25,7 @@ def record_commands(release: Path, scratch: Path) -> dict[str, Any]:
         printed = interfaces.run_commands(release)
     finally:
         os.chdir(earlier_folder)
-    for name in OUTPUT_FOLDERS:
+    for name in interfaces.output_folders(release):
         shutil.copytree(scratch / name, release / name, ignore=shutil.ignore_patterns("*.html", "*.stl"))
     return {
         "json_keys": {name: interfaces.json_keys(content) for name, content in printed.items()},

@@ -4,7 +4,7 @@ import runpy
 import shutil
 
 from release import interfaces
-from release.releases import RELEASES, for_each_release, losses, snapshot
+from release.releases import RELEASES, for_each_release, lasting_keys, losses, snapshot
 
 
 def argument_breaks(then, now):
@@ -21,7 +21,7 @@ def argument_breaks(then, now):
 
 
 def test_the_releases_are_found():
-    assert "df03ffa" in [release.name for release in RELEASES]
+    assert {"df03ffa", "43c585c"} <= {release.name for release in RELEASES}
 
 
 @for_each_release
@@ -54,11 +54,14 @@ def test_command_lines_give_the_same_keys_files_and_columns(release, tmp_path, m
     monkeypatch.chdir(tmp_path)
     printed = interfaces.run_commands(release)
 
-    keys = {name: interfaces.json_keys(content) for name, content in printed.items()}
-    assert losses(snapshot(release, "json_keys"), keys) == []
+    for name, then in snapshot(release, "json_keys").items():
+        assert losses(lasting_keys(then), interfaces.json_keys(printed[name]), name) == []
 
-    for path in (release / "full").rglob("*"):
-        assert path.relative_to(release).exists()
+    for folder in interfaces.output_folders(release):
+        if folder.startswith("sweep"):  # Its runs are named by a digest of the source.
+            continue
+        for path in (release / folder).rglob("*"):
+            assert path.relative_to(release).exists()
 
     columns_then = interfaces.csv_columns(release / "full/cameras.csv")
     columns_now = interfaces.csv_columns(tmp_path / "full/cameras.csv")

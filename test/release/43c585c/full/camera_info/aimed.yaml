@@ -1,0 +1,21 @@
+# The lens as camera_placement simulated it. Calibrate the real camera.
+image_width: 48
+image_height: 36
+camera_name: aimed
+camera_matrix:
+  rows: 3
+  cols: 3
+  data: [30.0, 0.0, 23.6875, 0.0, 30.15, 17.3875, 0.0, 0.0, 1.0]
+distortion_model: plumb_bob
+distortion_coefficients:
+  rows: 1
+  cols: 5
+  data: [-0.1, 0.02, 0.001, -0.001, 0.0]
+rectification_matrix:
+  rows: 3
+  cols: 3
+  data: [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0]
+projection_matrix:
+  rows: 3
+  cols: 4
+  data: [30.0, 0.0, 23.6875, 0.0, 0.0, 30.15, 17.3875, 0.0, 0.0, 0.0, 1.0, 0.0]

@@ -1,0 +1,21 @@
+# The lens as camera_placement simulated it. Calibrate the real camera.
+image_width: 48
+image_height: 30
+camera_name: door
+camera_matrix:
+  rows: 3
+  cols: 3
+  data: [23.58473431477656, 0.0, 23.5, 0.0, 23.09797445721874, 14.5, 0.0, 0.0, 1.0]
+distortion_model: plumb_bob
+distortion_coefficients:
+  rows: 1
+  cols: 5
+  data: [0.0, 0.0, 0.0, 0.0, 0.0]
+rectification_matrix:
+  rows: 3
+  cols: 3
+  data: [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0]
+projection_matrix:
+  rows: 3
+  cols: 4
+  data: [23.58473431477656, 0.0, 23.5, 0.0, 0.0, 23.09797445721874, 14.5, 0.0, 0.0, 0.0, 1.0, 0.0]
