@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from benchmarks.cells import FOLDER, parser_with_cell, random_placements
 from benchmarks.tables import print_table
 from camera_placement import api
-from camera_placement.cameras.calibration import read_calibration
 from camera_placement.files.read_context import ReadContext
+from camera_placement.formats.calibrations.reading import read_calibration
 from camera_placement.visibility.overlap import shared_view
 from camera_placement.visibility.renderer import Renderer
 from camera_placement.visibility.view import Layout

@@ -14,8 +14,8 @@ from camera_placement.cameras.lens import Lens
 from camera_placement.cameras.pose import CameraPose
 from camera_placement.cameras.sensor import DepthSegmentation, Sensor
 from camera_placement.errors import CameraPlacementError, InputError, OutputError, WorkerError
+from camera_placement.loading.cell import read_cell as load_supplied_cell
 from camera_placement.model.cell import Cell
-from camera_placement.model.cell import read_cell as load_supplied_cell
 from camera_placement.model.depth_frame import DepthFrame
 from camera_placement.model.result import Analysis, Input, Metrics, PlacedCamera, ProgramScore, Result, Score, Violation
 from camera_placement.model.separation import Check, HidingPlace, Separation, Verdict
@@ -36,14 +36,14 @@ from camera_placement.operations.saving import save_outputs, save_result, save_v
 from camera_placement.operations.verifying import load_frames, save_verification, verify
 from camera_placement.placement.constraints.violations import find_violations
 from camera_placement.report.files import prepare_folder, write_atomically
-from camera_placement.scene.motion.trajectory import Trajectory
+from camera_placement.scene.trajectory import Trajectory
+from camera_placement.scoring.simulator import Reconstruction, Simulator
 from camera_placement.solvers.optimisation import Progress
 from camera_placement.studies.sweep import SweepProgress
 from camera_placement.studies.sweep_plan import plan_sweep
 from camera_placement.version import software_version
 from camera_placement.visibility.colouring import VoxelColour
 from camera_placement.visibility.renderer import Observation
-from camera_placement.visibility.simulator import Reconstruction, Simulator
 
 __all__ = [
     "Analysis",

@@ -18,9 +18,9 @@ from camera_placement.model.result import Analysis, HullSplit, PlacedCamera, Res
 from camera_placement.model.separation import Verdict
 from camera_placement.model.worst_program import worst_of, worst_verdict
 from camera_placement.scene.queries.occupancy import Occupancy
+from camera_placement.scoring.simulator import Reconstruction, Simulator
 from camera_placement.visibility.overlap import count_cameras
 from camera_placement.visibility.renderer import Renderer
-from camera_placement.visibility.simulator import Reconstruction, Simulator
 
 _Score = TypeVar("_Score", bound=Score)
 

@@ -9,7 +9,7 @@ from scipy import ndimage
 from camera_placement.model.result import BlindPocket
 from camera_placement.scene.queries.grid import VoxelGrid
 from camera_placement.scene.queries.occupancy import Indices
-from camera_placement.visibility.separation.hiding_boxes import HidingBoxes
+from camera_placement.scoring.separation.hiding_boxes import HidingBoxes
 from camera_placement.visibility.view import Layout
 
 

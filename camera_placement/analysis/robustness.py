@@ -11,9 +11,9 @@ from scipy.spatial.transform import Rotation
 from camera_placement.cameras.pose import CameraPose
 from camera_placement.model.cell import Cell
 from camera_placement.model.result import DenserSteps, LostCamera, MountingError, PlacedCamera, Volumes
+from camera_placement.scoring.simulator import Reconstruction, Simulator
 from camera_placement.visibility.overlap import count_identical, shared_view
 from camera_placement.visibility.renderer import Renderer
-from camera_placement.visibility.simulator import Reconstruction, Simulator
 from camera_placement.visibility.view import View
 
 _STEPS_AT_ONCE = 64

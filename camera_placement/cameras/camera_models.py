@@ -2,9 +2,7 @@
 
 import math
 from dataclasses import replace
-from pathlib import Path
 
-from camera_placement.cameras.calibration import read_calibration
 from camera_placement.cameras.lens import Lens
 from camera_placement.cameras.sensor import DepthSegmentation, Sensor
 from camera_placement.config.camera_models import CameraModelConfig
@@ -14,29 +12,25 @@ from camera_placement.files.limits import MAX_IMAGE_SIDE_PX
 from camera_placement.files.read_context import ReadContext
 
 
-def lens_of_model(model: CameraModelConfig, folder: Path, context: ReadContext) -> Lens:
-    """Make the lens that an entry of `camera_models` describes.
+def lens_of_uncalibrated_model(model: CameraModelConfig, context: ReadContext) -> Lens:
+    """Make the lens of a camera model that is an ideal lens or a preset.
 
     Args:
-        model: The entry: an ideal lens, a preset or a calibration file.
-        folder: Where the calibration's relative path starts.
-        context: Reads the file, and collects notes.
+        model: The entry of `camera_models`.
+        context: Collects notes on what a preset leaves open.
 
     Returns:
         The lens at its simulated size, with its range and sensor.
     """
     if model.width and model.height and model.horizontal_fov_deg:
         return _with_range_and_sensor(Lens.ideal(model.width, model.height, model.horizontal_fov_deg), model)
-    if model.preset:
-        lens = _scaled(_lens_of_preset(model.preset), model)
-        if model.range is None and lens.far_m == math.inf:
-            context.note(f"the preset {model.preset} has no range, so it detects things at any depth: set `range`")
-        if unconfirmed := PRESETS[model.preset].unconfirmed:
-            context.note(f"the preset {model.preset} is not from its maker's own figures in its {unconfirmed}")
-        return _with_range_and_sensor(lens, model)
-    path = context.find(str(model.calibration), folder)
-    calibrated = read_calibration(path, context, model.calibration_camera)
-    return lens_of_calibrated_model(model, calibrated, path.name, context)
+    name = str(model.preset)
+    lens = _scaled(_lens_of_preset(name), model)
+    if model.range is None and lens.far_m == math.inf:
+        context.note(f"the preset {name} has no range, so it detects things at any depth: set `range`")
+    if unconfirmed := PRESETS[name].unconfirmed:
+        context.note(f"the preset {name} is not from its maker's own figures in its {unconfirmed}")
+    return _with_range_and_sensor(lens, model)
 
 
 def lens_of_calibrated_model(model: CameraModelConfig, calibrated: Lens, source: str, context: ReadContext) -> Lens:

@@ -2,8 +2,8 @@
 
 from camera_placement.model.cell import Cell
 from camera_placement.placement.placement_problem import PlacementProblem
-from camera_placement.visibility.memory import check_memory
-from camera_placement.visibility.simulator import Simulator
+from camera_placement.scoring.memory import check_memory
+from camera_placement.scoring.simulator import Simulator
 
 
 def check_task(cell: Cell) -> None:

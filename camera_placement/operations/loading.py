@@ -5,12 +5,13 @@ from pathlib import Path
 
 from camera_placement.errors import CameraPlacementError
 from camera_placement.files.locator import Locator
-from camera_placement.model.cell import Cell, read_cell
+from camera_placement.loading.cell import read_cell
+from camera_placement.model.cell import Cell
 from camera_placement.model.provenance import differences
 from camera_placement.model.result import PlacedCamera, Result
 from camera_placement.operations.arguments import PathLike
 from camera_placement.report.result_file import read_origin, read_placement, read_result
-from camera_placement.scene.motion.trajectory import Trajectory
+from camera_placement.scene.trajectory import Trajectory
 
 
 def bundled_cell_file() -> Path:

@@ -8,12 +8,12 @@ from camera_placement.config.cell_file import CellFile, read_cell_file
 from camera_placement.config.validation import validate
 from camera_placement.files.locator import Locator
 from camera_placement.files.read_context import ReadContext
-from camera_placement.model.cell import cell_of_config
+from camera_placement.formats.urdf.reading import parse_urdf, read_urdf
+from camera_placement.loading.cell import cell_of_config
 from camera_placement.report.result_file import read_origin
+from camera_placement.scene.description import without_urdf
 from camera_placement.scene.kinematics import KinematicTree
 from camera_placement.scene.scene import Scene
-from camera_placement.scene.sources.description import without_urdf
-from camera_placement.scene.sources.urdf.reading import parse_urdf, read_urdf
 
 
 def load_urdf_tree(urdf_file: Path, xacro_args: Mapping[str, str], package_paths: Sequence[Path]) -> KinematicTree:

@@ -16,14 +16,14 @@ from camera_placement.operations.arguments import PathLike, check_cell, check_pl
 from camera_placement.placement.constraints.violations import find_violations
 from camera_placement.placement.search_space import SearchSpace
 from camera_placement.report.sweep_files import RunFolder, write_sweep_outputs
+from camera_placement.scoring.memory import check_memory
+from camera_placement.scoring.simulator import Simulator
 from camera_placement.solvers.optimisation import Progress, optimise
 from camera_placement.studies.execution.dispatch import Resources
 from camera_placement.studies.multi_start import best_of_runs
 from camera_placement.studies.sweep import SweepProgress, run_sweep
 from camera_placement.studies.sweep_plan import plan_sweep
 from camera_placement.version import software_version
-from camera_placement.visibility.memory import check_memory
-from camera_placement.visibility.simulator import Simulator
 
 # What the error message blames if a run does not fit in memory.
 _RUN_SIZE = "this volume, with its time_steps and cameras"

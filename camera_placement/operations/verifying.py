@@ -4,13 +4,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from camera_placement.analysis.installation.bag_frames import frames_in_bag
-from camera_placement.analysis.installation.frames_file import read_frames_file
-from camera_placement.analysis.installation.inspection import inspect_installation
-from camera_placement.errors import InputError, blame_memory
+from camera_placement.commissioning.locating.inspection import inspect_installation
+from camera_placement.errors import InputError, blame_memory, unknown
 from camera_placement.files.limits import MAX_FRAMES
 from camera_placement.files.notes import Severity
 from camera_placement.files.read_context import ReadContext
+from camera_placement.formats.bags.bag_storage import STORAGE_SUFFIXES
+from camera_placement.formats.depth_frames.bag_frames import frames_in_bag
+from camera_placement.formats.depth_frames.frames_file import read_frames_file
+from camera_placement.loading.posed_model import posed_scene
 from camera_placement.model.cell import Cell
 from camera_placement.model.depth_frame import DepthFrame
 from camera_placement.model.result import PlacedCamera
@@ -20,7 +22,6 @@ from camera_placement.operations.running import evaluate, fixed_cameras
 from camera_placement.operations.saving import save_outputs
 from camera_placement.report.outputs import remove_outputs
 from camera_placement.report.verification_files import AS_BUILT_FOLDER, write_verification
-from camera_placement.scene.motion.messages.bag_storage import STORAGE_SUFFIXES
 
 # No real camera is exactly on its mount or at its planned angles, but these must still hold.
 _CONSTRAINTS_AS_BUILT = ("keep_out", "structure_clearance", "robot_clearance", "min_spacing")
@@ -88,7 +89,15 @@ def verify(
         cameras = fixed_cameras(cell)
     check_placement("cameras", cameras)
 
-    verification = inspect_installation(cell, frames, cameras)
+    frames = [frame if frame.name else replace(frame, name=f"frames[{index}]") for index, frame in enumerate(frames)]
+    names = [camera.name for camera in cameras]
+    for frame in frames:
+        if frame.camera not in names:
+            raise InputError(f"{frame.name}: {unknown('camera', frame.camera, names)}")
+
+    context = ReadContext()
+    posed = posed_scene(cell.scene, frames, context)
+    verification = inspect_installation(cell, posed, frames, cameras, context)
     verification = replace(verification, has_requirements=bool(cell.setup.requirements.limits))
     found = [camera.found for camera in verification.cameras if camera.found is not None]
     if not verification.all_located or cell.setup.volume is None:

@@ -13,15 +13,15 @@ from camera_placement.placement.camera_parameter_space import CameraParameterSpa
 from camera_placement.placement.constraints.aim_limits import clamped_deg
 from camera_placement.placement.constraints.feasible_region import NOBODY
 from camera_placement.placement.mounts.choice import ChoiceMount
-from camera_placement.placement.sampled_estimate.sampled_objective import SampledObjective
-from camera_placement.placement.sampled_estimate.sampled_view import SampledView
 from camera_placement.placement.search_space import SearchSpace
-from camera_placement.placement.shortfall import Shortfall
 from camera_placement.placement.unit_box import Problem, Variables
 from camera_placement.placement.view_cache import ViewCache
 from camera_placement.runtime.workers import Task
+from camera_placement.scoring.probes.sampled_objective import SampledObjective
+from camera_placement.scoring.probes.sampled_view import SampledView
+from camera_placement.scoring.shortfall import Shortfall
+from camera_placement.scoring.simulator import Simulator
 from camera_placement.visibility.renderer import Camera, Renderer
-from camera_placement.visibility.simulator import Simulator
 from camera_placement.visibility.view import Masks, View
 
 Choice = tuple[int, Variables]  # a kind of free camera, and values for its variables

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from camera_placement.scene.meshes.coarsening import coarsened
+from camera_placement.scene.coarsening import coarsened
 from camera_placement.scene.scene import Mesh, Scene
+from camera_placement.scoring.simulator import Simulator
 from camera_placement.visibility.renderer import Renderer
-from camera_placement.visibility.simulator import Simulator
 
 _DETAIL_VOXELS = 0.5  # Finer detail than this changes a hull by too little to matter to a ranking.
 _FEWEST_FACES = 20_000  # With fewer moving faces, most of a view's time goes into its voxels.

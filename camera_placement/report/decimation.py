@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from camera_placement.scene.meshes.coarsening import coarsened
+from camera_placement.scene.coarsening import coarsened
 from camera_placement.scene.scene import Mesh, Part
 
 _FEWEST_FACES = 12  # a box

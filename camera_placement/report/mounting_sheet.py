@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from camera_placement.analysis.installation.sites import Site, site_of
-from camera_placement.analysis.installation.tolerances import Tolerance
+from camera_placement.commissioning.sheet.sites import Site, site_of
+from camera_placement.commissioning.sheet.tolerances import Tolerance
 from camera_placement.model.cell import Cell
 from camera_placement.model.result import PlacedCamera
 from camera_placement.placement.constraints.violations import ON_MOUNT_M

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from camera_placement.analysis.installation.tolerances import tolerances_of
 from camera_placement.analysis.placement_analyser import PlacementAnalyser
+from camera_placement.commissioning.sheet.tolerances import tolerances_of
 from camera_placement.errors import CameraPlacementError, InputError, OutputError
 from camera_placement.files.text_file import decode_text, read_bytes
 from camera_placement.model.cell import Cell

@@ -1,1 +1,1 @@
-"""URDF, meshes, trajectories and people, read into an immutable Scene."""
+"""The cell's geometry at every time step, and questions about it. It reads no file."""

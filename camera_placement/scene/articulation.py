@@ -3,11 +3,39 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from camera_placement.files.read_context import ReadContext
-from camera_placement.scene.kinematics import KinematicTree, Positions
-from camera_placement.scene.mechanism import Mechanism
-from camera_placement.scene.scene import Part
-from camera_placement.scene.sources.link_shapes import LinkShape
+import numpy as np
+from numpy.typing import NDArray
+
+from camera_placement.scene.kinematics import KinematicTree
+from camera_placement.scene.scene import Mesh, Part, Rgba, Role
+
+
+@dataclass(frozen=True, eq=False)
+class LinkShape:
+    """A mesh that is fixed to a link.
+
+    Attributes:
+        name: The link's name, or for an entry of `cell.meshes` its own, or that of a part within it.
+        link: The link that carries it.
+        mesh: Its triangles, scaled to metres.
+        link_from_mesh: Its (4, 4) pose in the link's frame.
+        rgba: Its colour, if known.
+        inside: As for `Part`.
+        opaque: As for `Part`.
+    """
+
+    name: str
+    link: str
+    mesh: Mesh
+    link_from_mesh: NDArray[np.float64]
+    rgba: Rgba | None = None
+    inside: str = "auto"
+    opaque: bool = True
+
+    def placed(self, role: Role, world_from_link: NDArray[np.float64]) -> Part:
+        """Return the shape as a part of a scene, given the (steps, 4, 4) poses of its link."""
+        world_from_mesh = world_from_link @ self.link_from_mesh
+        return Part(self.name, role, self.mesh, world_from_mesh, self.rgba, self.inside, self.opaque)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,20 +51,3 @@ class Articulation:
     tree: KinematicTree
     held: Mapping[str, float]
     shapes: tuple[LinkShape, ...]
-
-    def parts(self, positions: Positions, steps: int, context: ReadContext) -> list[Part]:
-        """Pose the shapes.
-
-        Args:
-            positions: The (steps,) positions of some joints, in radians or metres. The others are held, or at 0.
-            steps: The number of poses.
-            context: Takes a warning for each joint that is past its limits.
-
-        Returns:
-            One part for each shape. It is robot if one of the joints in `positions` carries it, and else structure.
-        """
-        mechanism = Mechanism(self.tree, self.held, context.without_notes())
-        checker = Mechanism(self.tree, {}, context)
-        for joint, values in positions.items():
-            checker.warn_past_limits(joint, values, "a frame")
-        return mechanism.parts(self.shapes, positions, steps)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
 from camera_placement.errors import InputError, unknown
-from camera_placement.scene.sources.description import Description, Joint
+from camera_placement.scene.description import Description, Joint
 
 # For each joint, its (time steps,) positions in radians or metres.
 Positions = Mapping[str, NDArray[np.float64]]

@@ -15,6 +15,7 @@ from scipy.spatial.transform import Rotation
 if TYPE_CHECKING:
     from camera_placement.scene.articulation import Articulation
 
+Triangles = NDArray[np.float64]  # (faces, 3, 3) corners
 Rgba = tuple[float, float, float, float]
 
 _Prepared = TypeVar("_Prepared")

@@ -11,9 +11,9 @@ from camera_placement.errors import blame
 from camera_placement.model.result import PlacedCamera, Result, SolverRun
 from camera_placement.placement.placement_problem import PlacementProblem
 from camera_placement.placement.ranking import ranking_renderer
+from camera_placement.scoring.simulator import Simulator
 from camera_placement.solvers.registry import run_solver
 from camera_placement.solvers.search import Search
-from camera_placement.visibility.simulator import Simulator
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from support.scenes import box, camera, cell_of, mesh_of, person, poses, random_
 
 from camera_placement.analysis.pockets import blind_pockets
 from camera_placement.api import Lens, evaluate, load_cell, optimize
-from camera_placement.scene.meshes.reading import mesh_of_triangles
+from camera_placement.formats.meshes.reading import mesh_of_triangles
 from camera_placement.scene.queries.occupancy import Occupancy
 from camera_placement.scene.scene import Mesh
 

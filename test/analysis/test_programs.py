@@ -6,8 +6,8 @@ from support.files import HOSTILE_NAMES, joint, link, write_trajectory
 from support.twins import cell_in
 
 from camera_placement import api
-from camera_placement.placement.shortfall import Shortfall
 from camera_placement.scene.scene import Role
+from camera_placement.scoring.shortfall import Shortfall
 
 ROBOTS = [
     link(name, '<box size="0.5 0.5 1.4"/>', f'<origin xyz="0 {y} 0.7"/>')

@@ -14,7 +14,7 @@ from support.scenes import box, cell_of, person, poses
 
 from camera_placement.api import InputError, Lens, find_warnings, load_cell
 from camera_placement.runtime.memory import control_group_limits_bytes
-from camera_placement.visibility.memory import estimate_bytes
+from camera_placement.scoring.memory import estimate_bytes
 
 ROUNDS = 250
 WIDE = TASK["camera_models"]["wide"]

@@ -9,7 +9,7 @@ from support.scenes import mesh_of, person, poses, room
 
 from camera_placement.api import Simulator, optimize
 from camera_placement.placement.ranking import ranking_renderer
-from camera_placement.scene.meshes.coarsening import coarsened
+from camera_placement.scene.coarsening import coarsened
 
 BALL = mesh_of(trimesh.creation.icosphere(6, 0.4))  # 81,920 faces
 

@@ -12,8 +12,8 @@ from support.installation import put_off
 from support.twins import cell_in, fixed
 
 from camera_placement import api
-from camera_placement.analysis.installation.sites import site_of
-from camera_placement.analysis.installation.tolerances import LADDER, tolerances_of
+from camera_placement.commissioning.sheet.sites import site_of
+from camera_placement.commissioning.sheet.tolerances import LADDER, tolerances_of
 
 TABLE = fixed("table", '<box size="1 1 0.8"/>', (1, 0, 0.4))
 BEAM = fixed("beam", '<box size="4 0.2 0.1"/>', (0, 0, 3), (0, 0, math.pi / 2))

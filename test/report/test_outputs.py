@@ -20,13 +20,13 @@ from support.files import HOSTILE_NAMES, REPOSITORY, SLIDER, TASK, write_cell
 from support.processes import wait_for
 
 from camera_placement import api
-from camera_placement.cameras.calibration import read_calibration
 from camera_placement.cli.main import main
 from camera_placement.files.read_context import ReadContext
+from camera_placement.formats.calibrations.reading import read_calibration
+from camera_placement.formats.urdf.xacro_expansion import expand_xacro
 from camera_placement.report.camera_frames import cameras_xacro
 from camera_placement.report.camera_info import camera_info_yaml, file_stems
 from camera_placement.report.mounting_sheet import mounting_csv
-from camera_placement.scene.sources.urdf.xacro_expansion import expand_xacro
 
 SHEETS = {"result.json", "report.html", "mounting.html", "cameras.csv", "cameras.xacro"}
 

@@ -20,9 +20,9 @@ from camera_placement.config.camera_models import CameraModelConfig
 from camera_placement.files.read_context import ReadContext
 from camera_placement.model.result import ObjectiveValue
 from camera_placement.report.decimation import within_budget
-from camera_placement.ros.cell_messages import cell_of_message, cell_to_message
-from camera_placement.ros.lens_messages import lens_to_message, lenses_of_messages
-from camera_placement.ros.motion import Recording
+from camera_placement.ros.messages.cell_messages import cell_of_message, cell_to_message
+from camera_placement.ros.messages.lens_messages import lens_to_message, lenses_of_messages
+from camera_placement.ros.messages.motion import Recording
 from camera_placement.ros.view.camera_shapes import camera_shapes
 from camera_placement.ros.view.painter import Painter, Shown
 from camera_placement.ros.view.scene_shapes import SceneShapes

@@ -9,7 +9,7 @@ from std_msgs.msg import Header
 from support.files import SLIDER, TASK, joint, link, write_cell, write_trajectory
 
 from camera_placement import api
-from camera_placement.ros.planning_scene import objects_of_scene
+from camera_placement.ros.live.planning_scene import objects_of_scene
 
 moveit = pytest.importorskip("moveit_msgs.msg", reason="moveit_msgs is optional")
 moveit_services = pytest.importorskip("moveit_msgs.srv")

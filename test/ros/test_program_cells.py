@@ -5,7 +5,7 @@ from support.files import REPOSITORY
 from support.ros_system import points
 
 from camera_placement import api
-from camera_placement.ros.cell_messages import cell_of_message, cell_to_message
+from camera_placement.ros.messages.cell_messages import cell_of_message, cell_to_message
 
 CELL_FILE = REPOSITORY / "examples/palletising/cell.yaml"
 

@@ -11,7 +11,7 @@ from support.files import TASK, write_cell, write_trajectory
 from support.ros_system import ENDLESS, points, texts
 
 from camera_placement import api
-from camera_placement.ros import admission
+from camera_placement.ros.nodes import admission
 
 
 @pytest.fixture

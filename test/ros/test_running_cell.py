@@ -19,8 +19,8 @@ from support.files import REPOSITORY, SLIDER, TASK, joint, link, write_cell
 from support.ros_system import LATCHED, installed, poses, texts
 
 from camera_placement import api
-from camera_placement.ros.cell_messages import cell_of_message
-from camera_placement.ros.parameters import OPTIMIZER_PARAMETERS, SCENE_PARAMETERS
+from camera_placement.ros.messages.cell_messages import cell_of_message
+from camera_placement.ros.nodes.parameters import OPTIMIZER_PARAMETERS, SCENE_PARAMETERS
 
 PARAMETER_FILE = REPOSITORY / "config/ros_parameters.yaml"
 WHOLE_TASK = {

@@ -10,7 +10,7 @@ from support.installation import arm_cell, frames_of, planned_of, put_off
 from support.ros_system import xyz
 
 from camera_placement import api
-from camera_placement.ros.lens_messages import camera_info
+from camera_placement.ros.messages.lens_messages import camera_info
 
 WANTED = {"cameras": ["top"], "depth_topics": ["/top/depth/image_raw"]}
 

@@ -7,8 +7,8 @@ import pytest
 from support.files import link, robot, scene_of, triangles_of
 
 from camera_placement import api
-from camera_placement.scene.meshes import primitives
-from camera_placement.scene.meshes.reading import mesh_of_triangles
+from camera_placement.formats.meshes.reading import mesh_of_triangles
+from camera_placement.scene import primitives
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from support.files import TASK, joint, link, robot, write_cell, write_trajectory
 from support.scenes import box, cell_of, named, person, poses
 
 from camera_placement.api import InputError, Lens, Trajectory, find_warnings, load_cell
-from camera_placement.scene.meshes.reading import mesh_of_triangles
+from camera_placement.formats.meshes.reading import mesh_of_triangles
 from camera_placement.scene.queries.occupancy import Occupancy
 from camera_placement.scene.scene import Part, Role
 

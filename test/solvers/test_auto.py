@@ -11,10 +11,10 @@ from support.scenes import camera, random_cell, room
 
 from camera_placement.api import Lens, Simulator, find_violations, load_cell, optimize
 from camera_placement.placement.placement_problem import PlacementProblem
-from camera_placement.placement.sampled_estimate.sampled_objective import SampledObjective
+from camera_placement.scoring.objective import Objective
+from camera_placement.scoring.probes.sampled_objective import SampledObjective
 from camera_placement.solvers.auto import archive
 from camera_placement.solvers.auto.surrogate import lower_bounds
-from camera_placement.visibility.objective import Objective
 
 
 @pytest.mark.parametrize(("kind", "overlap", "steps"), [("hull", 1, 3), ("hull", 2, 20), ("coverage", 1, 1)])

@@ -9,9 +9,9 @@ from support.scenes import box, person, poses, room
 
 from camera_placement import api
 from camera_placement.placement.placement_problem import PlacementProblem
-from camera_placement.placement.sampled_estimate import volume_probes
-from camera_placement.placement.sampled_estimate.vacancy import Emphasis
 from camera_placement.scene.scene import Role
+from camera_placement.scoring.probes import volume_probes
+from camera_placement.scoring.probes.vacancy import Emphasis
 from camera_placement.solvers.auto.archive import Archive
 
 

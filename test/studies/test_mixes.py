@@ -12,9 +12,9 @@ from support.files import TASK, link, robot, write_cell
 from camera_placement import api
 from camera_placement.cameras.pose import CameraPose
 from camera_placement.cli.main import main
+from camera_placement.scoring.simulator import Simulator
 from camera_placement.studies.execution.neighbour import Neighbour
 from camera_placement.studies.mixes import MixSearch, mixes_of
-from camera_placement.visibility.simulator import Simulator
 
 WIDTHS_M = {"small": 0.8, "medium": 1.3, "large": 2.3}  # of the strip that each model sees from 10 m up
 CENTRES_M = np.arange(12) * 0.5 + 0.25

@@ -7,7 +7,7 @@ import numpy as np
 from camera_placement.files.notes import Severity
 from camera_placement.model.cell import Cell
 from camera_placement.scene.scene import Part, Role
-from camera_placement.visibility.memory import estimate_bytes
+from camera_placement.scoring.memory import estimate_bytes
 
 
 def summarise(cell: Cell, warnings: list[str]) -> dict[str, Any]:

@@ -15,9 +15,9 @@ from camera_placement.placement.search_space import SearchSpace
 from camera_placement.scene.queries.rooms import chests_m
 from camera_placement.scene.queries.structure import Structure
 from camera_placement.scene.scene import Part, Role, Scene
-from camera_placement.visibility.memory import check_memory
-from camera_placement.visibility.separation.hiding_boxes import box_shapes
-from camera_placement.visibility.separation.requirements import why_unmeasurable
+from camera_placement.scoring.memory import check_memory
+from camera_placement.scoring.requirements import why_unmeasurable
+from camera_placement.scoring.separation.hiding_boxes import box_shapes
 
 _PERSON_WIDTH_M = 0.35
 _MOST_NAMES = 4

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from camera_placement.config.objective import StoppingConfig
 from camera_placement.model.separation import SpeedShares
-from camera_placement.visibility.separation.gauge import Distances
+from camera_placement.scoring.separation.gauge import Distances
 
 _Array = NDArray[np.float64]
 

@@ -6,7 +6,7 @@ from camera_placement.analysis.separation.hiding_places import hiding_places
 from camera_placement.analysis.separation.speed import speed_shares
 from camera_placement.analysis.separation.survey import Survey, Surveyor
 from camera_placement.model.separation import DenserSeparation, MissedReach, Separation, SeparationWithout, SuspectLine
-from camera_placement.visibility.separation.requirements import NO_ROBOT
+from camera_placement.scoring.requirements import NO_ROBOT
 
 
 def separation_of(surveyor: Surveyor, planned: Survey, losses: Sequence[Survey]) -> Separation:

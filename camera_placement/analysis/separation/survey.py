@@ -10,9 +10,9 @@ import numpy as np
 from camera_placement.model.result import PlacedCamera
 from camera_placement.scene.queries.robot_surface import Gap
 from camera_placement.scene.scene import Scene
+from camera_placement.scoring.separation.gauge import Distances
+from camera_placement.scoring.simulator import Simulator
 from camera_placement.visibility.overlap import count_bits, count_levels
-from camera_placement.visibility.separation.gauge import Distances
-from camera_placement.visibility.simulator import Simulator
 from camera_placement.visibility.view import Layout, Masks, View
 
 _STEPS_AT_ONCE = 64

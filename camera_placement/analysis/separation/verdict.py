@@ -13,7 +13,7 @@ from camera_placement.config.requirements import (
 )
 from camera_placement.model.separation import Check, Verdict
 from camera_placement.scene.queries.face_tree import Vector
-from camera_placement.visibility.separation.requirements import excess, figures, why_unmeasurable
+from camera_placement.scoring.requirements import excess, figures, why_unmeasurable
 
 
 def verdict_of(surveyor: Surveyor, surveys: Sequence[Survey]) -> Verdict:

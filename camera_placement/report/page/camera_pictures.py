@@ -12,8 +12,8 @@ from camera_placement.cameras.lens import Lens
 from camera_placement.cameras.sensor import Sensor
 from camera_placement.model.result import PlacedCamera
 from camera_placement.report.page.packing import image_url
+from camera_placement.scoring.simulator import Simulator
 from camera_placement.visibility.renderer import Observation
-from camera_placement.visibility.simulator import Simulator
 
 _ALL_PIXELS = 1_600_000  # of all cameras together
 _LONGEST_SIDE_PX = 480

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 from markupsafe import Markup
 
-from camera_placement.analysis.installation.sites import from_datum, site_of
-from camera_placement.analysis.installation.tolerances import LADDER, Tolerance
+from camera_placement.commissioning.sheet.sites import from_datum, site_of
+from camera_placement.commissioning.sheet.tolerances import LADDER, Tolerance
 from camera_placement.model.result import Result
 from camera_placement.placement.mounts.building import mounts_of
 from camera_placement.report.mounting_sheet import mounting_rows
@@ -14,7 +14,7 @@ from camera_placement.report.page.camera_pictures import picture_urls
 from camera_placement.report.page.document import plain_html
 from camera_placement.report.page.floor_plan import plan_url
 from camera_placement.report.page.geometry import Geometry
-from camera_placement.visibility.simulator import Simulator
+from camera_placement.scoring.simulator import Simulator
 
 _MOST_OUTLINE_LINES = 200
 

@@ -13,8 +13,8 @@ from camera_placement.errors import InputError
 from camera_placement.model.result import Result
 from camera_placement.report.page.packing import packed
 from camera_placement.report.voxel_surface import bounded_surface, in_blocks
+from camera_placement.scoring.simulator import Reconstruction
 from camera_placement.visibility.overlap import shared_view
-from camera_placement.visibility.simulator import Reconstruction
 
 _MOST_STEPS = 32
 _MOST_STEPS_HURRIED = 8

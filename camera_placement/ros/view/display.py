@@ -11,9 +11,9 @@ from tf2_msgs.msg import TFMessage
 
 from camera_placement import api
 from camera_placement.errors import blame
-from camera_placement.ros.cell_client import LoadedCell
-from camera_placement.ros.frames import Frames
-from camera_placement.ros.result_messages import camera_at
+from camera_placement.ros.messages.frames import Frames
+from camera_placement.ros.messages.result_messages import camera_at
+from camera_placement.ros.nodes.cell_client import LoadedCell
 from camera_placement.ros.running import LATCHED, log_failure
 from camera_placement.ros.view.handles import Handles
 from camera_placement.ros.view.painter import Shown

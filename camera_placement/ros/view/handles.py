@@ -18,7 +18,7 @@ from visualization_msgs.msg import (
 from visualization_msgs.srv import GetInteractiveMarkers
 
 from camera_placement.api import PlacedCamera
-from camera_placement.ros.result_messages import pose_to_message
+from camera_placement.ros.messages.result_messages import pose_to_message
 from camera_placement.ros.view.camera_shapes import FRUSTUM_COLOUR
 
 _NAMESPACE = "camera_handles"

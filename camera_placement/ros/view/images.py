@@ -16,8 +16,8 @@ from sensor_msgs.msg import CameraInfo, Image
 from std_msgs.msg import Header
 
 from camera_placement import api
-from camera_placement.ros.frames import Frames
-from camera_placement.ros.lens_messages import camera_info
+from camera_placement.ros.messages.frames import Frames
+from camera_placement.ros.messages.lens_messages import camera_info
 from camera_placement.ros.running import LATCHED
 
 _TOPICS = {"depth": Image, "segmentation": Image, "camera_info": CameraInfo}

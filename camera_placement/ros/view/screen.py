@@ -7,8 +7,8 @@ from rclpy.publisher import Publisher
 from visualization_msgs.msg import MarkerArray
 
 import camera_placement.msg as msg
-from camera_placement.ros.frames import Frames
-from camera_placement.ros.result_messages import no_score, score_to_message
+from camera_placement.ros.messages.frames import Frames
+from camera_placement.ros.messages.result_messages import no_score, score_to_message
 from camera_placement.ros.running import LATCHED
 from camera_placement.ros.view.images import Images
 from camera_placement.ros.view.painter import Painter, Shown

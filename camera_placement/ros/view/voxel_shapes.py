@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from camera_placement import api
 from camera_placement.report.voxel_surface import bounded_surface, count_tiles
 from camera_placement.ros.view.shapes import Shape, lines, triangles
-from camera_placement.visibility.simulator import Sightings
+from camera_placement.scoring.simulator import Sightings
 
 # As --hull, --blind, --hiding and --suspect in the report's style sheet.
 _HIDING_COLOUR = (0x8C / 255, 0x0F / 255, 0x1C / 255, 0.75)

@@ -8,9 +8,9 @@ from scipy.spatial.distance import cdist
 
 from camera_placement.placement.constraints.feasible_region import ROUNDING
 from camera_placement.placement.placement_problem import Choice, PlacementProblem
-from camera_placement.placement.sampled_estimate.sampled_view import SampledView
-from camera_placement.placement.sampled_estimate.vacancy import Emphasis, Vacancy
 from camera_placement.placement.unit_box import Variables
+from camera_placement.scoring.probes.sampled_view import SampledView
+from camera_placement.scoring.probes.vacancy import Emphasis, Vacancy
 
 Rows = NDArray[np.int64]
 Constellation = tuple[int, ...]  # a row of the archive for each free camera

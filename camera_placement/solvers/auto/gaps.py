@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from camera_placement.placement.sampled_estimate.sampled_view import SampledView
-from camera_placement.placement.sampled_estimate.vacancy import Emphasis
+from camera_placement.scoring.probes.sampled_view import SampledView
+from camera_placement.scoring.probes.vacancy import Emphasis
 from camera_placement.solvers.auto.archive import Archive
 from camera_placement.solvers.auto.best_constellation import BestConstellation
 from camera_placement.solvers.auto.descent import Descent

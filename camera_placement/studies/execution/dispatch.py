@@ -12,9 +12,9 @@ from camera_placement.errors import InputError
 from camera_placement.model.cell import Cell
 from camera_placement.runtime.memory import available_bytes
 from camera_placement.runtime.workers import Workers
+from camera_placement.scoring.memory import estimate_bytes
 from camera_placement.studies.execution.local import LocalPool
 from camera_placement.studies.execution.run import Run, SearchJob, packed, perform
-from camera_placement.visibility.memory import estimate_bytes
 
 _POLL_S = 0.05
 

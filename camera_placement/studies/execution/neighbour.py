@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from camera_placement.model.result import PlacedCamera
 from camera_placement.placement.search_space import SearchSpace
-from camera_placement.visibility.simulator import Simulator
+from camera_placement.scoring.simulator import Simulator
 
 
 @dataclass(frozen=True)

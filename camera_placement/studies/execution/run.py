@@ -13,10 +13,10 @@ from camera_placement.config.setup import Setup
 from camera_placement.errors import InputError, blame_memory
 from camera_placement.model.cell import Cell
 from camera_placement.model.result import PlacedCamera, Result
+from camera_placement.scoring.memory import check_memory
+from camera_placement.scoring.simulator import Simulator
 from camera_placement.solvers.optimisation import optimise
 from camera_placement.studies.execution.neighbour import Neighbour
-from camera_placement.visibility.memory import check_memory
-from camera_placement.visibility.simulator import Simulator
 
 
 @dataclass(frozen=True)

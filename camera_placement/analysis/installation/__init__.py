@@ -1,1 +1,0 @@
-"""Compares the cell as it was built with its model, by depth frames from the installed cameras."""

@@ -1,0 +1,1 @@
+"""Depth frames from installed cameras, in a `frames.yaml` or a bag."""

@@ -1,0 +1,50 @@
+"""Turn `sensor_msgs` images and calibrations into frames. It takes those of rclpy and of rosbags alike."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from camera_placement.cameras.lens import Lens
+from camera_placement.errors import InputError, unknown
+from camera_placement.files.read_context import ReadContext
+from camera_placement.formats.calibrations.reading import lens_of_calibration
+
+DEPTH_ENCODINGS = {"16UC1": "u2", "mono16": "u2", "32FC1": "f4"}
+STILL = 0.002  # radians or metres: the most that a joint may move around the moment of a frame
+
+_SATURATED_MM = 65535  # Some drivers write this where there is no reading.
+
+
+def metres_of_millimetres(depth_mm: NDArray[np.integer]) -> NDArray[np.float32]:
+    """Convert a 16-bit depth image (REP 118). A pixel without a reading becomes 0."""
+    return np.where(depth_mm == _SATURATED_MM, 0, depth_mm / 1000).astype(np.float32)
+
+
+def depths_of_image(image: Any) -> NDArray[np.float32]:
+    """Return the (height, width) metres of an `Image`."""
+    if image.encoding not in DEPTH_ENCODINGS:
+        raise InputError(f"is no depth image: {unknown('encoding', image.encoding, DEPTH_ENCODINGS)}")
+    kind = np.dtype(DEPTH_ENCODINGS[image.encoding]).newbyteorder(">" if image.is_bigendian else "<")
+    data = np.frombuffer(image.data, np.uint8)
+    if image.step < image.width * kind.itemsize or len(data) != image.height * image.step:
+        raise InputError(f"has {len(data):,} bytes, which are not {image.height} rows of {image.width} pixels")
+    rows = data.reshape(image.height, image.step)[:, : image.width * kind.itemsize]
+    pixels = np.ascontiguousarray(rows).view(kind)
+    return metres_of_millimetres(pixels) if kind.kind == "u" else pixels.astype(np.float32)
+
+
+def info_topic_of(image_topic: str) -> str:
+    """Return the `camera_info` topic beside an image's, as image_transport names it."""
+    return f"{image_topic.rpartition('/')[0]}/camera_info" if "/" in image_topic else "camera_info"
+
+
+def lens_of_info(info: Any, image_topic: str, context: ReadContext) -> Lens:
+    """Return the lens of the images on a topic, given their `CameraInfo`."""
+    keys = {key: getattr(info, key) for key in ("width", "height", "binning_x", "binning_y")}
+    keys["roi"] = {key: getattr(info.roi, key) for key in ("x_offset", "y_offset", "width", "height")}
+    keys |= {"k": list(map(float, info.k)), "d": list(map(float, info.d))}
+    keys["distortion_model"] = info.distortion_model or "plumb_bob"
+    if "rect" in image_topic.rpartition("/")[2] and info.p[0] > 0:  # A rectified image has the lens of P.
+        keys |= {"k": np.reshape(info.p, (3, 4))[:, :3].ravel().tolist(), "d": [], "distortion_model": "plumb_bob"}
+    return lens_of_calibration(keys, info_topic_of(image_topic), context)

@@ -1,0 +1,1 @@
+"""Motion in ROS messages: joint states, transforms, topic echoes and saved plans."""

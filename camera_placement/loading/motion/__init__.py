@@ -1,0 +1,1 @@
+"""Joint motion, matched with a URDF, checked and sampled into time steps."""

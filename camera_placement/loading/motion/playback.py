@@ -1,0 +1,164 @@
+"""Match a motion file with a URDF's joints, and put it on the cell's clock."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from camera_placement.config.motion import TrajectoryConfig
+from camera_placement.errors import InputError, blame, unknown
+from camera_placement.files.read_context import ReadContext
+from camera_placement.formats.motion.free_joints import joints_in_tf, rotations_at, with_planar_variables
+from camera_placement.formats.motion.reading import read_recording
+from camera_placement.formats.motion.recording import Recording
+from camera_placement.loading.motion.fanuc import warn_of_coupling, with_coupling_undone
+from camera_placement.loading.motion.joint_units import SI_PER_UNIT, unit_of, unwrapped
+from camera_placement.loading.motion.plausibility import (
+    warn_of_excess_speed,
+    warn_of_slow_clock,
+    warn_of_two_publishers,
+)
+from camera_placement.scene.kinematics import KinematicTree, rotations_of
+from camera_placement.scene.trajectory import Trajectory
+
+
+@dataclass(frozen=True, eq=False)
+class Playback:
+    """A part of a trajectory, placed on the cell's clock.
+
+    Attributes:
+        track: The trajectory.
+        from_s: Where the part begins, on the trajectory's own clock.
+        to_s: Where it ends.
+        delay_s: When it begins to play, on the cell's clock.
+    """
+
+    track: Trajectory
+    from_s: float
+    to_s: float
+    delay_s: float = 0
+
+    @property
+    def waypoint_times_s(self) -> NDArray[np.float64]:
+        """When its waypoints and its two ends are reached, on the cell's clock."""
+        times_s = np.append(self.track.times_s, [self.from_s, self.to_s])
+        within_s = np.unique(np.clip(times_s, self.from_s, self.to_s))
+        return within_s - self.from_s + self.delay_s
+
+    def sample(self, times_s: NDArray[np.float64]) -> dict[str, NDArray[np.float64]]:
+        """Return each joint's positions at times on the cell's clock."""
+        return self.track.sample(self.own_times_s(times_s))
+
+    def own_times_s(self, times_s: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Turn times on the cell's clock into times on the trajectory's."""
+        return np.clip(times_s - self.delay_s + self.from_s, self.from_s, self.to_s)
+
+
+def sample_rotations(
+    playbacks: Sequence[Playback], quaternion: Sequence[str], times_s: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """Return the (times, 4) quaternions of four variables, which turn evenly and the short way between waypoints."""
+    sources = [next(each for each in playbacks if name in each.track.joint_names) for name in quaternion]
+    first = sources[0]
+    if not all(np.array_equal(each.track.times_s, first.track.times_s) for each in sources):
+        raise InputError(f"{', '.join(quaternion)} must all be given at the same times")
+    columns = [
+        s.track.positions[:, s.track.joint_names.index(name)] for s, name in zip(sources, quaternion, strict=True)
+    ]
+    rotations = rotations_of(np.column_stack(columns), quaternion[0].rpartition("/")[0])
+    return rotations_at(first.track.times_s, rotations, first.own_times_s(times_s)).as_quat()
+
+
+def read_playbacks(
+    path: Path, entry: TrajectoryConfig, tree: KinematicTree, context: ReadContext, played: Collection[str] = ()
+) -> list[Playback]:
+    """Read a motion file.
+
+    Args:
+        path: The file, or a bag's folder.
+        entry: The cell file's entry for it.
+        tree: The URDF whose joints it moves.
+        context: Takes the notes.
+        played: The joints that something else moves already. They are not sought in a bag's TF.
+
+    Returns:
+        One playback for each joint, in metres and radians, under the URDF's names.
+    """
+    known_joints = [joint.removeprefix(entry.prefix) for joint in tree.settable if joint.startswith(entry.prefix)]
+    recording = read_recording(path, entry, known_joints, context, joints_in_tf(entry, tree, played))
+    with blame(path):
+        recording = with_planar_variables(recording, entry.prefix, tree, context)
+        tracks = _matched_tracks(path.name, recording, entry, tree, context)
+        if entry.j23_factor:
+            tracks = with_coupling_undone(tracks, entry.j23_factor, tree)
+        end_s = max(track.times_s[-1] for track in tracks)
+        from_s, to_s = entry.window or (0.0, end_s)
+        if from_s and from_s >= end_s:
+            raise InputError(f"window: begins at {from_s:g} s, and the file ends {end_s:g} s after its start")
+    if to_s > end_s:
+        context.note(f"{path.name} ends at {end_s:g} s, before its window does")
+    _warn_of_the_implausible(path.name, recording, tracks, entry, tree, context)
+    return [Playback(track, from_s, min(to_s, end_s), entry.delay) for track in tracks]
+
+
+def _matched_tracks(
+    file_name: str, recording: Recording, entry: TrajectoryConfig, tree: KinematicTree, context: ReadContext
+) -> list[Trajectory]:
+    """Return a track for each joint that the entry takes, in metres and radians, under the URDF's name."""
+    places = {name: (track, index) for track in recording.tracks for index, name in enumerate(track.joint_names)}
+    tracks = []
+    readings = []
+    for name in _chosen_joints(file_name, list(places), entry, context):
+        joint = entry.prefix + name
+        try:
+            tree.require_movable(joint)
+        except InputError as error:
+            raise InputError(f"{error}; `prefix` renames joints, and `ignore_joints` leaves them out") from None
+
+        track, index = places[name]
+        unit = unit_of(joint, track.positions[:, index], recording, entry, tree, context)
+        positions = track.positions[:, index] * SI_PER_UNIT[unit]
+        if tree.joints[joint].type == "continuous":
+            positions = unwrapped(joint, positions, entry.wrapped, recording.is_log, context)
+        velocities = track.velocities[:, [index]] * SI_PER_UNIT[unit]
+        accelerations = track.accelerations[:, [index]] * SI_PER_UNIT[unit]
+        tracks.append(Trajectory(track.source, (joint,), track.times_s, positions[:, None], velocities, accelerations))
+        if name in recording.columns:
+            readings.append(f"{recording.columns[name].label} is {joint} in {unit}")
+    if readings:
+        context.note(f"{file_name}: {', '.join(readings)}")
+    return tracks
+
+
+def _chosen_joints(file_name: str, present: list[str], entry: TrajectoryConfig, context: ReadContext) -> list[str]:
+    for name in entry.joints:
+        if name not in present and name not in entry.ignore_joints:
+            raise InputError(f"joints: in this file, {unknown('joint', name, present)}")
+    not_ignored = [name for name in present if name not in entry.ignore_joints]
+    chosen = [name for name in not_ignored if name in entry.joints or not entry.joints]
+    if not chosen:
+        raise InputError("moves no joint")
+    if unlisted := [name for name in not_ignored if name not in chosen]:
+        context.note(f"{file_name}: these joints are not in `joints`, and were not used: {', '.join(unlisted)}")
+    return chosen
+
+
+def _warn_of_the_implausible(
+    file_name: str,
+    recording: Recording,
+    tracks: list[Trajectory],
+    entry: TrajectoryConfig,
+    tree: KinematicTree,
+    context: ReadContext,
+) -> None:
+    if recording.columns and entry.j23_factor is None:
+        warn_of_coupling(file_name, tracks, tree, context)
+    if not recording.is_timed:
+        return
+    if recording.seconds_are_assumed:
+        warn_of_slow_clock(file_name, tracks, tree, context)
+    # Two publishers also make a joint too fast, which would point to the wrong cause.
+    if not (recording.is_log and warn_of_two_publishers(file_name, tracks, context)):
+        warn_of_excess_speed(file_name, tracks, tree, context)

@@ -1,0 +1,1 @@
+"""Conversions between the library's values and ROS messages."""

@@ -1,0 +1,1 @@
+"""The scene node and the optimiser node, with their actions, services and parameters."""

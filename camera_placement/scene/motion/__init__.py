@@ -1,1 +1,0 @@
-"""Joint motion: logs and plans read from files, matched with a URDF, and sampled."""

@@ -1,1 +1,0 @@
-"""Motion in ROS messages: bags, topic echoes and saved plans."""

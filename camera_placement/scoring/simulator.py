@@ -1,0 +1,167 @@
+"""Score and look through given cameras."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from camera_placement.config.validation import dotted
+from camera_placement.errors import InputError, blame
+from camera_placement.model.cell import Cell
+from camera_placement.model.result import Metrics, ObjectiveValue, PlacedCamera, Score
+from camera_placement.model.worst_program import worst_of
+from camera_placement.scene.scene import Scene
+from camera_placement.scoring.memory import check_memory
+from camera_placement.scoring.objective import Objective
+from camera_placement.scoring.separation.gauge import Sighting
+from camera_placement.visibility.overlap import count_bits, count_cameras, count_identical, count_levels, shared_view
+from camera_placement.visibility.renderer import Camera, Observation, Renderer
+from camera_placement.visibility.view import Layout, View
+
+
+class Sightings(NamedTuple):
+    """What cameras find at one time step: with the people in the cell, and with nobody."""
+
+    seen: Sighting
+    empty: Sighting
+
+
+@dataclass(frozen=True, eq=False)
+class Reconstruction:
+    """What the cameras of a placement know together, at the objective's overlap. Arrays are indexed [x, y, z]."""
+
+    _layout: Layout
+    _shared: View
+
+    def covered(self) -> NDArray[np.bool_]:
+        """The voxels that enough cameras can detect."""
+        return self._layout.voxels(self._shared.detectable)
+
+    def hull(self, step: int) -> NDArray[np.bool_]:
+        """The voxels that too few cameras see free at a time step."""
+        _check_step(step, self._layout.time_steps)
+        return self._layout.voxels(~self._shared.identical(step))
+
+    def hull_at(self, step: int, indices: tuple[NDArray[np.int64], ...]) -> NDArray[np.bool_]:
+        """The same as `hull(step)[indices]`, without the whole array."""
+        _check_step(step, self._layout.time_steps)
+        return ~self._layout.voxels_at(self._shared.identical(step), indices)
+
+    def metrics(self) -> Metrics:
+        """The volumes of these sets."""
+        layout = self._layout
+        grid = self._layout.grid
+        hulls = (grid.count - count_identical(self._shared, layout.time_steps)).tolist()
+        return Metrics(
+            volume_m3=grid.volume_m3,
+            covered_m3=grid.volume_m3 * count_bits(self._shared.detectable) / grid.count,
+            hull_m3=grid.volume_m3 * sum(hulls) / (grid.count * layout.time_steps),
+            hull_m3_by_step=tuple(grid.volume_m3 * hull / grid.count for hull in hulls),
+        )
+
+
+class Simulator:
+    """A cell made ready for rendering. Keep one to try many placements."""
+
+    def __init__(self, cell: Cell, threads: int | None = None, *, renderer: Renderer | None = None) -> None:
+        """Prepare a cell. A `renderer` of the same structure saves packing it again."""
+        self.cell = cell
+        self.grid = cell.grid
+        self.threads = threads
+        check_memory(cell, threads)
+        self.objective = Objective(cell)
+        self.renderer = Renderer(cell.scene, threads) if renderer is None else renderer.with_motion(cell.scene)
+        self.layout = Layout(self.grid, cell.scene.time_steps, self.objective.layout.conservative)
+
+    @cached_property
+    def programs(self) -> dict[str, "Simulator"]:
+        """A simulator of each of the cell's alternative programs, by name."""
+        cell = self.cell
+        return {name: Simulator(cell.program(name), self.threads, renderer=self.renderer) for name in cell.programs}
+
+    @cached_property
+    def objective_renderer(self) -> Renderer:
+        """The renderer of views in the objective's layout, which may have other time steps than the cell."""
+        if not self.objective.layout.empty_steps:
+            return self.renderer
+        return self.renderer_at(self.objective.steps)
+
+    def renderer_at(self, steps: NDArray[np.int64]) -> Renderer:
+        """Return a renderer of some of the time steps of `Scene.with_denser_steps`."""
+        return self.renderer.with_motion(self.cell.scene.prepared(Scene.with_denser_steps).at_steps(steps))
+
+    def observe(self, camera: PlacedCamera, step: int = 0) -> Observation:
+        """One camera's depth images, foreground mask and coloured voxels at one time step."""
+        _check_step(step, self.cell.scene.time_steps)
+        return self.renderer.observe(self.optics([camera])[0], self.grid, step, self.layout.conservative)
+
+    def reconstruct(self, cameras: Sequence[PlacedCamera]) -> Reconstruction:
+        """The covered space and the visual hull of a placement."""
+        return self.combine(self.views(cameras))
+
+    def camera_counts(self, cameras: Sequence[PlacedCamera]) -> NDArray[np.uint8]:
+        """How many cameras can detect each voxel, indexed [x, y, z]."""
+        layout = replace(self.layout, time_steps=0)
+        return count_cameras(self.renderer.views(self.optics(cameras), layout), layout)
+
+    def sightings(self, cameras: Sequence[PlacedCamera], steps: Sequence[int]) -> Iterator[Sightings]:
+        """Yield the hiding places and the nearest suspect of a placement, at each of some time steps."""
+        layout = replace(self.layout, time_steps=len(steps)).with_empty_cell()
+        views = self.renderer_at(np.array(steps)).views(self.optics(cameras), layout)
+        levels = count_levels(views, layout, self.objective.highest_overlap)
+        gauge = self.objective.gauge()
+        for index, step in enumerate(steps):
+            yield Sightings(gauge.seen(levels, layout, index, step), gauge.empty(levels, layout, index, step))
+
+    def score(self, cameras: Sequence[PlacedCamera]) -> Score:
+        """The metrics of a placement, and its value on the cell's objective."""
+        if self.programs:
+            return worst_of({name: simulator.score(cameras) for name, simulator in self.programs.items()})
+        views = self.views(cameras)
+        config = self.objective.config
+        metrics = self.combine(views).metrics()
+        models = [camera.model for camera in cameras]
+        if self.objective.uniform and config.kind in ("hull", "coverage"):
+            hull_m3 = max(metrics.hull_m3_by_step) if config.over_time == "worst" else metrics.hull_m3
+            value = hull_m3 if config.kind == "hull" else metrics.covered_m3
+        elif len(self.objective.separation_indices):
+            denser_views = self.objective_renderer.views(self.optics(cameras), self.objective.layout)
+            value = self.objective.cost(denser_views, models)
+        else:
+            value = self.objective.value(self.objective.cost(views, models, self.layout))
+        return Score(
+            cameras=tuple(cameras),
+            objective=ObjectiveValue(kind=config.kind, overlap=config.overlap, value=value),
+            metrics=metrics,
+        )
+
+    def views(self, cameras: Sequence[PlacedCamera]) -> list[View]:
+        """The views of a whole placement, in `layout`."""
+        for key, overlap in self.objective.config.overlaps():
+            if len(cameras) < overlap:
+                raise InputError(f"objective.{dotted(key)}: is {overlap}, more than the {len(cameras)} camera(s)")
+        repeated = [name for name, count in Counter(camera.name for camera in cameras).items() if count > 1]
+        if repeated:
+            raise InputError(f"cameras: two cameras are named '{repeated[0]}'")
+        return self.renderer.views(self.optics(cameras), self.layout)
+
+    def combine(self, views: Sequence[View]) -> Reconstruction:
+        """What some of a placement's views know together."""
+        return Reconstruction(self.layout, shared_view(views, self.layout, self.objective.config.overlap))
+
+    def optics(self, cameras: Sequence[PlacedCamera]) -> list[Camera]:
+        """Each camera's lens and pose."""
+        found = []
+        for camera in cameras:
+            with blame(f"camera '{camera.name}'"):
+                found.append((self.cell.lens(camera.model), camera.pose))
+        return found
+
+
+def _check_step(step: int, time_steps: int) -> None:
+    if not 0 <= step < time_steps:
+        raise InputError(f"step: must be between 0 and {time_steps - 1}, not {step}")
