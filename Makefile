@@ -21,6 +21,7 @@ test: $(TESTING)/installed
 lint: $(TESTING)/installed
 	$(TESTING)/bin/ruff check .
 	$(TESTING)/bin/ruff format --check .
+	$(TESTING)/bin/lint-imports --no-logo
 	$(TESTING)/bin/mypy
 
 ros: $(TESTING)/installed

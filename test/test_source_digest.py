@@ -1,4 +1,4 @@
-"""An edit anywhere in the package renews the compiled kernels and a sweep's saved runs."""
+"""An edit renews a sweep's saved runs, and the compiled kernels if it could reach them."""
 
 import os
 import shutil
@@ -45,6 +45,18 @@ def test_a_kernel_follows_an_edit_in_another_folder(package):
     assert output_of(program, package) == "14"
     (package / "constant.py").write_text("FACTOR = 30")
     assert output_of(program, package) == "210"
+
+
+def test_an_edit_of_a_reader_or_a_page_keeps_the_compiled_kernels(package):
+    program = (
+        "from camera_placement.solvers.scaling import scaled; scaled(7); print(sum(scaled.stats.cache_hits.values()))"
+    )
+    (package / "solvers" / "scaling.py").write_text(KERNEL)
+    (package / "constant.py").write_text("FACTOR = 2")
+    assert output_of(program, package) == "0"
+    for folder in ("formats", "loading", "report/page", "cli"):
+        (package / folder / "edited.py").write_text("LIMIT = 1")
+    assert output_of(program, package) == "1"
 
 
 def test_saved_runs_are_keyed_on_a_folder_that_did_not_exist_before(package):

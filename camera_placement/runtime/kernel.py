@@ -22,7 +22,7 @@ import numpy as np
 from numba import extending
 from numpy.typing import NDArray
 
-from camera_placement.version import source_digest
+from camera_placement.version import kernel_digest
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
@@ -45,8 +45,8 @@ UNCACHED: list[str] = []
 def kernel(function: _Function) -> _Function:
     """Compile a function for Python to call. It runs outside the GIL, and its machine code is cached on disk."""
     # numba's cache watches only a kernel's own file, but kernels take in code and constants from other modules.
-    # With the package's digest in its name, a kernel is compiled again after any edit.
-    function.__qualname__ += f"_{source_digest()[:12]}"
+    # With a digest of those in its name, a kernel is compiled again after any edit that could reach it.
+    function.__qualname__ += f"_{kernel_digest()[:12]}"
     compiled = _njit(nogil=True, **_OPTIONS)(function)
 
     # numba keeps the code beside the source, or else in the user's cache folder. It may be able to write to neither.
