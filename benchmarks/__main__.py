@@ -1,4 +1,4 @@
-"""Print every table of docs/performance.md, in its order. A cell file may be given in place of the benchmark cell."""
+"""Print every table of docs/evidence.md#speed, in order. A cell file may be given in place of the benchmark cell."""
 
 import subprocess
 import sys

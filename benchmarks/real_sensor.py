@@ -1,8 +1,8 @@
 """Compare the stereo model with frames from a real depth camera.
 
 The folder holds `cell.yaml`, whose one camera is where the real one was, and `frames.yaml`, which lists 16-bit depth
-images in millimetres with the robot's joint positions at each. The cell need hold only the robot. docs/cameras.md
-explains the figures.
+images in millimetres with the robot's joint positions at each. The cell need hold only the robot.
+docs/evidence.md#the-stereo-model explains the figures.
 """
 
 import argparse

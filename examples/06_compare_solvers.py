@@ -9,7 +9,7 @@ results = {}
 for solver in ["manual", "random", "nelder_mead", "cors_rbf", "auto"]:
     results[solver] = api.optimize(cell, solver=solver, max_evaluations=30, seed=0, analysis=False)
 
-# One seed and a small budget give only a first impression. docs/experiments.md has a fuller comparison.
+# One seed and a small budget give only a first impression. docs/evidence.md#the-solvers-compared has more.
 print(f"{'Solver':<12} {'hull':>8} {'evaluations':>12}")
 for solver, result in results.items():
     print(f"{solver:<12} {result.metrics.hull_m3:5.2f} m3 {result.solver.evaluations:12.0f}")

@@ -18,7 +18,7 @@ nearness = 1 - np.clip(seen.depth_m / cell.lens(cameras[0].model).far_m, 0, 1)
 Image.fromarray((255 * nearness).astype(np.uint8)).save("depth.png")  # Near is bright.
 Image.fromarray(seen.foreground).save("foreground.png")  # The robot and the person are white.
 
-# The same camera gives each voxel one of four colours, which docs/glossary.md explains.
+# The same camera gives each voxel one of four colours, which docs/method.md#definitions explains.
 for colour in api.VoxelColour:
     print(f"{colour.name.lower():<10} {(seen.colours == colour).mean():6.1%} of the voxels")
 

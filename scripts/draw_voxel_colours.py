@@ -1,4 +1,4 @@
-"""Draw the glossary's picture of the voxel colours and the hull: `python -m scripts.draw_voxel_colours`.
+"""Draw the manual's picture of the voxel colours and the hull: `python -m scripts.draw_voxel_colours`.
 
 Every voxel in it is coloured by the library. It needs matplotlib, which `pip install ".[benchmark]"` brings.
 """

@@ -1,23 +1,22 @@
 """The docs keep up with the product. Every page is tested, so a new one needs nothing here."""
 
-import inspect
 import re
 import shlex
 import shutil
+import subprocess
 
 import pytest
 import trimesh
 import yaml
 from support.files import REPOSITORY, TASK, link, robot, write_cell
-from support.pages import PAGES, blocks, commands, spans
+from support.pages import PAGES, anchors, blocks, commands, links, spans
 
 from camera_placement import api
 from camera_placement.cli.main import build_parser, main
 from camera_placement.config.cell_file import read_cell_file
 from camera_placement.files.read_context import ReadContext
-from scripts.update_key_reference import PAGE, updated_page
+from scripts.reference.pages import GENERATORS, updated_text
 
-USAGE = REPOSITORY / "docs/usage.md"
 # Added after a command's own flags, which they override.
 CHEAPLY = ["--max-evaluations", "4", "--workers", "1"]
 
@@ -35,14 +34,60 @@ def cell_snippets(page):
     return [text for text in snippets if "ros__parameters" not in text and "\nframes:" not in text]
 
 
-def test_the_key_reference_matches_the_schema():
-    assert PAGE.read_text() == updated_page(), "run `python -m scripts.update_key_reference`"
+def leads_somewhere(folder, target):
+    """Whether a link such as `../README.md#limits` names a file that exists, and a heading that it has."""
+    name, _, anchor = target.partition("#")
+    file = folder / name
+    return file.exists() and (not anchor or anchor in anchors(file))
+
+
+def tracked_files():
+    """The files of the repository, but for those that were stored with a release and never change."""
+    listing = subprocess.run(["git", "ls-files", "-z"], cwd=REPOSITORY, capture_output=True, text=True, check=False)
+    if listing.returncode != 0:
+        pytest.skip("this is no git checkout")
+    names = [name for name in listing.stdout.split("\0") if not re.match(r"test/release/[^/]+/", name)]
+    return [REPOSITORY / name for name in names if (REPOSITORY / name).is_file()]
+
+
+@for_pages(GENERATORS)
+def test_generated_pages_match_the_code(page):
+    assert page.read_text("utf-8") == updated_text(page), "run `python -m scripts.reference`"
+
+
+def test_the_reference_has_every_public_name():
+    text = (REPOSITORY / "docs/reference.md").read_text("utf-8")
+    assert [name for name in api.__all__ if not re.search(rf"(?m)^(###|\|) `(api\.)?{name}`", text)] == []
 
 
 @for_pages(PAGES)
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_no_two_headings_share_an_anchor(page):
+    """A link would lead to the first, whichever was meant."""
+    found = anchors(page)
+    shared = {anchor for anchor in found if found.count(anchor) > 1}
+    assert shared == set()
+
+
+def test_links_lead_to_a_file_and_a_heading():
+    broken = []
+    for page in (file for file in tracked_files() if file.suffix == ".md"):
+        targets = [page.name + target if target.startswith("#") else target for target in links(page)]
+        broken += [f"{page.name}: {target}" for target in targets if not leads_somewhere(page.parent, target)]
+    assert broken == []
+
+
+def test_pages_that_code_and_messages_name_exist():
+    broken = []
+    for file in tracked_files():
+        # Not within a longer path or a web address, which would be another project's.
+        named = re.findall(r"(?<![\w/-])docs/[\w/-]+\.\w+(?:#[\w-]+)?", file.read_text("utf-8", errors="ignore"))
+        broken += [f"{file.name}: {target}" for target in named if not leads_somewhere(REPOSITORY, target)]
+    assert broken == []
+
+
+def test_the_readme_lists_every_page():
+    listed = {REPOSITORY / target for target in links(REPOSITORY / "README.md")}
+    assert set(REPOSITORY.glob("docs/*.md")) - listed == set()
 
 
 @for_pages(PAGES)
@@ -65,7 +110,8 @@ def lay_out_a_readers_folder(folder, with_cell):
 @for_pages([page for page in PAGES if any(is_runnable(*block) for block in blocks(page))])
 def test_commands_and_examples_run_in_the_order_shown(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    runnable, names = [block for block in blocks(page) if is_runnable(*block)], {}
+    runnable = [block for block in blocks(page) if is_runnable(*block)]
+    names = {}
     starts_a_cell = any(words[0] == "init" for block in runnable for words, _ in commands(*block))
     lay_out_a_readers_folder(tmp_path, with_cell=not starts_a_cell)
     for language, text in runnable:
@@ -86,14 +132,17 @@ def test_cell_file_snippets_meet_the_schema(page, tmp_path):
     for text in cell_snippets(page):
         shown = yaml.safe_load(text)
         rest = {"version": 1} | {key: TASK[key] for key in ("camera_models", "mounts", "volume")}
-        (path := tmp_path / "cell.yaml").write_text(text + yaml.safe_dump({k: rest[k] for k in rest if k not in shown}))
+        missing = [yaml.safe_dump({key: value}) for key, value in rest.items() if key not in shown]
+        path = tmp_path / "cell.yaml"
+        path.write_text(text + "".join(missing))
         assert read_cell_file(path, ReadContext()).model_fields_set >= set(shown)
 
 
 def test_the_objectives_shown_suit_the_bundled_cell():
-    cell, snippets = api.load_cell(api.bundled_cell_file()), cell_snippets(REPOSITORY / "docs/objectives.md")
+    cell = api.load_cell(api.bundled_cell_file())
+    snippets = [text for text in cell_snippets(REPOSITORY / "docs/search.md") if text.startswith("objective:")]
     kinds = [cell.changed(**yaml.safe_load(text)).setup.objective.kind for text in snippets]
-    assert kinds == ["hull", "combined", "expected_hull"]
+    assert kinds == ["separation", "hull", "combined", "expected_hull"]
 
 
 def test_commands_and_flags_within_sentences_exist(capsys):
@@ -113,23 +162,3 @@ def test_commands_and_flags_within_sentences_exist(capsys):
                 assert words[0] in {*helps, *flags}, f"{page.name}: {span}"
             elif program.startswith("--") and "benchmarks" not in page.read_text():
                 assert span.split()[0] in flags, f"{page.name}: {span}"
-
-
-def test_the_library_page_has_every_public_name_and_its_real_arguments():
-    def assert_as_shown(owner, code):
-        name, called, shown = code.partition("(")
-        fields = {*getattr(owner, "model_fields", ()), *getattr(owner, "__dataclass_fields__", ())}
-        assert hasattr(owner, name) or name in fields, code
-        if called:
-            real = [each for each in inspect.signature(getattr(owner, name)).parameters if each != "self"]
-            assert re.findall(r"\w+", re.sub(r"=\w+", "", shown)) == real, code
-
-    described = set()
-    for first, second in re.findall(r"(?m)^\| `(.+?)` \| (.+?) \|", USAGE.read_text().split("## The library")[1]):
-        if (name := first.partition("(")[0]) in api.__all__:
-            described.add(name)
-            assert_as_shown(api, first)
-            if first == name:
-                for member in re.findall("`(.+?)`", second):
-                    assert_as_shown(getattr(api, name), member)
-    assert described == set(api.__all__)

@@ -1,1 +1,1 @@
-"""The paper's experiments and the solver comparisons. docs/experiments.md has their tables and plots."""
+"""The paper's experiments and the solver comparisons. docs/evidence.md has their tables and plots."""

@@ -1,4 +1,4 @@
-"""Common cameras, by their published figures. docs/cameras.md lists them, and says which figure comes from where."""
+"""Common cameras, by their published figures. docs/cameras.md#presets lists them, with each figure's source."""
 
 from typing import NamedTuple
 

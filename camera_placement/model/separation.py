@@ -1,4 +1,4 @@
-"""`analysis.separation` and `verdict` of `result.json`, key for key. docs/separation.md has the definitions.
+"""`analysis.separation` and `verdict` of `result.json`, key for key. docs/verdict.md has the definitions.
 
 Distances are in metres from the robots' surface, and end at the horizon. Without a moving robot they are None.
 """

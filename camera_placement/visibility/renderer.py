@@ -31,12 +31,18 @@ class Observation:
     Depth is optical z: infinite where there is nothing, and NaN at a pixel without a reading. That is one that the
     calibration gives no ray, one beyond the lens's outline, or one whose surface a second imager does not see.
     A pixel that loses its reading to something that moves is foreground.
+
+    Attributes:
+        static_depth_m: The (height, width) depth image of the structure alone.
+        depth_m: The same with the robots and people in it.
+        foreground: The (height, width) mask of the pixels that the camera takes for changed.
+        colours: The `VoxelColour` of each voxel, indexed [x, y, z].
     """
 
-    static_depth_m: NDArray[np.float32]  # (height, width): the structure alone
-    depth_m: NDArray[np.float32]  # (height, width): with robots and people
-    foreground: NDArray[np.bool_]  # (height, width)
-    colours: NDArray[np.uint8]  # [x, y, z] of VoxelColour
+    static_depth_m: NDArray[np.float32]
+    depth_m: NDArray[np.float32]
+    foreground: NDArray[np.bool_]
+    colours: NDArray[np.uint8]
 
 
 class Renderer:

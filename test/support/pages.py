@@ -20,6 +20,19 @@ def spans(page):
     return [" ".join(span.split()) for span in re.findall("`([^`]+)`", _FENCED.sub("", page.read_text("utf-8")))]
 
 
+def links(page):
+    """The target of each link and picture that stays within the repository."""
+    text = re.sub("`[^`]+`", "code", _FENCED.sub("", page.read_text("utf-8")))
+    targets = re.findall(r"\]\(([^)]+)\)", text) + re.findall(r'src="([^"]+)"', text)
+    return [target for target in targets if "://" not in target]
+
+
+def anchors(page):
+    """The anchor of each heading, as GitHub spells it."""
+    headings = re.findall(r"(?m)^#+ (.+)", _FENCED.sub("", page.read_text("utf-8")))
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
 def commands(language, text):
     """The arguments of each `camera-placement` command in a block, with the lines that it is shown to print."""
     text = text.replace("\\\n", " ")

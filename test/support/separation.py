@@ -1,4 +1,4 @@
-"""The definitions of docs/separation.md, done the plain slow way on boolean arrays, and cells to try them on."""
+"""The definitions of docs/verdict.md, done the plain slow way on boolean arrays, and cells to try them on."""
 
 from dataclasses import replace
 from itertools import permutations
