@@ -29,7 +29,7 @@ def entries(source: Any, kind: str) -> list[Any]:
 
 def attribute_meanings(cls: type) -> dict[str, str]:
     """Return what a class and its bases say of each attribute, under `Attributes:` or as a property's docstring."""
-    meanings = {}
+    meanings: dict[str, str] = {}
     for base in reversed(cls.__mro__):
         if not base.__module__.startswith("camera_placement."):
             continue
