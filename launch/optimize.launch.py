@@ -146,6 +146,8 @@ def _copy_without(path: Path, names: Collection[str]) -> str:
     came from. So a launch argument is sure to hold only if no section of the file sets it too.
     """
     document = _read(path)
+    if document is None:  # An empty file sets nothing.
+        return str(path)
     for _, entries in _sections(document):
         entries.value = [(key, value) for key, value in entries.value if key.value not in names]
     with tempfile.NamedTemporaryFile("w", encoding="utf-8", prefix="launch_params_", delete=False) as copy:

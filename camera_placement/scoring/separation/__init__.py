@@ -3,5 +3,4 @@
 - `gauge` is the way in. It turns the cameras' views into the true, the seen and the empty distance.
 - `hiding_boxes` finds where a person fits into a hull.
 - `nearest_voxel` finds the suspect that is nearest to the robot.
-- `requirements` compares the distances with the cell's limits.
 """
