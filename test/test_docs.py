@@ -9,12 +9,12 @@ import pytest
 import trimesh
 import yaml
 from support.files import REPOSITORY, TASK, link, robot, write_cell
+from support.internals import ReadContext, main
 from support.pages import PAGES, anchors, blocks, commands, links, spans
 
 from camera_placement import api
-from camera_placement.cli.main import build_parser, main
+from camera_placement.cli.main import build_parser
 from camera_placement.config.cell_file import read_cell_file
-from camera_placement.files.read_context import ReadContext
 from scripts.reference.pages import GENERATORS, updated_text
 
 # Added after a command's own flags, which they override.

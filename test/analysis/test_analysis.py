@@ -5,13 +5,11 @@ import pytest
 import trimesh
 from support import ray_caster
 from support.files import TASK, write_cell
+from support.internals import Mesh, Occupancy, mesh_of_triangles
 from support.scenes import box, camera, cell_of, mesh_of, person, poses, random_cell, random_rotations, room, structure
 
 from camera_placement.analysis.pockets import blind_pockets
 from camera_placement.api import Lens, evaluate, load_cell, optimize
-from camera_placement.formats.meshes.reading import mesh_of_triangles
-from camera_placement.scene.queries.occupancy import Occupancy
-from camera_placement.scene.scene import Mesh
 
 VOLUME = {"min": [-2, -2, 0], "max": [2, 2, 2], "voxel_size": 0.1}
 # From 200 m up, rays are as good as parallel.

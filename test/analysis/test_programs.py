@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 from support.files import HOSTILE_NAMES, joint, link, write_trajectory
+from support.internals import Role
 from support.twins import cell_in
 
 from camera_placement import api
-from camera_placement.scene.scene import Role
 from camera_placement.scoring.shortfall import Shortfall
 
 ROBOTS = [

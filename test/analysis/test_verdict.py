@@ -6,6 +6,7 @@ import re
 import pytest
 import yaml
 from support.files import SLIDER, TASK, write_cell, write_trajectory
+from support.internals import SOLVER_NAMES, main
 from support.scenes import box, camera, cell_of, named, person, poses, structure
 from support.separation import FLOOR, FROM_ABOVE, FROM_WEST, TELEPHOTO, VOLUME, screen_cell, standing_at
 
@@ -20,8 +21,6 @@ from camera_placement.api import (
     optimize,
     sweep,
 )
-from camera_placement.cli.main import main
-from camera_placement.config.search import SOLVER_NAMES
 
 
 def checks_of(cell, *cameras, **requirements):

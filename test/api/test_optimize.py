@@ -6,13 +6,12 @@ import weakref
 
 import numpy as np
 import pytest
+from support.internals import SOLVER_NAMES, PlacementProblem
 from support.processes import wait_for
 from support.scenes import room
 
 from camera_placement import api
 from camera_placement.api import CameraPose, Simulator, evaluate, load_result, optimize, save_result
-from camera_placement.config.search import SOLVER_NAMES
-from camera_placement.placement.placement_problem import PlacementProblem
 from camera_placement.solvers.registry import SOLVERS, run_solver
 from camera_placement.solvers.search import Search
 

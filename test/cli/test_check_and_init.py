@@ -5,9 +5,9 @@ import json
 import pytest
 import trimesh
 from support.files import SLIDER, TASK, joint, link, robot, triangles_of, write_cell, write_trajectory
+from support.internals import main
 
 from camera_placement import api
-from camera_placement.cli.main import main
 
 WALLED = SLIDER.replace(
     "</robot>",

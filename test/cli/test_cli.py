@@ -11,10 +11,10 @@ import threading
 
 import pytest
 from support.files import REPOSITORY, TASK, link, robot, write_cell
+from support.internals import main
 from support.processes import started, wait_for
 
-from camera_placement.cli.main import main
-from camera_placement.version import software_version
+from camera_placement.api import software_version
 
 
 def run(capsys, *arguments):

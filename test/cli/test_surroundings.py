@@ -3,10 +3,10 @@
 import json
 
 from support.files import SLIDER, write_cell
+from support.internals import main
 from support.step import StepFile
 
 from camera_placement import api
-from camera_placement.cli.main import main
 
 TOP = '<visual name="v"><geometry><box><size>1 1 0.1</size></box></geometry></visual>'
 TABLE = f'<model name="table"><link name="top">{TOP}</link></model>'

@@ -9,11 +9,11 @@ import yaml
 from PIL import Image
 from support.files import HOSTILE_NAMES, SHARED, needs_shared
 from support.installation import POSES, arm_cell, errors_of, frames_of, planned_of, put_off
+from support.internals import main
 from support.motion import EPOCH_S, header, message, state, write_bag
 from support.twins import fixed
 
 from camera_placement import api
-from camera_placement.cli.main import main
 from camera_placement.commissioning.locating.advice import how_to_move
 
 

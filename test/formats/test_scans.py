@@ -8,10 +8,10 @@ import pytest
 from pypcd4 import Encoding, PointCloud
 from scipy.spatial.transform import Rotation
 from support.files import triangles_of
+from support.internals import ReadContext
 from support.twins import cell_in, fixed, input_names
 
 from camera_placement import api
-from camera_placement.files.read_context import ReadContext
 from camera_placement.formats.scans import lattice
 from camera_placement.formats.scans.cubes import mesh_of_points
 from camera_placement.scene.queries.obstacles import segment_meets

@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pytest
 from support.files import triangles_of
+from support.internals import Role
 from support.twins import assert_twins, cell_in, fixed, input_names
 
 from camera_placement import api
-from camera_placement.scene.scene import Role
 
 BOX = "<box><size>1 0.4 1.2</size></box>"
 QUARTER = math.pi / 2

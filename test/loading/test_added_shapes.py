@@ -5,11 +5,11 @@ import math
 import numpy as np
 import pytest
 import yaml
+from support.internals import Role
 from support.step import StepFile
 from support.twins import FIXED_CAMERAS, assert_twins, cell_in, fixed, input_names
 
 from camera_placement import api
-from camera_placement.scene.scene import Role
 
 BOX = '<box size="1 0.4 1.2"/>'
 CYLINDER = '<cylinder radius="0.2" length="1.5"/>'

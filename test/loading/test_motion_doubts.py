@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pytest
 from support.files import joint, link, robot, write_cell
+from support.internals import main
 from support.motion import EPOCH_S, played, state, write_bag
 
 from camera_placement.api import InputError, find_warnings, load_cell
-from camera_placement.cli.main import main
 
 
 def log(heading, rows):

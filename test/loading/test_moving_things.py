@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 import yaml
 from support.files import joint, link, path_of, write_trajectory
+from support.internals import Role
 from support.motion import EPOCH_S, header, message, state, write_bag
 from support.twins import assert_twins, cell_in
 
 from camera_placement import api
-from camera_placement.scene.scene import Role
 
 CART = link("cart", '<box size="0.8 0.4 1"/>', '<origin xyz="0 0 0.5"/>')
 ORIGIN = '<origin xyz="-0.5 0 0"/>'

@@ -10,9 +10,9 @@ from xml.etree import ElementTree
 import pytest
 import trimesh
 from support.files import REPOSITORY, TASK, link, robot, write_cell, write_trajectory
+from support.internals import main
 
 from camera_placement import api
-from camera_placement.cli.main import main
 from camera_placement.model.provenance import differences
 
 VERSION = ElementTree.parse(REPOSITORY / "package.xml").findtext("version")

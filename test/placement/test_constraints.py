@@ -8,13 +8,10 @@ import pytest
 from scipy.spatial.distance import pdist
 from support.files import TASK, write_cell
 from support.hall import BOXES, CRANE_SWEEP, distance_to_box, evaluate, hall, optimize, positions_of
+from support.internals import SOLVER_NAMES, PlacementProblem, SearchSpace, main
 from support.scenes import camera, room
 
 from camera_placement.api import InputError, Simulator, find_violations, find_warnings
-from camera_placement.cli.main import main
-from camera_placement.config.search import SOLVER_NAMES
-from camera_placement.placement.placement_problem import PlacementProblem
-from camera_placement.placement.search_space import SearchSpace
 
 ZONE = {"min": [0.5, -3, 2], "max": [3, -0.5, 2.6]}
 ALL = {"keep_out": {"duct": {"box": ZONE}}, "min_spacing": 1.5, "structure_clearance": 0.35, "robot_clearance": 0.6}

@@ -6,11 +6,10 @@ import numpy as np
 import pytest
 from support.files import TASK, write_cell, write_trajectory
 from support.hall import BOXES, CEILING, distance_to_box, hall, optimize, positions_of
+from support.internals import SOLVER_NAMES, SearchSpace
 
 from camera_placement.api import InputError, find_warnings, load_cell
-from camera_placement.config.search import SOLVER_NAMES
 from camera_placement.placement.mounts.building import mounts_of
-from camera_placement.placement.search_space import SearchSpace
 
 # An L on a roof that slopes as z = 2.5 + x / 10.
 ELL = {"polygon": [[x, y, 2.5 + x / 10] for x, y in [(-2, -2), (2, -2), (2, -1), (-1, -1), (-1, 2), (-2, 2)]]}

@@ -20,9 +20,9 @@ from unittest import mock
 import pytest
 from release.releases import read_yaml, run_command
 from support.files import REPOSITORY
+from support.internals import main
 
 from camera_placement import api
-from camera_placement.cli.main import main
 from camera_placement.config.cell_file import CellFile
 
 Description = dict[str, Any]

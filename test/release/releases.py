@@ -12,8 +12,7 @@ from unittest.mock import ANY
 
 import pytest
 import yaml
-
-from camera_placement.cli.main import main
+from support.internals import main
 
 EXIT_NOT_MET = 3
 HERE = Path(__file__).resolve().parent

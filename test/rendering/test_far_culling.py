@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from support.internals import Layout
 from support.lenses import LENSES
 from support.scenes import awkward_mesh, box, camera, cell_of, person, poses, random_rotations, structure
 
 from camera_placement.api import Simulator
 from camera_placement.rendering.packed_scene import PackedScene
 from camera_placement.runtime.workers import Workers
-from camera_placement.visibility.view import Layout
 from camera_placement.visibility.view_pipeline import ViewPipeline
 
 VOLUME = {"min": [0.5, -1, -1], "max": [2.5, 1, 1], "voxel_size": 0.1}

@@ -17,11 +17,10 @@ import yourdfpy
 from lxml import html
 from scipy.spatial.transform import Rotation
 from support.files import HOSTILE_NAMES, REPOSITORY, SLIDER, TASK, write_cell
+from support.internals import ReadContext, main
 from support.processes import wait_for
 
 from camera_placement import api
-from camera_placement.cli.main import main
-from camera_placement.files.read_context import ReadContext
 from camera_placement.formats.calibrations.reading import read_calibration
 from camera_placement.formats.urdf.xacro_expansion import expand_xacro
 from camera_placement.report.camera_frames import cameras_xacro

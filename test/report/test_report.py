@@ -14,11 +14,11 @@ from lxml import html
 from PIL import Image
 from support.browser import find_chromium, opened
 from support.files import HOSTILE_NAMES, SLIDER, TASK, write_cell, write_trajectory
+from support.internals import Mesh, Part, Role
 from support.scenes import camera, room
 
 from camera_placement import api
 from camera_placement.cli.terminal import show_result
-from camera_placement.scene.scene import Mesh, Part, Role
 
 
 def report_of(cell, result, folder):

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 import trimesh
+from support.internals import VoxelGrid
 
 from camera_placement.report.voxel_surface import bounded_surface, count_tiles, surface_triangles
-from camera_placement.scene.queries.grid import VoxelGrid
 
 GRID = VoxelGrid((1, 2, 3), (2.4, 3.5, 5), (7, 5, 4))
 

@@ -31,7 +31,7 @@ from support.ros_system import ENDLESS, installed, poses, texts, xyz, xyzw
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from camera_placement import api
-from camera_placement.cameras.lens import Lens
+from camera_placement.api import Lens
 
 BOX = {"min": [-1.0, -1.0, 0.0], "max": [1.0, 1.0, 1.0]}
 ZONE = {"min": [0.0, 0.0, 2.0], "max": [3.0, 3.0, 3.0]}

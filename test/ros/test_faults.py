@@ -13,12 +13,11 @@ from action_msgs.msg import GoalStatus
 from camera_placement.msg import CameraModel, CameraRequest, Cell
 from camera_placement.srv import LoadCell
 from support.files import SLIDER, TASK, joint, link, robot, write_cell
-from support.ros_system import ENDLESS, enclosed_m3, points, poses, texts
+from support.ros_system import ENDLESS, LATCHED, enclosed_m3, points, poses, texts
 from visualization_msgs.msg import Marker, MarkerArray
 from visualization_msgs.srv import GetInteractiveMarkers
 
 from camera_placement import api
-from camera_placement.ros.running import LATCHED
 
 
 def cameras(count, name="top"):

@@ -11,13 +11,12 @@ from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import CameraInfo, JointState, RegionOfInterest
 from std_msgs.msg import Header
 from support.files import BENCHMARK_CELLS, REPOSITORY, TASK, link, robot, write_cell
+from support.internals import Mesh, Part, ReadContext, Role
 from visualization_msgs.msg import MarkerArray
 
 from camera_placement import api, msg
-from camera_placement.cameras.lens import Lens
-from camera_placement.cameras.sensor import DepthSegmentation, Sensor
+from camera_placement.api import DepthSegmentation, Lens, Sensor
 from camera_placement.config.camera_models import CameraModelConfig
-from camera_placement.files.read_context import ReadContext
 from camera_placement.model.result import ObjectiveValue
 from camera_placement.report.decimation import within_budget
 from camera_placement.ros.messages.cell_messages import cell_of_message, cell_to_message
@@ -27,7 +26,6 @@ from camera_placement.ros.view.camera_shapes import camera_shapes
 from camera_placement.ros.view.painter import Painter, Shown
 from camera_placement.ros.view.scene_shapes import SceneShapes
 from camera_placement.ros.view.shapes import label, lines, serialise, triangles
-from camera_placement.scene.scene import Mesh, Part, Role
 
 K = [400.0, 0.0, 300.0, 0.0, 420.0, 250.0, 0.0, 0.0, 1.0]
 

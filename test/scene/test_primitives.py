@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 from support.files import link, robot, scene_of, triangles_of
+from support.internals import mesh_of_triangles
 
 from camera_placement import api
-from camera_placement.formats.meshes.reading import mesh_of_triangles
 from camera_placement.scene import primitives
 
 

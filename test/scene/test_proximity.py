@@ -5,12 +5,12 @@ import pytest
 import trimesh
 from scipy.spatial.transform import Rotation
 from support.files import joint, link, robot, scene_of, write_trajectory
+from support.internals import Scene
 from support.scenes import awkward_mesh, box, named, poses
 
 from camera_placement.scene.queries.face_tree import FaceTree
 from camera_placement.scene.queries.structure import Structure
 from camera_placement.scene.queries.swept_volume import SweptVolume
-from camera_placement.scene.scene import Scene
 
 
 @pytest.mark.parametrize("seed", range(5))

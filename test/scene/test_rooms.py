@@ -3,12 +3,10 @@
 import numpy as np
 import pytest
 from support.files import TASK, joint, link, robot, write_cell, write_trajectory
+from support.internals import Occupancy, Part, Role, mesh_of_triangles
 from support.scenes import box, cell_of, named, person, poses
 
 from camera_placement.api import InputError, Lens, Trajectory, find_warnings, load_cell
-from camera_placement.formats.meshes.reading import mesh_of_triangles
-from camera_placement.scene.queries.occupancy import Occupancy
-from camera_placement.scene.scene import Part, Role
 
 VOLUME = {"min": [-4, -4, 0], "max": [4, 4, 2], "voxel_size": 0.1}
 BOOTH = named("booth", box([0, 0, 0], [1.2, 1.2, 2.2]))

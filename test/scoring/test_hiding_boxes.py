@@ -3,11 +3,10 @@
 import numpy as np
 import pytest
 from scipy import ndimage
+from support.internals import Layout, VoxelGrid
 from support.separation import opened
 
-from camera_placement.scene.queries.grid import VoxelGrid
 from camera_placement.scoring.separation.hiding_boxes import HidingBoxes, box_shapes
-from camera_placement.visibility.view import Layout
 
 
 def places(voxels, size):

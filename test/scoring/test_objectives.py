@@ -7,11 +7,10 @@ import numpy as np
 import pytest
 from support import ray_caster
 from support.files import TASK, write_cell
+from support.internals import SOLVER_NAMES, Part, Role
 from support.scenes import box, cell_of, poses, random_cell, room
 
 from camera_placement.api import InputError, Lens, Simulator, evaluate, load_cell, optimize
-from camera_placement.config.search import SOLVER_NAMES
-from camera_placement.scene.scene import Part, Role
 
 REGIONS = [
     {"box": {"min": [-2, -2, 0], "max": [0.5, 2, 1]}, "weight": 3, "overlap": 2},

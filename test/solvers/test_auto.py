@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 from support.files import BENCHMARK_CELLS
+from support.internals import PlacementProblem
 from support.scenes import camera, random_cell, room
 
 from camera_placement.api import Lens, Simulator, find_violations, load_cell, optimize
-from camera_placement.placement.placement_problem import PlacementProblem
 from camera_placement.scoring.objective import Objective
 from camera_placement.scoring.probes.sampled_objective import SampledObjective
 from camera_placement.solvers.auto import archive

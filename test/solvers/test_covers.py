@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from support.files import link, robot, write_cell
+from support.internals import PlacementProblem, Role
 from support.scenes import box, person, poses, room
 
 from camera_placement import api
-from camera_placement.placement.placement_problem import PlacementProblem
-from camera_placement.scene.scene import Role
 from camera_placement.scoring.probes import volume_probes
 from camera_placement.scoring.probes.vacancy import Emphasis
 from camera_placement.solvers.auto.archive import Archive

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy.interpolate import RBFInterpolator
 from scipy.spatial.distance import cdist
+from support.internals import SOLVER_NAMES
 
 from benchmarks.solvers.functions import FUNCTIONS, KnownProblem
-from camera_placement.config.search import SOLVER_NAMES
 from camera_placement.solvers.cors_rbf import BETA_CYCLE
 from camera_placement.solvers.exclusion import farthest_point
 from camera_placement.solvers.registry import run_solver

@@ -8,11 +8,10 @@ from itertools import product
 import numpy as np
 import pytest
 from support.files import TASK, link, robot, write_cell
+from support.internals import main
 
 from camera_placement import api
-from camera_placement.cameras.pose import CameraPose
-from camera_placement.cli.main import main
-from camera_placement.scoring.simulator import Simulator
+from camera_placement.api import CameraPose, Simulator
 from camera_placement.studies.execution.neighbour import Neighbour
 from camera_placement.studies.mixes import MixSearch, mixes_of
 

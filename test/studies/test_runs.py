@@ -10,10 +10,10 @@ import threading
 import distributed
 import pytest
 from support.files import TASK, write_cell
+from support.internals import main
 from support.processes import Cluster, wait_for
 
 from camera_placement import api
-from camera_placement.cli.main import main
 from camera_placement.studies.execution import cluster as cluster_module
 from camera_placement.studies.execution.local import _Worker
 from camera_placement.studies.execution.run import SearchJob, packed

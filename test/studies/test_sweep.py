@@ -9,10 +9,10 @@ import threading
 import psutil
 import pytest
 from support.files import SLIDER, TASK, link, robot, write_cell
+from support.internals import main
 from support.processes import start_command, wait_for
 
 from camera_placement import api
-from camera_placement.cli.main import main
 
 TOP = TASK["cameras"][0]
 DOOR = {"name": "door", "model": "wide", "position": [2, 0, 2], "look_at": [0, 0, 0]}

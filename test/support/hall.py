@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from camera_placement import api
-from camera_placement.cameras.lens import Lens
+from camera_placement.api import Lens
 from support.scenes import box, cell_of, named, person, poses
 
 BOXES = {

@@ -4,10 +4,9 @@ import numpy as np
 import trimesh
 from scipy.spatial.transform import Rotation
 
-from camera_placement.api import CameraPose, Cell, PlacedCamera
-from camera_placement.cameras.lens import Lens
+from camera_placement.api import CameraPose, Cell, Lens, PlacedCamera
 from camera_placement.config.setup import Setup
-from camera_placement.scene.scene import Mesh, Part, Role, Scene
+from support.internals import Mesh, Part, Role, Scene
 
 STILL = np.eye(4)[None]
 

@@ -8,7 +8,7 @@ import trimesh
 from scipy import ndimage
 
 from camera_placement.api import Lens, Simulator
-from camera_placement.scene.scene import Role
+from support.internals import Role
 from support.ray_caster import voxel_centres
 from support.scenes import box, camera, cell_of, named, person, poses, structure
 

@@ -6,13 +6,12 @@ import numpy as np
 import pytest
 import trimesh
 from support import ray_caster
+from support.internals import Layout, Renderer
 from support.lenses import LENSES, fold_radius, project
 from support.scenes import box, camera, cell_of, mesh_of, person, poses, random_cell, random_rotations, structure
 
 from camera_placement.api import CameraPose, DepthSegmentation, InputError, Lens, Sensor
 from camera_placement.visibility.overlap import shared_view
-from camera_placement.visibility.renderer import Renderer
-from camera_placement.visibility.view import Layout
 
 SENSORS = [
     Sensor(),

@@ -7,8 +7,7 @@ import pytest
 import trimesh
 from support.scenes import box, camera, cell_of, mesh_of, person, poses, quad, structure
 
-from camera_placement.api import CameraPose, Simulator, VoxelColour, evaluate
-from camera_placement.cameras.lens import Lens
+from camera_placement.api import CameraPose, Lens, Simulator, VoxelColour, evaluate
 
 SQUARE = Lens.ideal(400, 400, 90)  # Sees |y| < x and |z| < x.
 AHEAD = {

@@ -7,13 +7,11 @@ import numpy as np
 import pytest
 from scipy import ndimage
 from support import ray_caster
+from support.internals import Layout, Renderer, Role
 from support.lenses import LENSES
 from support.scenes import box, camera, cell_of, person, poses, quad, random_cell, structure
 
 from camera_placement.api import DepthSegmentation, InputError, Lens, Sensor, Simulator, VoxelColour
-from camera_placement.scene.scene import Role
-from camera_placement.visibility.renderer import Renderer
-from camera_placement.visibility.view import Layout
 
 STEREO = replace(Lens.ideal(100, 100, 90), baseline_m=0.4)  # A surface at the depth z has a disparity of 20 / z.
 ROOM = {"min": [0, -4, -0.1], "max": [4, 4, 0.1], "voxel_size": 0.1}
