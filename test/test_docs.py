@@ -85,6 +85,16 @@ def test_pages_that_code_and_messages_name_exist():
     assert broken == []
 
 
+def test_pages_that_are_named_without_their_folder_exist():
+    files = tracked_files()
+    pages = {file.name for file in files if file.suffix == ".md"}
+    broken = []
+    for file in files:
+        named = re.findall(r"(?<![\w/.-])[\w-]+\.md\b", file.read_text("utf-8", errors="ignore"))
+        broken += [f"{file.name}: {name}" for name in named if name not in pages]
+    assert broken == []
+
+
 def test_the_readme_lists_every_page():
     listed = {REPOSITORY / target for target in links(REPOSITORY / "README.md")}
     assert set(REPOSITORY.glob("docs/*.md")) - listed == set()
