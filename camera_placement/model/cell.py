@@ -54,7 +54,11 @@ class Cell:
 
     @property
     def grid(self) -> VoxelGrid:
-        """The voxels of the watched volume. Raises InputError if the cell has no `volume`."""
+        """The voxels of the watched volume. Raises InputError if the cell has no `volume`.
+
+        It has the corners `min_m` and `max_m`, the counts `shape`, and a voxel's `voxel_size_m` and `voxel_m3`.
+        The centre of voxel [x, y, z] is `min_m + ([x, y, z] + 0.5) * voxel_size_m`.
+        """
         volume = self.setup.volume
         if volume is None:
             raise InputError("volume: is required to evaluate or optimise a placement")
@@ -72,13 +76,27 @@ class Cell:
         return self.scene.programs
 
     def program(self, name: str) -> "Cell":
-        """Return the cell with only one of its `programs`. Raises InputError if it has none of that name."""
+        """Take one alternative program out of the cell.
+
+        Args:
+            name: One of `programs`. Any other raises InputError.
+
+        Returns:
+            A copy with only that program's motion, people and time steps.
+        """
         if name not in self.programs:
             raise InputError(unknown("program", name, self.programs))
         return replace(self, scene=self.scene.prepared(Scene.each_program)[self.programs.index(name)])
 
     def lens(self, model: str) -> Lens:
-        """Return the lens of the camera model with this name. Raises InputError if there is no such model."""
+        """Look up a camera model.
+
+        Args:
+            model: A key of `lenses`. Any other raises InputError.
+
+        Returns:
+            Its image, optics, range and sensor, at the width that is simulated.
+        """
         if model not in self.lenses:
             raise InputError(unknown("camera model", model, self.lenses))
         return self.lenses[model]

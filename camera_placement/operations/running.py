@@ -42,7 +42,8 @@ def evaluate(
         analysis: Whether to add the analysis, and the manual placement as a baseline. Without them it is quicker.
 
     Returns:
-        The placement with its figures, in cubic metres. Its `violations` are the constraints that the cameras break.
+        The placement with its volumes in cubic metres and, after an analysis, its distances in metres and its verdict.
+        Its `violations` are the constraints that the cameras break.
 
     Raises:
         InputError: A camera has no fixed pose or an unknown model, there are fewer cameras than the overlap, the
@@ -97,15 +98,15 @@ def optimize(
             the search begins at the manual placement.
         threads: How many threads render. None uses every core.
         on_progress: Called as the search goes on, or after each run if there are several.
-        cancel: Setting it, from any thread, ends the search with the best placement so far and no analysis.
+        cancel: A `threading.Event`. Setting it ends the search with the best placement so far and no analysis.
         analysis: Whether to analyse the placement that is found.
         runs: How many searches to run, each with its own seed. The best is kept.
         workers: How many local processes share several runs. None starts one for each thread.
         scheduler: The address of a Dask cluster that does the runs instead.
 
     Returns:
-        The best placement with its figures, in cubic metres, and the record of the search. The placement meets the
-        cell's mounts, limits and constraints.
+        The best placement with the figures that `evaluate` gives, and the record of the search. The placement meets
+        the cell's mounts, limits and constraints.
 
     Raises:
         InputError: A setting is invalid, a constraint cannot be met, or the task does not fit in memory.
@@ -161,7 +162,7 @@ def sweep(
         workers: How many local processes share the runs. None starts one for each thread.
         scheduler: The address of a Dask cluster that does the runs instead.
         on_progress: Called with the number of runs that are done.
-        cancel: Setting it, from any thread, ends the sweep with the runs that are done and no analysis.
+        cancel: A `threading.Event`. Setting it ends the sweep with the runs that are done and no analysis.
         on_warning: Called with a warning for each file or earlier choice in `folder` that is renamed or left alone.
 
     Returns:
