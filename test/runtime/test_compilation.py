@@ -4,11 +4,13 @@ import os
 import shutil
 import subprocess
 import sys
-import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import numba
 import numpy as np
+import pytest
+from numba.core import event
 
 from camera_placement.placement.unit_box import Problem
 from camera_placement.runtime import compilation
@@ -24,20 +26,35 @@ def test_compiling_is_announced_once_and_running_is_not():
     assert said == [NOTICE]
 
 
-def test_a_search_is_not_charged_for_compiling():
+def test_a_search_is_not_charged_for_compiling(monkeypatch):
+    """On this test's clock, each of the compiler's passes takes time, and so does the work after them."""
+    work_s = []
+
     class Compiling(Problem):
         dimension = 1
 
         def cost(self, x):
-            return numba.njit(lambda values: np.sort(values)[0])(x)
+            cost = numba.njit(lambda values: values[0])(x)
+            work_s.append(3.0)
+            return cost
 
-    search, started_s = Search(Compiling()), time.monotonic()
-    search.evaluate(np.array([0.5]))
-    assert search.seconds < (time.monotonic() - started_s) / 2
+    with event.install_recorder("numba:run_pass") as passes:
+
+        def clock_s():
+            return len(passes.buffer) + sum(work_s)
+
+        monkeypatch.setattr(event, "timer", clock_s)
+        monkeypatch.setattr(compilation, "time", SimpleNamespace(monotonic=clock_s))
+        search = Search(Compiling())
+        search.evaluate(np.array([0.5]))
+    assert clock_s() > 10
+    assert search.seconds == pytest.approx(3.0)
 
 
 COUNT_BITS = """
 import numpy as np
+import pytest
+from numba.core import event
 from camera_placement.runtime.compilation import announcing_compilation
 from camera_placement.visibility.overlap import count_bits
 with announcing_compilation(print):
