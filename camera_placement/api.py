@@ -15,6 +15,7 @@ from camera_placement.cameras.pose import CameraPose
 from camera_placement.cameras.sensor import DepthSegmentation, Sensor
 from camera_placement.errors import CameraPlacementError, InputError, OutputError, WorkerError
 from camera_placement.loading.cell import read_cell as load_supplied_cell
+from camera_placement.loading.motion.live import LiveRecording, trajectories_of_messages
 from camera_placement.model.cell import Cell
 from camera_placement.model.depth_frame import DepthFrame
 from camera_placement.model.result import Analysis, Input, Metrics, PlacedCamera, ProgramScore, Result, Score, Violation
@@ -100,6 +101,7 @@ __all__ = [
 # The command and the nodes load, run and save only through this module, and need these too.
 # They are not in `__all__`, so they may change in any release.
 _FOR_THE_COMMAND_AND_THE_NODES = (
+    LiveRecording,
     check_task,
     find_cell_file,
     load_cell_tree,
@@ -109,5 +111,6 @@ _FOR_THE_COMMAND_AND_THE_NODES = (
     plan_sweep,
     prepare_folder,
     recorded_version,
+    trajectories_of_messages,
     write_atomically,
 )

@@ -22,6 +22,8 @@ from camera_placement.operations.running import evaluate, fixed_cameras
 from camera_placement.operations.saving import save_outputs
 from camera_placement.report.outputs import remove_outputs
 from camera_placement.report.verification_files import AS_BUILT_FOLDER, write_verification
+from camera_placement.scene.description import without_urdf
+from camera_placement.scene.kinematics import KinematicTree
 
 # No real camera is exactly on its mount or at its planned angles, but these must still hold.
 _CONSTRAINTS_AS_BUILT = ("keep_out", "structure_clearance", "robot_clearance", "min_spacing")
@@ -44,14 +46,14 @@ def load_frames(path: PathLike, cell: Cell, *, on_warning: Callable[[str], objec
     check_cell(cell)
     file = Path(path)
     articulation = cell.scene.articulation
-    joints = articulation.tree.settable if articulation else []
+    tree = articulation.tree if articulation else KinematicTree(without_urdf())
     context = ReadContext()
     with blame_memory(file):
         if file.is_dir() or file.suffix.lower() in STORAGE_SUFFIXES:
             cameras = dict.fromkeys(name for entry in cell.setup.cameras for name in entry.names)
-            frames = frames_in_bag(file, cameras, None, joints, context)
+            frames = frames_in_bag(file, cameras, None, tree, context)
         else:
-            frames = read_frames_file(file, joints, context)
+            frames = read_frames_file(file, tree, context)
     for note in context.notes:
         if on_warning is not None and note.severity is Severity.WARNING:
             on_warning(note.text)

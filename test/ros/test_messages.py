@@ -10,22 +10,23 @@ from builtin_interfaces.msg import Time
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import CameraInfo, JointState, RegionOfInterest
 from std_msgs.msg import Header
-from support.files import BENCHMARK_CELLS, REPOSITORY, TASK, link, robot, write_cell
+from support.files import BENCHMARK_CELLS, REPOSITORY, TASK, joint, link, robot, write_cell
 from support.internals import Mesh, Part, ReadContext, Role
 from visualization_msgs.msg import MarkerArray
 
 from camera_placement import api, msg
 from camera_placement.api import DepthSegmentation, Lens, Sensor
 from camera_placement.config.camera_models import CameraModelConfig
+from camera_placement.formats.urdf.reading import parse_urdf
 from camera_placement.model.result import ObjectiveValue
 from camera_placement.report.decimation import within_budget
 from camera_placement.ros.messages.cell_messages import cell_of_message, cell_to_message
 from camera_placement.ros.messages.lens_messages import lens_to_message, lenses_of_messages
-from camera_placement.ros.messages.motion import Recording
 from camera_placement.ros.view.camera_shapes import camera_shapes
 from camera_placement.ros.view.painter import Painter, Shown
 from camera_placement.ros.view.scene_shapes import SceneShapes
 from camera_placement.ros.view.shapes import label, lines, serialise, triangles
+from camera_placement.scene.kinematics import KinematicTree
 
 K = [400.0, 0.0, 300.0, 0.0, 420.0, 250.0, 0.0, 0.0, 1.0]
 
@@ -195,12 +196,15 @@ def test_a_bad_calibration_is_refused(info, message):
 
 
 def record(*samples, limit=100):
-    recording = Recording(limit)
+    recording = api.LiveRecording(limit)
     context = ReadContext()
     for time_s, name, position in samples:
         stamp = Header(stamp=Time(sec=time_s))
-        recording.add(JointState(header=stamp, name=[name], position=position), Time(sec=1_700_000_000))
-    return recording.trajectories(["a", "b", "c"], context), [str(note) for note in context.notes]
+        recording.add(JointState(header=stamp, name=[name], position=position), 1_700_000_000)
+    urdf = robot(*map(link, ["base", *"abc"]), *(joint(name, "base", name, "continuous") for name in "abc"))
+    return recording.trajectories(KinematicTree(parse_urdf(urdf, REPOSITORY)), context), [
+        str(note) for note in context.notes
+    ]
 
 
 def test_drivers_that_share_the_topic_keep_their_own_times():

@@ -3,13 +3,12 @@
 import heapq
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
 
 from camera_placement.errors import InputError, blame, unknown
 from camera_placement.files.read_context import ReadContext
 from camera_placement.formats.bags.bag_messages import Bag, opened_bag
-from camera_placement.formats.messages.joint_states import JointStateLog, State
-from camera_placement.formats.messages.plans import PlanMessage, PlanPoint, recording_of_plans
+from camera_placement.formats.messages.joint_states import JointStateLog, State, seconds_of
+from camera_placement.formats.messages.plans import plan_of_message, recording_of_plans
 from camera_placement.formats.messages.tf_log import TfLog
 from camera_placement.formats.motion.free_joints import JointInTf
 from camera_placement.formats.motion.recording import Recording
@@ -60,12 +59,13 @@ def _read_joint_topic(bag: Bag, topic: str, free_joints: Sequence[JointInTf], co
     if topic in bag.topics(_PLAN):
         if free_joints and bag.topics(_TF):
             context.note(f"{bag.path.name}: TF is not read beside plans; for that, add an entry with `topic: /tf`")
-        return recording_of_plans(bag.path, [_plan_message(*arrival) for arrival in bag.messages(topic)], context)
+        plans = [plan_of_message(message, arrival_s) for arrival_s, message in bag.messages(topic)]
+        return recording_of_plans(bag.path, plans, context)
 
     # One log takes both, so that the base and the arm keep one clock.
     in_tf = _states_in_tf(bag, [], free_joints, context)
     states = (
-        State(message.name, message.position.tolist(), _seconds(message.header.stamp), arrival_s)
+        State(message.name, message.position.tolist(), seconds_of(message.header.stamp), arrival_s)
         for arrival_s, message in bag.messages(topic)
     )
     return _recording_of_states(bag.path, heapq.merge(states, in_tf, key=lambda state: state.arrival_s), context)
@@ -119,20 +119,3 @@ def _recording_of_states(path: Path, states: Iterable[State], context: ReadConte
     for state in states:
         log.add(*state)
     return log.recording(context)
-
-
-def _plan_message(arrival_s: float, message: Any) -> PlanMessage:
-    points = [
-        PlanPoint(
-            _seconds(point.time_from_start),
-            point.positions.tolist(),
-            point.velocities.tolist(),
-            point.accelerations.tolist(),
-        )
-        for point in message.points
-    ]
-    return PlanMessage(message.joint_names, points, _seconds(message.header.stamp), arrival_s)
-
-
-def _seconds(time: Any) -> float:
-    return float(time.sec + time.nanosec * 1e-9)

@@ -1,7 +1,6 @@
 """Take depth frames from a bag, at moments when the robot stands still in different poses."""
 
-import math
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -15,9 +14,11 @@ from camera_placement.formats.depth_frames.image_messages import (
     STILL,
     depths_of_image,
     info_topic_of,
+    joint_history,
     lens_of_info,
 )
 from camera_placement.model.depth_frame import DepthFrame
+from camera_placement.scene.kinematics import KinematicTree
 
 _Array = NDArray[np.float64]
 
@@ -32,7 +33,7 @@ _ANOTHER_POSE = 0.05  # radians or metres
 
 
 def frames_in_bag(
-    path: Path, topics: Mapping[str, str | None], joint_topic: str | None, joints: Collection[str], context: ReadContext
+    path: Path, topics: Mapping[str, str | None], joint_topic: str | None, tree: KinematicTree, context: ReadContext
 ) -> list[DepthFrame]:
     """Choose frames for some cameras. Times are those of recording, as cameras and robots seldom share a clock.
 
@@ -40,14 +41,14 @@ def frames_in_bag(
         path: A bag's folder, or one of its storage files.
         topics: The depth topic of each camera, or None for the one that has the camera's name in it.
         joint_topic: The `JointState` topic. None means `/joint_states`, or the only one.
-        joints: The cell's joints. Others are left out.
+        tree: The cell's URDF. Other joints are left out.
         context: Takes the warnings.
     """
     with opened_bag(path, context) as bag, blame(path):
         depth_topics = [each for each in bag.topics(_IMAGE) if next(bag.messages(each))[1].encoding in DEPTH_ENCODINGS]
         if not depth_topics:
             raise InputError("has no depth images as sensor_msgs/Image; compressed ones are not read")
-        history = _joint_history(bag, joint_topic, joints)
+        history = _joint_history(bag, joint_topic, tree)
         frames = []
         for camera, wanted in topics.items():
             topic = _depth_topic(camera, wanted, depth_topics, is_alone=len(topics) == 1)
@@ -67,7 +68,7 @@ def _depth_topic(camera: str, wanted: str | None, topics: list[str], *, is_alone
     return named[0]
 
 
-def _joint_history(bag: Bag, wanted: str | None, joints: Collection[str]) -> dict[str, _Array]:
+def _joint_history(bag: Bag, wanted: str | None, tree: KinematicTree) -> dict[str, _Array]:
     """Return each joint's (2, samples) times and positions."""
     topics = bag.topics(_STATE)
     topic = topics[0] if wanted is None and len(topics) == 1 else f"/{(wanted or 'joint_states').lstrip('/')}"
@@ -75,12 +76,7 @@ def _joint_history(bag: Bag, wanted: str | None, joints: Collection[str]) -> dic
         if topics or wanted:
             raise InputError(f"{unknown('joint topic', topic, topics)}; list the `joint_topic` in a frames file")
         return {}
-    samples: dict[str, list[tuple[float, float]]] = {}
-    for arrival_s, state in bag.messages(topic):
-        for joint, position in zip(state.name, state.position.tolist(), strict=False):
-            if joint in joints and math.isfinite(position):
-                samples.setdefault(joint, []).append((arrival_s, position))
-    return {joint: np.transpose(sorted(own)) for joint, own in samples.items()}
+    return joint_history(bag.messages(topic), topic, tree)
 
 
 def _frames_of_topic(

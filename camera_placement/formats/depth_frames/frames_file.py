@@ -1,7 +1,6 @@
 """Read `frames.yaml`, and the depth images that it names."""
 
 import io
-from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -21,6 +20,7 @@ from camera_placement.formats.depth_frames.bag_frames import frames_in_bag
 from camera_placement.formats.depth_frames.image_messages import metres_of_millimetres
 from camera_placement.model.depth_frame import DepthFrame
 from camera_placement.runtime.memory import require_memory
+from camera_placement.scene.kinematics import KinematicTree
 
 _MOST_IMAGE_BYTES = 8 * MAX_IMAGE_SIDE_PX**2 + 4096  # the largest image as float64, with its header
 _NPY_MARK = b"\x93NUMPY"
@@ -51,12 +51,12 @@ class _FramesFile(Section):
     frames: list[_FrameEntry] = Field(min_length=1, max_length=MAX_FRAMES)
 
 
-def read_frames_file(path: Path, joints: Collection[str], context: ReadContext) -> list[DepthFrame]:
+def read_frames_file(path: Path, tree: KinematicTree, context: ReadContext) -> list[DepthFrame]:
     """Read a list of frames.
 
     Args:
         path: The YAML file. The paths in it start at its folder.
-        joints: The cell's joints. A bag's other joints are left out.
+        tree: The cell's URDF. A bag's other joints are left out.
         context: Reads the files, and collects notes.
 
     Returns:
@@ -72,7 +72,7 @@ def read_frames_file(path: Path, joints: Collection[str], context: ReadContext) 
                 lens = read_calibration(context.find(entry.calibration, folder), context)
             if entry.depth is None:
                 bag = context.find(str(entry.bag), folder)
-                for frame in frames_in_bag(bag, {entry.camera: entry.topic}, entry.joint_topic, joints, context):
+                for frame in frames_in_bag(bag, {entry.camera: entry.topic}, entry.joint_topic, tree, context):
                     positions = {**entry.joint_positions, **frame.joint_positions}
                     frames.append(replace(frame, joint_positions=positions, lens=lens or frame.lens))
                 continue

@@ -1,5 +1,7 @@
-"""Turn `sensor_msgs` images and calibrations into frames. It takes those of rclpy and of rosbags alike."""
+"""Turn `sensor_msgs` messages into the parts of a frame. It takes those of rclpy and of rosbags alike."""
 
+from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,8 @@ from camera_placement.cameras.lens import Lens
 from camera_placement.errors import InputError, unknown
 from camera_placement.files.read_context import ReadContext
 from camera_placement.formats.calibrations.reading import lens_of_calibration
+from camera_placement.formats.messages.joint_states import JointStateLog
+from camera_placement.scene.kinematics import KinematicTree
 
 DEPTH_ENCODINGS = {"16UC1": "u2", "mono16": "u2", "32FC1": "f4"}
 STILL = 0.002  # radians or metres: the most that a joint may move around the moment of a frame
@@ -48,3 +52,25 @@ def lens_of_info(info: Any, image_topic: str, context: ReadContext) -> Lens:
     if "rect" in image_topic.rpartition("/")[2] and info.p[0] > 0:  # A rectified image has the lens of P.
         keys |= {"k": np.reshape(info.p, (3, 4))[:, :3].ravel().tolist(), "d": [], "distortion_model": "plumb_bob"}
     return lens_of_calibration(keys, info_topic_of(image_topic), context)
+
+
+def joint_history(
+    arrivals: Iterable[tuple[float, Any]], topic: str, tree: KinematicTree
+) -> dict[str, NDArray[np.float64]]:
+    """Gather the positions of a URDF's joints around some frames.
+
+    Args:
+        arrivals: Each `JointState`, after its time of arrival in seconds. Cameras and robots seldom share a clock,
+            so the stamps are not used.
+        topic: What errors call the messages.
+        tree: The URDF. Messages that name none of its joints are passed over.
+
+    Returns:
+        For each joint, its (2, samples) rising times and its positions, in radians or metres.
+    """
+    joints = set(tree.settable)
+    log = JointStateLog(Path(topic))
+    for arrival_s, state in arrivals:
+        if not joints.isdisjoint(state.name):
+            log.add(state.name, state.position, arrival_s)
+    return {joint: samples[:, np.argsort(samples[0], kind="stable")] for joint, samples in log.samples(joints).items()}

@@ -1,9 +1,9 @@
-"""Gather `JointState` messages into a track for each joint."""
+"""Gather `JointState` messages, from a file or a live topic, into the samples of each joint."""
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,11 +27,22 @@ class State(NamedTuple):
     arrival_s: float
 
 
-class JointStateLog:
-    """Collects `JointState` messages, each of which may carry only some joints."""
+def seconds_of(time: Any) -> float:
+    """Return a `Time` or a `Duration` of rclpy or rosbags in seconds."""
+    return float(time.sec + time.nanosec * 1e-9)
 
-    def __init__(self, path: Path) -> None:
+
+class JointStateLog:
+    """Collects `JointState` messages, each of which may carry only some joints.
+
+    Args:
+        path: The file or the topic, for errors and notes.
+        max_messages: More than these are refused.
+    """
+
+    def __init__(self, path: Path, max_messages: int = MAX_TRAJECTORY_POINTS) -> None:
         self._path = path
+        self._max_messages = max_messages
         self._stamps_s = array("d")
         self._arrivals_s = array("d")
         # Messages that name the same joints are kept together: their numbers, and their positions row by row.
@@ -51,14 +62,30 @@ class JointStateLog:
         number = len(self._stamps_s)
         if len(positions) != len(names):
             raise self._error(f"message {number + 1} has {len(positions)} positions for {len(names)} joints")
-        if number == MAX_TRAJECTORY_POINTS:
-            raise self._error(f"has more messages than the limit of {MAX_TRAJECTORY_POINTS:,}")
+        if number == self._max_messages:
+            raise self._error(f"has more messages than the limit of {self._max_messages:,}")
 
         numbers, values = self._by_names.setdefault(tuple(names), (array("q"), array("d")))
         numbers.append(number)
         values.extend(positions)
         self._stamps_s.append(stamp_s)
         self._arrivals_s.append(arrival_s)
+
+    @property
+    def joints(self) -> list[str]:
+        """The joints that the messages name."""
+        return list(dict.fromkeys(joint for names in self._by_names for joint in names))
+
+    def samples(self, joints: Collection[str]) -> dict[str, NDArray[np.float64]]:
+        """Return the (2, samples) stamps and finite positions of those `joints` that have any, in order of arrival."""
+        stamps_s = np.array(self._stamps_s)
+        found = {}
+        for joint, (numbers, positions) in self._samples_by_joint().items():
+            in_order = np.argsort(numbers, kind="stable")
+            usable = in_order[np.isfinite(positions[in_order])]
+            if joint in joints and len(usable):
+                found[joint] = np.array([stamps_s[numbers[usable]], positions[usable]])
+        return found
 
     def recording(self, context: ReadContext) -> Recording:
         """Return each joint's track, with time 0 at the first message."""

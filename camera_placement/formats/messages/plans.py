@@ -4,13 +4,14 @@ import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial.polynomial import polyder, polyval
 
 from camera_placement.errors import InputError
 from camera_placement.files.read_context import ReadContext
+from camera_placement.formats.messages.joint_states import seconds_of
 from camera_placement.formats.motion.recording import Recording
 from camera_placement.scene.trajectory import Trajectory, Waypoint, segment_polynomial
 
@@ -44,6 +45,20 @@ class PlanMessage(NamedTuple):
     points: Sequence[PlanPoint]
     stamp_s: float = 0
     arrival_s: float = 0
+
+
+def plan_of_message(message: Any, arrival_s: float = 0) -> PlanMessage:
+    """Convert a `JointTrajectory` of rclpy or rosbags, which was received at `arrival_s`."""
+    points = [
+        PlanPoint(
+            seconds_of(point.time_from_start),
+            point.positions.tolist(),
+            point.velocities.tolist(),
+            point.accelerations.tolist(),
+        )
+        for point in message.points
+    ]
+    return PlanMessage(message.joint_names, points, seconds_of(message.header.stamp), arrival_s)
 
 
 def trajectory_of_points(

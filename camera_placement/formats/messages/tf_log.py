@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 
 from camera_placement.errors import InputError
 from camera_placement.files.limits import MAX_TRAJECTORY_POINTS
-from camera_placement.formats.messages.joint_states import State
+from camera_placement.formats.messages.joint_states import State, seconds_of
 from camera_placement.formats.motion.free_joints import JointInTf, rotations_at, transform_variables
 from camera_placement.scene.kinematics import rotations_of
 
@@ -69,7 +69,7 @@ class TfLog:
             if len(edge.numbers) >= 9 * MAX_TRAJECTORY_POINTS:
                 raise InputError(f"has more transforms of '{child}' than the limit of {MAX_TRAJECTORY_POINTS:,}")
 
-            stamp_s = stamped.header.stamp.sec + stamped.header.stamp.nanosec * 1e-9
+            stamp_s = seconds_of(stamped.header.stamp)
             shift, turn = stamped.transform.translation, stamped.transform.rotation
             edge.numbers.extend([stamp_s, arrival_s, shift.x, shift.y, shift.z, turn.x, turn.y, turn.z, turn.w])
 

@@ -1,6 +1,7 @@
 """Take depth frames from live topics."""
 
 import math
+import time
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
@@ -15,9 +16,16 @@ from sensor_msgs.msg import CameraInfo, Image, JointState
 from camera_placement import api
 from camera_placement.errors import InputError, blame
 from camera_placement.files.read_context import ReadContext
-from camera_placement.formats.depth_frames.image_messages import STILL, depths_of_image, info_topic_of, lens_of_info
+from camera_placement.formats.depth_frames.image_messages import (
+    STILL,
+    depths_of_image,
+    info_topic_of,
+    joint_history,
+    lens_of_info,
+)
 from camera_placement.ros.live.installed_cameras import qos_of_camera_info
 from camera_placement.ros.live.waiting import Waiter
+from camera_placement.scene.kinematics import KinematicTree
 
 _SETTLING_S = 0.3  # An image arrives a little after it is taken, so the robot must have been still for this long.
 
@@ -30,23 +38,23 @@ class FrameCapture:
         self._give_up = give_up
         self._group = MutuallyExclusiveCallbackGroup()
 
-    def capture(self, topics: Mapping[str, str], joints: Collection[str], label: str) -> list[api.DepthFrame]:
+    def capture(self, topics: Mapping[str, str], tree: KinematicTree, label: str) -> list[api.DepthFrame]:
         """Return a frame of each camera.
 
         Args:
             topics: The depth topic of each camera.
-            joints: The cell's joints. If there are any, `joint_states` must give some of them.
+            tree: The cell's URDF. If it has joints, `joint_states` must give some of them.
             label: What tells these frames from others in their names.
         """
         timeout_s = self._node.get_parameter("camera_timeout_s").value
         waiter = Waiter("frame was captured", timeout_s, "camera_timeout_s", self._give_up)
-        with self._listening(topics.values(), joints) as (latest, history):
+        with self._listening(topics.values(), set(tree.movable)) as (latest, states):
             for topic in topics.values():
                 for name in (topic, info_topic_of(topic)):
                     waiter.reason = f"no message arrived on {name}"
                     waiter.until(partial(latest.__contains__, name))
             waiter.reason = "no joint of the URDF arrived on joint_states"
-            waiter.until(lambda: history or not joints)
+            waiter.until(lambda: states or not tree.movable)
             waiter.pause(_SETTLING_S)
 
             images = {}
@@ -56,13 +64,14 @@ class FrameCapture:
                 waiter.reason = f"no second image arrived on {topic}"
                 waiter.until(partial(latest.__contains__, topic))
                 images[topic] = latest[topic]
-            counts = {joint: len(positions) for joint, positions in history.copy().items()}
+            count = len(states)
             waiter.reason = "joint_states fell silent"
-            waiter.until(lambda: not counts or any(len(history[joint]) > count for joint, count in counts.items()))
+            waiter.until(lambda: not count or len(states) > count)
 
-        if moving := [joint for joint, positions in history.items() if np.ptp(positions) > STILL]:
+        history = joint_history(states.copy(), "joint_states", tree)
+        if moving := [joint for joint, (_, positions) in history.items() if np.ptp(positions) > STILL]:
             raise InputError(f"the robot must stand still, but these joints moved: {', '.join(moving)}")
-        pose = {joint: float(np.mean(positions)) for joint, positions in history.items()}
+        pose = {joint: float(np.mean(positions)) for joint, (_, positions) in history.items()}
         frames = []
         for camera, topic in topics.items():
             with blame(topic):
@@ -72,16 +81,16 @@ class FrameCapture:
 
     @contextmanager
     def _listening(
-        self, topics: Collection[str], joints: Collection[str]
-    ) -> Iterator[tuple[dict[str, Any], dict[str, list[float]]]]:
-        """Collect the last message of each image and `camera_info` topic, and every position of each joint."""
+        self, topics: Collection[str], joints: set[str]
+    ) -> Iterator[tuple[dict[str, Any], list[tuple[float, JointState]]]]:
+        """Collect the last message of each image and `camera_info` topic, and each state of the `joints`."""
         latest: dict[str, Any] = {}
-        history: dict[str, list[float]] = {}
+        states: list[tuple[float, JointState]] = []
 
         def on_state(state: JointState) -> None:
-            for joint, position in zip(state.name, state.position, strict=False):
-                if joint in joints and math.isfinite(position):
-                    history.setdefault(joint, []).append(position)
+            named = zip(state.name, state.position, strict=False)
+            if any(joint in joints and math.isfinite(position) for joint, position in named):
+                states.append((time.monotonic(), state))
 
         def keeper(topic: str) -> Callable[[Any], None]:
             return lambda message: latest.update({topic: message})
@@ -93,7 +102,7 @@ class FrameCapture:
                 info = info_topic_of(topic)
                 subscriptions.append(subscribe(Image, topic, keeper(topic), qos_profile_sensor_data))
                 subscriptions.append(subscribe(CameraInfo, info, keeper(info), qos_of_camera_info(self._node, info)))
-            yield latest, history
+            yield latest, states
         finally:
             for subscription in subscriptions:
                 self._node.destroy_subscription(subscription)

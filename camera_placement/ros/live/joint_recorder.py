@@ -3,14 +3,12 @@
 import threading
 from typing import Any
 
-from builtin_interfaces.msg import Time
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import JointState
 
-from camera_placement.errors import InputError
-from camera_placement.ros.messages.motion import Recording
+from camera_placement.api import InputError, LiveRecording
 
 # Best effort matches publishers of either reliability.
 _QOS = QoSProfile(depth=4000, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -37,7 +35,7 @@ class JointRecorder:
         self._lock = threading.Lock()
         self._stopping = threading.Event()
         self._closed = False
-        self._recording: Recording | None = None
+        self._recording: LiveRecording | None = None
         self._thread = threading.Thread()
 
     def start(self, max_messages: int) -> None:
@@ -50,11 +48,11 @@ class JointRecorder:
             while self._take(raw=True) is not None:
                 pass
             self._stopping.clear()
-            self._recording = Recording(max_messages)
+            self._recording = LiveRecording(max_messages)
             self._thread = threading.Thread(target=self._record, args=[self._recording], daemon=True)
             self._thread.start()
 
-    def stop(self) -> Recording:
+    def stop(self) -> LiveRecording:
         """Return all that has arrived since the start."""
         with self._lock:
             recording = self._finish()
@@ -68,7 +66,7 @@ class JointRecorder:
             self._closed = True
             self._finish()
 
-    def _finish(self) -> Recording | None:
+    def _finish(self) -> LiveRecording | None:
         recording = self._recording
         if recording is not None:
             self._stopping.set()
@@ -76,7 +74,7 @@ class JointRecorder:
             self._recording = None
         return recording
 
-    def _record(self, recording: Recording) -> None:
+    def _record(self, recording: LiveRecording) -> None:
         last = False
         while not last:
             last = self._stopping.wait(_TAKE_PERIOD_S)
@@ -85,8 +83,7 @@ class JointRecorder:
                 if taken is None:
                     break
                 state, about = taken
-                seconds, nanoseconds = divmod(about["source_timestamp"], 10**9)
-                recording.add(state, Time(sec=seconds, nanosec=nanoseconds))
+                recording.add(state, about["source_timestamp"] * 1e-9)
 
     def _take(self, raw: bool) -> Any:
         with self._subscription.handle:

@@ -7,14 +7,13 @@ from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
 import camera_placement.msg as msg
-from camera_placement.api import InputError
+from camera_placement.api import InputError, trajectories_of_messages
 from camera_placement.errors import printable
 from camera_placement.files.notes import Note
 from camera_placement.files.read_context import ReadContext
 from camera_placement.ros.live.joint_recorder import JointRecorder
 from camera_placement.ros.live.planning_scene import PlanningSceneClient
 from camera_placement.ros.messages.cell_messages import cell_to_message, failure_to_message
-from camera_placement.ros.messages.motion import trajectories_of_messages
 from camera_placement.ros.messages.notes import checked_notes
 from camera_placement.ros.messages.requests import people_and_steps
 from camera_placement.ros.messages.result_messages import describe_scene
@@ -112,7 +111,7 @@ class SceneNode(StoppableNode):
     def _stop_recording(self, _request: Trigger.Request, _reply: Trigger.Response) -> Trigger.Response:
         context = ReadContext()
         try:
-            trajectories = tuple(self._recorder.stop().trajectories(self._source.tree().movable, context))
+            trajectories = tuple(self._recorder.stop().trajectories(self._source.tree(), context))
             summary, notes = self._load(replace(self._source, trajectories=trajectories), context.notes)
         except Exception as error:
             return Trigger.Response(message=log_failure(self, error))

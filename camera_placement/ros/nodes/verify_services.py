@@ -56,7 +56,7 @@ class VerifyServices:
         if not request.clear and len(self._frames) + len(cameras) > MAX_FRAMES:
             raise InputError(f"{MAX_FRAMES:,} frames is the limit; set `clear`")
         topics = dict(zip(cameras, request.depth_topics, strict=True))
-        frames = self._capture.capture(topics, self._source().tree().movable, f"capture {self._captures + 1}")
+        frames = self._capture.capture(topics, self._source().tree(), f"capture {self._captures + 1}")
         self._captures += 1
         return frames
 
