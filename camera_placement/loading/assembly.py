@@ -18,7 +18,7 @@ from camera_placement.loading.coarse_links import warn_of_coarse_links
 from camera_placement.loading.link_shapes import link_shapes
 from camera_placement.loading.mechanism import Mechanism
 from camera_placement.loading.mesh_store import MeshStore
-from camera_placement.loading.motion.playback import Playback
+from camera_placement.loading.motion.playback import supplied_playback
 from camera_placement.loading.people.person import Person
 from camera_placement.loading.programs import joined
 from camera_placement.loading.sampling import Sampler
@@ -59,7 +59,7 @@ def assemble_scene(
         mechanism = Mechanism(tree, config.cell.joint_positions, context)
     mechanism.play_files(config.trajectories if given_trajectories is None else (), folder)
     for trajectory in given_trajectories or ():
-        mechanism.play(Playback(trajectory, 0, trajectory.times_s[-1]))
+        mechanism.play(supplied_playback(trajectory, tree, context))
     if given_trajectories and config.random_poses is not None:
         config = config.model_copy(update={"random_poses": _without_joints(config.random_poses, mechanism.played)})
 

@@ -193,6 +193,16 @@ def test_a_bag_gives_one_frame_for_each_pose_at_rest(site, tmp_path):
     assert errors_of(api.verify(cell, loaded).cameras[0], true)[0] < 0.002
 
 
+def test_a_bag_whose_joint_rests_where_it_wraps_round_gives_that_pose(site, tmp_path):
+    _, cell, _, frames = site
+    topics = recorded(cell, frames[:1])
+    topics["/joint_states"] = [(n / 4, state(EPOCH_S, turn=3.1415 * (-1) ** n, tilt=0)) for n in range(5)]
+    warnings = []
+    loaded = api.load_frames(write_bag(tmp_path, topics), cell, on_warning=warnings.append)
+    assert [np.cos(frame.joint_positions["turn"]) for frame in loaded] == pytest.approx([-1] * len(loaded))
+    assert not warnings
+
+
 @needs_shared
 def test_a_real_camera_is_found_near_its_authors_registration():
     folder = SHARED / "data/xarm_realsense"

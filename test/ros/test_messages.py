@@ -12,6 +12,7 @@ from sensor_msgs.msg import CameraInfo, JointState, RegionOfInterest
 from std_msgs.msg import Header
 from support.files import BENCHMARK_CELLS, REPOSITORY, TASK, joint, link, robot, write_cell
 from support.internals import Mesh, Part, ReadContext, Role
+from support.motion import ARM, EPOCH_S, split, state, write_bag
 from visualization_msgs.msg import MarkerArray
 
 from camera_placement import api, msg
@@ -230,6 +231,32 @@ def test_drivers_that_share_the_topic_keep_their_own_times():
 def test_a_recording_that_would_be_misread_is_refused(samples, message):
     with pytest.raises(api.InputError, match=message):
         record(*samples, limit=3)
+
+
+def test_live_and_recorded_messages_give_one_scene(tmp_path):
+    """Two drivers, a joint that wraps round, a late message, a repeated stamp and a missing reading."""
+    spins_rad = [2.9, 3.1, 3.3 - 2 * np.pi, 3.5 - 2 * np.pi]
+    messages = [(n / 2, {"spin": angle_rad}) for n, angle_rad in enumerate(spins_rad)]
+    messages += [(0, {"rail": 0.0}), (1, {"rail": 0.4}), (0.5, {"rail": 0.2}), (1.25, {"rail": np.nan})]
+    messages += [(1.5, {"rail": 0.5}), (1.5, {"rail": 0.6})]
+    recording = api.LiveRecording(100)
+    in_bag = []
+    for index, (stamp_s, positions) in enumerate(messages):
+        seconds, nanoseconds = split(EPOCH_S + stamp_s)
+        header = Header(stamp=Time(sec=seconds, nanosec=nanoseconds))
+        recording.add(JointState(header=header, name=[*positions], position=[*positions.values()]), EPOCH_S)
+        in_bag.append((index / 10, state(EPOCH_S + stamp_s, **positions)))
+    write_bag(tmp_path, {"/joint_states": in_bag})
+    path = write_cell(tmp_path, ARM, trajectories=[{"file": "bag"}], time_steps=7)
+
+    recorded = api.load_cell(path).scene
+    live = api.load_cell(path, trajectories=recording.trajectories(api.load_cell_tree(path), ReadContext())).scene
+    assert live.moving_joints["spin"] == pytest.approx(np.linspace(2.9, 3.5, 7))
+    assert live.moving_joints["rail"] == pytest.approx(np.linspace(0, 0.6, 7))
+    assert live.times_s.tolist() == recorded.times_s.tolist()
+    for own, other in zip(live.parts, recorded.parts, strict=True):
+        assert (own.name, own.role) == (other.name, other.role)
+        np.testing.assert_array_equal(own.world_from_mesh, other.world_from_mesh)
 
 
 def test_spliced_markers_read_back_at_every_alignment():

@@ -7,7 +7,7 @@ import time
 import numpy as np
 import pytest
 import yaml
-from builtin_interfaces.msg import Time
+from builtin_interfaces.msg import Duration, Time
 from camera_placement.msg import CameraModel, CameraRequest, Cell, Volume
 from camera_placement.srv import LoadCell
 from rcl_interfaces.srv import DescribeParameters, GetParameters
@@ -16,7 +16,9 @@ from sensor_msgs.msg import CameraInfo, JointState
 from std_msgs.msg import Header, String
 from std_srvs.srv import Trigger
 from support.files import REPOSITORY, SLIDER, TASK, joint, link, write_cell
+from support.motion import ARM
 from support.ros_system import LATCHED, installed, poses, texts
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from camera_placement import api
 from camera_placement.ros.messages.cell_messages import cell_of_message
@@ -120,6 +122,34 @@ def test_motion_is_recorded_between_start_and_stop(running):
     assert "no positions arrived" in running.call(Trigger, "stop_recording").message
     assert running.call(LoadCell, "load_cell").success
     assert running.run()[1].hull_m3 == api.optimize(running.cell).metrics.hull_m3
+
+
+def test_a_recorded_joint_that_wraps_round_takes_no_pose_that_it_never_had(running, load, tmp_path):
+    load(write_cell(tmp_path, ARM, time_steps=16, step_spacing="motion"))
+    publisher = running.node.create_publisher(JointState, "joint_states", 100)
+    running.wait(publisher.get_subscription_count)
+    assert running.call(Trigger, "start_recording").success
+    for second, angle_rad in enumerate([2.9, 3.1, 3.3 - 2 * np.pi, 3.5 - 2 * np.pi]):
+        stamp = Header(stamp=Time(sec=1_700_000_000 + second))
+        publisher.publish(JointState(header=stamp, name=["spin"], position=[angle_rad]))
+    later_s = time.monotonic() + 0.5
+    running.wait(lambda: time.monotonic() > later_s)
+    assert "'spin' wraps round" in running.call(Trigger, "stop_recording").message
+
+    cell = cell_of_message(running.latched(Cell, "placement_cell"))
+    (wheel,) = (part for part in cell.scene.parts if part.name == "wheel")
+    angles_rad = np.arctan2(wheel.world_from_mesh[:, 2, 1], wheel.world_from_mesh[:, 1, 1]) % (2 * np.pi)
+    assert angles_rad == pytest.approx(np.linspace(2.9, 3.5, 16), abs=0.01)
+
+
+def test_a_requested_plan_that_seems_to_wrap_round_is_warned_of(running, load, tmp_path):
+    load(write_cell(tmp_path, ARM, **TASK))
+    points = [
+        JointTrajectoryPoint(positions=[3.1], time_from_start=Duration(sec=0)),
+        JointTrajectoryPoint(positions=[-3.1], time_from_start=Duration(sec=1)),
+    ]
+    result = running.run(trajectories=[JointTrajectory(joint_names=["spin"], points=points)])[1]
+    assert any("'spin' turns 6.20 rad between two points" in note for note in result.notes)
 
 
 def test_parameters_are_described_limited_and_listed_in_the_file(system, tmp_path):

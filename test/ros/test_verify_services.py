@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 from camera_placement.srv import CaptureFrames, VerifyCell
 from rclpy.qos import qos_profile_sensor_data
@@ -21,6 +22,7 @@ class Driver:
     def __init__(self, node, lens):
         self.frame = None
         self.creep_rad = 0.0
+        self.wrap_rad = 0.0
         self._ticks = 0
         self._info = camera_info(lens)
         topics = {Image: "/top/depth/image_raw", CameraInfo: "/top/depth/camera_info", JointState: "joint_states"}
@@ -34,6 +36,7 @@ class Driver:
         self._ticks += 1
         image = Image(height=150, width=200, encoding="32FC1", step=800, data=frame.depth_m.tobytes())
         positions = [position + self.creep_rad * self._ticks for position in frame.joint_positions.values()]
+        positions[0] -= self.wrap_rad * (self._ticks % 2)
         state = JointState(name=[*frame.joint_positions, "other_robot"], position=[*positions, float(self._ticks)])
         for publisher, message in zip(self._publishers, (image, self._info, state), strict=True):
             publisher.publish(message)
@@ -72,3 +75,18 @@ def test_frames_are_captured_at_rest_and_give_the_real_pose(running, load, tmp_p
     reply = running.call(VerifyCell, "verify_cell", cameras=elsewhere, frames_file=str(tmp_path / "out/frames.yaml"))
     assert (reply.success, reply.passed, list(reply.cameras[0].pose)) == (True, False, [])
     assert math.isnan(reply.cameras[0].moved_m)
+
+
+def test_a_joint_that_rests_where_it_wraps_round_stands_still(running, load, tmp_path):
+    cell = arm_cell(tmp_path)
+    load(tmp_path / "cell.yaml")
+    driver = Driver(running.node, cell.lens("wide"))
+    driver.wrap_rad = 2 * math.pi
+    driver.frame = api.DepthFrame("top", np.ones((150, 200)), {"turn": math.pi, "tilt": 0})
+    reply = running.call(CaptureFrames, "capture_frames", clear=True, **WANTED)
+    driver.close()
+    assert reply.success, reply.message
+    running.call(VerifyCell, "verify_cell", output_folder=str(tmp_path / "out"))
+    running.call(CaptureFrames, "capture_frames", clear=True)
+    (frame,) = api.load_frames(tmp_path / "out/frames.yaml", cell)
+    assert abs(frame.joint_positions["turn"]) == pytest.approx(math.pi)

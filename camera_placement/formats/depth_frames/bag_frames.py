@@ -12,6 +12,7 @@ from camera_placement.formats.bags.bag_messages import Bag, opened_bag
 from camera_placement.formats.depth_frames.image_messages import (
     DEPTH_ENCODINGS,
     STILL,
+    JointSamples,
     depths_of_image,
     info_topic_of,
     joint_history,
@@ -68,8 +69,8 @@ def _depth_topic(camera: str, wanted: str | None, topics: list[str], *, is_alone
     return named[0]
 
 
-def _joint_history(bag: Bag, wanted: str | None, tree: KinematicTree) -> dict[str, _Array]:
-    """Return each joint's (2, samples) times and positions."""
+def _joint_history(bag: Bag, wanted: str | None, tree: KinematicTree) -> dict[str, JointSamples]:
+    """Read the joints' positions from the `wanted` topic, or else from the obvious one."""
     topics = bag.topics(_STATE)
     topic = topics[0] if wanted is None and len(topics) == 1 else f"/{(wanted or 'joint_states').lstrip('/')}"
     if topic not in topics:
@@ -80,7 +81,7 @@ def _joint_history(bag: Bag, wanted: str | None, tree: KinematicTree) -> dict[st
 
 
 def _frames_of_topic(
-    bag: Bag, camera: str, topic: str, history: Mapping[str, _Array], context: ReadContext
+    bag: Bag, camera: str, topic: str, history: Mapping[str, JointSamples], context: ReadContext
 ) -> list[DepthFrame]:
     lens = None
     if info_topic_of(topic) in bag.topics(_INFO):
@@ -108,12 +109,13 @@ def _frames_of_topic(
     return frames
 
 
-def _poses_at(times_s: _Array, history: Mapping[str, _Array]) -> tuple[_Array, _Array]:
+def _poses_at(times_s: _Array, history: Mapping[str, JointSamples]) -> tuple[_Array, _Array]:
     """Return the (times, joints) positions, and how far any joint moves around each time: infinite if unknown."""
     positions = np.empty((len(times_s), len(history)))
     movements = np.zeros(len(times_s))
-    for column, (known_s, known) in enumerate(history.values()):
-        positions[:, column] = np.interp(times_s, known_s, known)
+    for column, samples in enumerate(history.values()):
+        known_s, _, known = samples
+        positions[:, column] = samples.at(times_s)
         movements = np.maximum(movements, np.ptp(np.interp(times_s[:, None] + _AROUND_S, known_s, known), axis=1))
         if np.ptp(known) > STILL:  # One that never moves may well be published only now and then.
             near = np.searchsorted(known_s, times_s[:, None] + [-_LONGEST_SILENCE_S, _LONGEST_SILENCE_S])

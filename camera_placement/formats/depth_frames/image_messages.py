@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from camera_placement.errors import InputError, unknown
 from camera_placement.files.read_context import ReadContext
 from camera_placement.formats.calibrations.reading import lens_of_calibration
 from camera_placement.formats.messages.joint_states import JointStateLog
+from camera_placement.formats.motion.recording import unwrapped
 from camera_placement.scene.kinematics import KinematicTree
 
 DEPTH_ENCODINGS = {"16UC1": "u2", "mono16": "u2", "32FC1": "f4"}
@@ -54,9 +55,21 @@ def lens_of_info(info: Any, image_topic: str, context: ReadContext) -> Lens:
     return lens_of_calibration(keys, info_topic_of(image_topic), context)
 
 
-def joint_history(
-    arrivals: Iterable[tuple[float, Any]], topic: str, tree: KinematicTree
-) -> dict[str, NDArray[np.float64]]:
+class JointSamples(NamedTuple):
+    """One joint's positions in radians or metres, by their rising times of arrival."""
+
+    times_s: NDArray[np.float64]
+    reported: NDArray[np.float64]
+    positions: NDArray[np.float64]  # The same, without the leaps of a joint that wraps round.
+
+    def at(self, times_s: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Interpolate the short way round, and count the turns as the driver did at the next sample."""
+        following = np.minimum(np.searchsorted(self.times_s, times_s), len(self.times_s) - 1)
+        offsets = np.interp(times_s, self.times_s, self.positions) - self.positions[following]
+        return self.reported[following] + offsets
+
+
+def joint_history(arrivals: Iterable[tuple[float, Any]], topic: str, tree: KinematicTree) -> dict[str, JointSamples]:
     """Gather the positions of a URDF's joints around some frames.
 
     Args:
@@ -66,11 +79,18 @@ def joint_history(
         tree: The URDF. Messages that name none of its joints are passed over.
 
     Returns:
-        For each joint, its (2, samples) rising times and its positions, in radians or metres.
+        The samples of each joint that has any.
     """
     joints = set(tree.settable)
     log = JointStateLog(Path(topic))
     for arrival_s, state in arrivals:
         if not joints.isdisjoint(state.name):
             log.add(state.name, state.position, arrival_s)
-    return {joint: samples[:, np.argsort(samples[0], kind="stable")] for joint, samples in log.samples(joints).items()}
+    history = {}
+    for joint, samples in log.samples(joints).items():
+        times_s, reported = samples[:, np.argsort(samples[0], kind="stable")]
+        positions = reported
+        if tree.joints[joint].type == "continuous":  # At rest at half a turn, it flickers between +pi and -pi.
+            positions = unwrapped(joint, reported, ReadContext(), is_log=True)
+        history[joint] = JointSamples(times_s, reported, positions)
+    return history

@@ -1,4 +1,4 @@
-"""Bring a joint's positions to radians or metres, and undo the wrapping of a continuous joint."""
+"""Bring a joint's positions to radians or metres."""
 
 import math
 
@@ -75,30 +75,6 @@ def unit_of(
     elif largest > max(_TURN_RAD, reach or 0) + _SLACK_RAD:
         raise _looks_like_degrees(joint, largest)
     return "rad"
-
-
-def unwrapped(
-    joint: str, positions_rad: NDArray[np.float64], wrapped: bool | None, is_log: bool, context: ReadContext
-) -> NDArray[np.float64]:
-    """Take a continuous joint the short way round where it wraps.
-
-    Args:
-        joint: The joint's name.
-        positions_rad: Its positions.
-        wrapped: The cell file's `wrapped`. If that is None, a log that leaps from +pi to -pi has turned a little,
-            and a plan is followed as it is written.
-        is_log: Whether the positions were measured.
-        context: Takes the notes.
-    """
-    leap_rad = np.abs(np.diff(positions_rad)).max(initial=0)
-    stays_within_a_turn = np.ptp(positions_rad) <= _TURN_RAD + 1e-3
-    if wrapped is None and leap_rad > math.pi and stays_within_a_turn:
-        wrapped = is_log
-        if is_log:
-            context.note(f"'{joint}' wraps round, and was taken the short way; if it should not, set `wrapped: false`")
-        elif leap_rad > 1.5 * math.pi and np.abs(positions_rad).max() <= math.pi + 1e-3:
-            context.warn(f"'{joint}' turns {leap_rad:.2f} rad between two points; if it wraps, set `wrapped: true`")
-    return np.unwrap(positions_rad) if wrapped else positions_rad
 
 
 def _doubt_radians_without_limits(

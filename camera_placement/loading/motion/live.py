@@ -13,6 +13,7 @@ from camera_placement.files.read_context import ReadContext
 from camera_placement.formats.messages.joint_states import JointStateLog, seconds_of
 from camera_placement.formats.messages.plans import plan_of_message, trajectory_of_points
 from camera_placement.formats.motion.log_clock import logged_track
+from camera_placement.formats.motion.recording import unwrapped
 from camera_placement.loading.motion.plausibility import warn_of_two_publishers
 from camera_placement.scene.kinematics import KinematicTree
 from camera_placement.scene.trajectory import Trajectory
@@ -65,6 +66,8 @@ class LiveRecording:
             in_order = np.argsort(stamps_s, kind="stable")
             times_s = stamps_s[in_order] - start_s
             positions = positions[in_order]
+            if tree.joints[joint].type == "continuous":
+                positions = unwrapped(joint, positions, context, is_log=True)
             tracks.append(logged_track(Path(_SOURCE), joint, times_s, positions, context))
         warn_of_two_publishers(_SOURCE, tracks, context)
         _note_gaps(tracks, context)

@@ -12,9 +12,9 @@ from camera_placement.errors import InputError, blame, unknown
 from camera_placement.files.read_context import ReadContext
 from camera_placement.formats.motion.free_joints import joints_in_tf, rotations_at, with_planar_variables
 from camera_placement.formats.motion.reading import read_recording
-from camera_placement.formats.motion.recording import Recording
+from camera_placement.formats.motion.recording import Recording, unwrapped
 from camera_placement.loading.motion.fanuc import warn_of_coupling, with_coupling_undone
-from camera_placement.loading.motion.joint_units import SI_PER_UNIT, unit_of, unwrapped
+from camera_placement.loading.motion.joint_units import SI_PER_UNIT, unit_of
 from camera_placement.loading.motion.plausibility import (
     warn_of_excess_speed,
     warn_of_slow_clock,
@@ -103,6 +103,14 @@ def read_playbacks(
     return [Playback(track, from_s, min(to_s, end_s), entry.delay) for track in tracks]
 
 
+def supplied_playback(trajectory: Trajectory, tree: KinematicTree, context: ReadContext) -> Playback:
+    """Play the whole of a trajectory that a program supplies. As with a plan in a file, a seeming wrap is warned of."""
+    for joint, positions in zip(trajectory.joint_names, trajectory.positions.T, strict=True):
+        if joint in tree.joints and tree.joints[joint].type == "continuous":
+            unwrapped(joint, positions, context, is_log=False)
+    return Playback(trajectory, 0, trajectory.times_s[-1])
+
+
 def _matched_tracks(
     file_name: str, recording: Recording, entry: TrajectoryConfig, tree: KinematicTree, context: ReadContext
 ) -> list[Trajectory]:
@@ -121,7 +129,7 @@ def _matched_tracks(
         unit = unit_of(joint, track.positions[:, index], recording, entry, tree, context)
         positions = track.positions[:, index] * SI_PER_UNIT[unit]
         if tree.joints[joint].type == "continuous":
-            positions = unwrapped(joint, positions, entry.wrapped, recording.is_log, context)
+            positions = unwrapped(joint, positions, context, is_log=recording.is_log, entry=entry)
         velocities = track.velocities[:, [index]] * SI_PER_UNIT[unit]
         accelerations = track.accelerations[:, [index]] * SI_PER_UNIT[unit]
         tracks.append(Trajectory(track.source, (joint,), track.times_s, positions[:, None], velocities, accelerations))

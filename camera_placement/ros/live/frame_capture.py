@@ -69,9 +69,9 @@ class FrameCapture:
             waiter.until(lambda: not count or len(states) > count)
 
         history = joint_history(states.copy(), "joint_states", tree)
-        if moving := [joint for joint, (_, positions) in history.items() if np.ptp(positions) > STILL]:
+        if moving := [joint for joint, samples in history.items() if np.ptp(samples.positions) > STILL]:
             raise InputError(f"the robot must stand still, but these joints moved: {', '.join(moving)}")
-        pose = {joint: float(np.mean(positions)) for joint, (_, positions) in history.items()}
+        pose = {joint: float(np.mean(samples.positions)) for joint, samples in history.items()}
         frames = []
         for camera, topic in topics.items():
             with blame(topic):
