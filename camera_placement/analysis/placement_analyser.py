@@ -1,45 +1,36 @@
 """The analysis that every result carries, and its verdict."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from camera_placement.analysis import robustness
+from camera_placement.analysis.cases import Case, Surveyor, badly_mounted, required_cases, with_one_lost
 from camera_placement.analysis.placement_warnings import placement_warnings
-from camera_placement.analysis.pockets import blind_pockets
-from camera_placement.analysis.separation.summary import separation_of
-from camera_placement.analysis.separation.survey import Survey, Surveyor
-from camera_placement.analysis.separation.verdict import verdict_of
-from camera_placement.model.result import Analysis, HullSplit, PlacedCamera, Result, Score
+from camera_placement.analysis.separation import separation_of
+from camera_placement.analysis.verdict import verdict_of
+from camera_placement.model.result import (
+    Analysis,
+    DenserSteps,
+    HullSplit,
+    LostCamera,
+    MountingError,
+    PlacedCamera,
+    Result,
+    Score,
+    Volumes,
+)
 from camera_placement.model.separation import Verdict
-from camera_placement.model.worst_program import worst_of, worst_verdict
 from camera_placement.scene.queries.occupancy import Occupancy
+from camera_placement.scene.scene import Scene
+from camera_placement.scoring.hiding_places import blind_pockets
 from camera_placement.scoring.simulator import Reconstruction, Simulator
-from camera_placement.visibility.overlap import count_cameras
-from camera_placement.visibility.renderer import Renderer
+from camera_placement.scoring.survey import Survey
+from camera_placement.scoring.worst_program import worst_of, worst_verdict
 
 _Score = TypeVar("_Score", bound=Score)
-
-
-@dataclass(frozen=True, eq=False)
-class Visibility:
-    """Free space as one placement sees it. The arrays are indexed [x, y, z].
-
-    Attributes:
-        cameras: How many cameras can detect each voxel.
-        solid: The voxels inside structure.
-        blind: Those that are free, have a weight, and are detectable by fewer cameras than their overlap.
-        covered_share: The share of the weighted free space that is not blind.
-    """
-
-    cameras: NDArray[np.uint8]
-    solid: NDArray[np.bool_]
-    blind: NDArray[np.bool_]
-    covered_share: float
 
 
 class PlacementAnalyser:
@@ -47,21 +38,16 @@ class PlacementAnalyser:
 
     def __init__(self, simulator: Simulator) -> None:
         self.simulator = simulator
+        self._cell = simulator.cell
         self._occupancy = simulator.cell.scene.prepared(Occupancy, simulator.grid)
-        self._requirements = simulator.cell.setup.requirements
-
-    def visibility(self, cameras: Sequence[PlacedCamera]) -> Visibility:
-        """Return what is solid and what is blind. This much is quick."""
-        return self._visibility(self.simulator.camera_counts(cameras))
 
     def verdict(self, cameras: Sequence[PlacedCamera]) -> Verdict | None:
         """Return the verdict alone, or None if the cell has no requirements."""
-        if not self._requirements.limits:
+        if not self._cell.setup.requirements.limits:
             return None
         if self._programs:
             return worst_verdict({name: analyser.verdict(cameras) for name, analyser in self._programs.items()})
-        lost_steps = len(self._surveyor.times_s) * self._requirements.cameras_lost
-        return self._verdict(self._surveyor.survey(cameras, lost_steps=lost_steps))
+        return verdict_of(self._cell, self._surveyor.survey(required_cases(self._cell, Case(tuple(cameras)))))
 
     def with_analysis(self, result: Result) -> Result:
         """Return a result with the analysis and the verdict of its placement, and of its baseline."""
@@ -79,45 +65,30 @@ class PlacementAnalyser:
             scores = {name: analyser.analysed(score.program(name)) for name, analyser in self._programs.items()}
             return _judged_like(score, worst_of(scores))
 
-        simulator = self.simulator
-        cell = simulator.cell
-        cameras = score.cameras
-        views = simulator.views(cameras)
-        seen = self._visibility(count_cameras(views, simulator.layout))
-        lost_steps = len(self._surveyor.times_s) if self._requirements.cameras_lost else cell.scene.time_steps
-        planned, *losses = self._surveyor.survey(cameras, lost_steps=lost_steps)
+        cell = self._cell
+        plan = Case(score.cameras)
+        lost = with_one_lost(plan)
+        required = required_cases(cell, plan)
+        surveys = self._surveyor.survey([plan, *lost, *required])
+        planned = surveys[plan]
+        without = {camera.name: surveys[case] for camera, case in zip(plan.cameras, lost, strict=True)}
+        # A trial that no requirement asks about needs only its volumes, which are quick.
+        trials = [(surveys.get(off) or self.simulator.survey(off.cameras)).volumes for off in badly_mounted(cell, plan)]
 
         analysis = Analysis(
-            covered_share=seen.covered_share,
-            hull_split=self._split(simulator.combine(views)),
-            blind_pockets=blind_pockets(seen.blind, simulator.grid, cell.setup.analysis.hiding_size),
-            camera_lost=robustness.camera_losses(simulator, cameras, views),
-            mounting_error=robustness.mounting_error(simulator, cameras),
-            conservative=robustness.conservative_volumes(simulator, cameras),
-            denser_steps=robustness.denser_steps(simulator, cameras, self._denser_renderers),
-            separation=separation_of(self._surveyor, planned, losses),
+            covered_share=planned.covered_share,
+            hull_split=self._split(self.simulator.reconstruct(plan.cameras)),
+            blind_pockets=blind_pockets(planned),
+            camera_lost=tuple(LostCamera(name=name, **dict(survey.volumes)) for name, survey in without.items()),
+            mounting_error=self._mounting_error(trials),
+            conservative=self._conservative(plan.cameras),
+            denser_steps=self._denser_steps(planned),
+            separation=separation_of(planned, without),
         )
-        warnings = placement_warnings(cell, cameras, analysis, ~seen.blind)
+        warnings = placement_warnings(cell, plan.cameras, analysis, ~planned.blind)
         analysis = analysis.model_copy(update={"warnings": warnings})
-        return score.model_copy(update={"analysis": analysis, "verdict": self._verdict([planned, *losses])})
-
-    def _verdict(self, surveys: Sequence[Survey]) -> Verdict | None:
-        """Judge the survey of the plan, and those without each camera and with mounting errors if they count."""
-        if not self._requirements.limits:
-            return None
-        cases = list(surveys if self._requirements.cameras_lost else surveys[:1])
-        if self._requirements.mounting_error:
-            for trial, moved in enumerate(robustness.badly_mounted(self.simulator.cell, surveys[0].cameras), start=1):
-                cases += self._surveyor.survey(moved, f"with the mounting error of trial {trial}")
-        return verdict_of(self._surveyor, cases)
-
-    def _visibility(self, counts: NDArray[np.uint8]) -> Visibility:
-        solid = self._occupancy.structure
-        importance = self.simulator.objective.importance
-        blind = (counts < importance.overlaps) & ~solid & (importance.weights > 0)
-        free_weight = importance.weights.sum(where=~solid, dtype=float)
-        blind_weight = importance.weights.sum(where=blind, dtype=float)
-        return Visibility(counts, solid, blind, float(1 - blind_weight / free_weight) if free_weight else 1.0)
+        verdict = verdict_of(cell, {case: surveys[case] for case in required})
+        return score.model_copy(update={"analysis": analysis, "verdict": verdict})
 
     @cached_property
     def _programs(self) -> dict[str, "PlacementAnalyser"]:
@@ -127,9 +98,26 @@ class PlacementAnalyser:
     def _surveyor(self) -> Surveyor:
         return Surveyor(self.simulator)
 
-    @cached_property
-    def _denser_renderers(self) -> list[Renderer]:
-        return robustness.denser_renderers(self.simulator)
+    def _mounting_error(self, trials: Sequence[Volumes]) -> MountingError:
+        config = self._cell.setup.analysis
+        covered_m3, hull_m3 = np.transpose([(trial.covered_m3, trial.hull_m3) for trial in trials])
+        return MountingError(
+            position_error=config.position_error,
+            angle_error_deg=config.angle_error_deg,
+            trials=config.trials,
+            mean=Volumes(covered_m3=covered_m3.mean(), hull_m3=hull_m3.mean()),
+            worst=Volumes(covered_m3=covered_m3.min(), hull_m3=hull_m3.max()),
+        )
+
+    def _conservative(self, cameras: Sequence[PlacedCamera]) -> Volumes:
+        simulator = self.simulator
+        layout = replace(simulator.layout, conservative=True)
+        return Survey(simulator.space, simulator.renderer.views(simulator.optics(cameras), layout), layout).volumes
+
+    def _denser_steps(self, planned: Survey) -> DenserSteps:
+        indices = self._cell.scene.prepared(Scene.denser_indices)
+        hulls_m3 = np.take(planned.hull_voxels, indices) * self._cell.grid.voxel_m3
+        return DenserSteps(time_steps=len(hulls_m3), hull_m3=hulls_m3.mean(), worst_hull_m3=hulls_m3.max())
 
     def _split(self, reconstruction: Reconstruction) -> HullSplit:
         """Each voxel of the hull goes to the first that fits: structure, robot or person, blind, excess."""

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from camera_placement.analysis.separation.advice import written
 from camera_placement.model.cell import Cell
+from camera_placement.model.figures import HIDING_DISTANCE, HIDING_VOLUME, HULL, written
 from camera_placement.model.result import Analysis, PlacedCamera
 from camera_placement.model.separation import HidingPlace
 from camera_placement.scene.scene import Role
@@ -33,7 +33,7 @@ def placement_warnings(
 
 def describe_hiding_place(place: HidingPlace, horizon_m: float) -> str:
     """Return where a hiding place is, when, and how near to the robot, as part of a sentence."""
-    text = f"{place.volume_m3:.2f} m3 around {written(place.centre)}"
+    text = f"{HIDING_VOLUME.text(place.volume_m3)} around {written(place.centre)}"
     if place.program is not None:
         text += f" in program '{place.program}'"
     if place.share_of_steps == 1:
@@ -46,7 +46,7 @@ def describe_hiding_place(place: HidingPlace, horizon_m: float) -> str:
         return text
     if place.distance_m >= horizon_m:
         return f"{text}, more than {horizon_m:g} m from the robot"
-    return f"{text}, {np.floor(place.distance_m * 100) / 100:.2f} m from the robot at {place.nearest_at_s:.3g} s"
+    return f"{text}, {HIDING_DISTANCE.text(place.distance_m)} from the robot at {place.nearest_at_s:.3g} s"
 
 
 def _hiding(analysis: Analysis) -> Iterator[str]:
@@ -67,8 +67,9 @@ def _fragile(cell: Cell, analysis: Analysis) -> Iterator[str]:
     if growth_m3 > max(_FRAGILE_GROWTH * outside_structure_m3, _FRAGILE_SHARE_OF_VOLUME * cell.grid.volume_m3):
         yield (
             f"the placement is fragile: a mounting error of {1000 * error.position_error:g} mm and "
-            f"{error.angle_error_deg:g} deg takes the hull from {hull_m3:.2f} to {error.worst.hull_m3:.2f} m3; keep "
-            "the cameras clear of edges with constraints.structure_clearance, or add one"
+            f"{error.angle_error_deg:g} deg takes the hull from {HULL.number(hull_m3)} to "
+            f"{HULL.text(error.worst.hull_m3)}; keep the cameras clear of edges with "
+            "constraints.structure_clearance, or add one"
         )
 
 

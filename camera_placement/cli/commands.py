@@ -71,7 +71,7 @@ def evaluate(arguments: Namespace) -> bool:
     if arguments.output:
         _save_and_show(cell, result, arguments, arguments.meshes)
     else:
-        _show(result, arguments)
+        _show(cell, result, arguments)
     return _passes(cell, result)
 
 
@@ -94,7 +94,7 @@ def verify(arguments: Namespace) -> bool:
     finally:
         if arguments.json:
             print(verification_json(verification), end="")
-        show_verification(verification, with_tables=not arguments.json)
+        show_verification(cell, verification, with_tables=not arguments.json)
     if verification.result is not None:
         _warn_of_placement(verification.result)
     return verification.passed
@@ -105,7 +105,7 @@ def optimize(arguments: Namespace) -> bool:
     cell, _ = _load(arguments)
     api.prepare_folder(arguments.output)
     with _ctrl_c_as_event() as interrupted:
-        with terminal.progress_bar(cell.setup.objective.kind) as on_progress:
+        with terminal.progress_bar(cell) as on_progress:
             result = api.optimize(
                 cell,
                 solver=arguments.solver,
@@ -153,7 +153,7 @@ def sweep(arguments: Namespace) -> bool:
     if arguments.json:
         print(sweep_json(found), end="")
     else:
-        terminal.show_sweep(found)
+        terminal.show_sweep(cell, found)
     if found.result:
         _warn_of_placement(found.result)
     terminal.say(f"Saved {arguments.output / SWEEP_FILE}. Open {arguments.output / SWEEP_PAGE}")
@@ -206,15 +206,15 @@ def _save_and_show(cell: api.Cell, result: api.Result, arguments: Namespace, mes
             cell, result, arguments.output, meshes=meshes, threads=arguments.threads, on_warning=terminal.warn
         )
     finally:
-        _show(result, arguments)
+        _show(cell, result, arguments)
     terminal.say(f"Saved {arguments.output / RESULT_FILE}. Open {arguments.output / REPORT_FILE}")
 
 
-def _show(result: api.Result, arguments: Namespace) -> None:
+def _show(cell: api.Cell, result: api.Result, arguments: Namespace) -> None:
     if arguments.json:
         print(result_json(result), end="")
     else:
-        terminal.show_result(result)
+        terminal.show_result(cell, result)
     _warn_of_placement(result)
 
 

@@ -1,6 +1,5 @@
 """Tables and progress for people. Results go to standard output, and all else to standard error."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -12,11 +11,12 @@ from rich.progress import Progress as ProgressBar
 from rich.table import Table
 
 from camera_placement.analysis.placement_warnings import describe_hiding_place
-from camera_placement.api import Progress, Result, Sweep, SweepProgress
+from camera_placement.api import Cell, Progress, Result, Sweep, SweepProgress
 from camera_placement.errors import printable
+from camera_placement.model.figures import COVERED_SHARE, HIDING_VOLUME, HULL, written
 from camera_placement.model.separation import Separation, Verdict
 from camera_placement.model.sweep_result import SweepPoint, price_text
-from camera_placement.report.figures import crowding, figure_rows, key_figures, objective_unit, speed_cost
+from camera_placement.report.figures import crowding, key_figures, objective_text, program_rows, speed_cost
 
 _MOST_PLACES = 5
 
@@ -32,13 +32,12 @@ def warn(text: str) -> None:
 
 
 @contextmanager
-def progress_bar(objective: str) -> Iterator[Callable[[Progress], None]]:
+def progress_bar(cell: Cell) -> Iterator[Callable[[Progress], None]]:
     """A bar that follows a search, shown only on a terminal."""
     with _bar() as show:
 
         def update(progress: Progress) -> None:
-            best = f"{progress.best_value:.3f} {objective_unit(objective)}"
-            text = f"{progress.evaluations:.0f} evaluations, best {objective} {best}"
+            text = f"{progress.evaluations:.0f} evaluations, best {objective_text(cell, progress.best_value)}"
             show(progress.fraction, text)
 
         yield update
@@ -81,7 +80,7 @@ def show_summary(summary: dict[str, Any]) -> None:
         _console().print(printable(line), soft_wrap=True)
 
 
-def show_result(result: Result) -> None:
+def show_result(cell: Cell, result: Result) -> None:
     """Print the verdict, the poses, and the figures beside the manual placement's."""
     if result.verdict is not None:
         _show_verdict(result.verdict)
@@ -94,20 +93,19 @@ def show_result(result: Result) -> None:
         text_columns=2,
     )
     scores = {"this placement": result} | ({"manual": result.baseline} if result.baseline else {})
-    columns = [key_figures(score) for score in scores.values()]
+    columns = [key_figures(score, cell) for score in scores.values()]
     heading = f"overlap {result.objective.overlap}, volume {result.metrics.volume_m3:.4g} m3"
     rows = [[label, *(column.get(label, "") for column in columns)] for label in columns[0]]
     _table([heading, *scores], rows, text_columns=1)
     if result.programs:
         _console().print("Those are the worst figures of any program. Each has these:")
-        by_program = figure_rows([key_figures(program) for program in result.programs])
+        by_program = program_rows(result, cell)
         names = [program.name for program in result.programs]
         _table(["program", *names], [[label, *values] for label, values in by_program], text_columns=1)
     if result.analysis is not None and result.analysis.separation is not None:
         _show_separation(result.analysis.separation)
     for pocket in result.analysis.blind_pockets[:_MOST_PLACES] if result.analysis else ():
-        place = ", ".join(_fixed(value, 2) for value in pocket.centre)
-        _console().print(f"Blind pocket of {pocket.volume_m3:.2f} m3 around ({place})")
+        _console().print(f"Blind pocket of {HIDING_VOLUME.text(pocket.volume_m3)} around {written(pocket.centre)}")
     for violation in result.violations:
         _console().print(printable(f"violates {violation.constraint}: {violation.message}"), soft_wrap=True)
     if crowded := crowding(result):
@@ -117,7 +115,7 @@ def show_result(result: Result) -> None:
         _console().print(f"{run.name}: {spent} ({run.stopped_by})")
         if run.runs:
             values = [each.value for each in run.runs]
-            spread = f"{min(values):.3f} to {max(values):.3f} {objective_unit(result.objective.kind)}"
+            spread = f"{objective_text(cell, min(values))} to {objective_text(cell, max(values))}"
             _console().print(f"Seed {run.seed} is the best of {len(values)}: {spread}")
 
 
@@ -162,10 +160,10 @@ def sweep_progress_bar() -> Iterator[Callable[[SweepProgress], None]]:
         yield update
 
 
-def show_sweep(sweep: Sweep) -> None:
+def show_sweep(cell: Cell, sweep: Sweep) -> None:
     """Print the chosen placement, the curve and the answer."""
     if sweep.result:
-        show_result(sweep.result)
+        show_result(cell, sweep.result)
         _console().print()
     rows = [_sweep_row(sweep, point) for point in sweep.points]
     if rows:
@@ -180,9 +178,8 @@ def _sweep_row(sweep: Sweep, point: SweepPoint) -> dict[str, str]:
     if point.price is not None:
         row["models"] = point.mix
         row["price"] = price_text(point.price)
-    # Rounded towards the worse side, so that a near miss does not read as the target.
-    row["free space seen (%)"] = _fixed(math.floor(round(point.best.covered_share * 1e4, 8)) / 100, 2)
-    row["hull (m3)"] = _fixed(math.ceil(round(point.best.hull_m3 * 1e3, 8)) / 1e3, 3)
+    row[COVERED_SHARE.label] = COVERED_SHARE.number(point.best.covered_share)
+    row[HULL.label] = HULL.number(point.best.hull_m3)
     row["best seed"] = str(point.best.seed)
     if sweep.target:
         row["runs on target"] = f"{sum(run.meets_target for run in point.runs)} of {len(point.runs)}"

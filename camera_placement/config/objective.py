@@ -11,13 +11,13 @@ from camera_placement.config.validation import KeyProblem, Location, Name, Posit
 _Count = Annotated[int, Field(ge=1)]
 _Rate = Annotated[float, Field(ge=0, lt=0.5)]
 
+_TERM_KINDS = ("hull", "coverage", "separation")  # Each can also be a whole objective.
+
 
 class TermConfig(Section):
     """One term of a combined objective: the hull, the volume not covered, or the error of the separation."""
 
-    kind: Annotated[str, choice("term", ["hull", "coverage", "separation"])] = Field(
-        description="`hull`, `coverage` or `separation`."
-    )
+    kind: Annotated[str, choice("term", _TERM_KINDS)] = Field(description="`hull`, `coverage` or `separation`.")
     overlap: _Count | None = Field(
         None, description="For this term, everywhere; else the objective's and the regions'."
     )
@@ -35,7 +35,7 @@ class ErrorRatesConfig(Section):
 class ObjectiveConfig(Section):
     """What makes a placement good."""
 
-    kind: Annotated[str, choice("objective", ["hull", "coverage", "separation", "combined", "expected_hull"])] = Field(
+    kind: Annotated[str, choice("objective", [*_TERM_KINDS, "combined", "expected_hull"])] = Field(
         "hull",
         description="`hull` (Min Error), `coverage` (Max Coverage), `separation`, `combined` or `expected_hull`.",
     )
@@ -50,6 +50,11 @@ class ObjectiveConfig(Section):
     error_rates: list[ErrorRatesConfig] = Field([], description="For `expected_hull`: the cameras' error rates.")
     regions: list[RegionConfig] = Field([], description="Parts of the volume with their own weight or overlap.")
     weight_elsewhere: Amount | None = Field(None, description="The weight outside all regions; 1 if left out.")
+
+    @property
+    def summands(self) -> list[TermConfig]:
+        """The terms of a combined objective, or the one term that any other kind is."""
+        return self.terms or [TermConfig.model_construct(kind=self.kind)]
 
     def overlaps(self) -> Iterator[tuple[Location, int]]:
         """Every overlap that is asked for, with its key."""

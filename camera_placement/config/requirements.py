@@ -6,11 +6,6 @@ from pydantic import Field, model_validator
 
 from camera_placement.config.validation import KeyProblem, Positive, Section
 
-MIN_HIDING_DISTANCE = "min_hiding_distance"
-MAX_MISSED_REACH = "max_missed_reach"
-MAX_SEPARATION_ERROR = "max_separation_error"
-MIN_COVERED_SHARE = "min_covered_share"
-
 _Distance = Annotated[float, Field(allow_inf_nan=False, ge=0, le=1e12)]
 
 
@@ -36,20 +31,14 @@ class RequirementsConfig(Section):
 
     @property
     def limits(self) -> dict[str, float]:
-        """The limits that are given, by their keys."""
-        keys = (MIN_HIDING_DISTANCE, MAX_MISSED_REACH, MAX_SEPARATION_ERROR, MIN_COVERED_SHARE)
-        return {key: getattr(self, key) for key in keys if getattr(self, key) is not None}
-
-    @property
-    def limits_a_distance(self) -> bool:
-        """Whether any limit is on a distance from the robot."""
-        return any(key != MIN_COVERED_SHARE for key in self.limits)
+        """The limits that are given, by their keys, each of which begins with `min_` or `max_`."""
+        return {key: limit for key, limit in self if key.startswith(("min_", "max_")) and limit is not None}
 
     @model_validator(mode="after")
     def _usable(self) -> "RequirementsConfig":
         if self.min_covered_share and self.min_covered_share > 1:
-            raise KeyProblem((MIN_COVERED_SHARE,), f"is {self.min_covered_share:g}, above 1; write 95% as 0.95")
+            raise KeyProblem(("min_covered_share",), f"is {self.min_covered_share:g}, above 1; write 95% as 0.95")
         for key in ("cameras_lost", "mounting_error"):
             if getattr(self, key) and not self.limits:
-                raise KeyProblem((key,), f"has no limit to apply to; add one, such as `{MIN_HIDING_DISTANCE}`")
+                raise KeyProblem((key,), "has no limit to apply to; add one, such as `min_hiding_distance`")
         return self

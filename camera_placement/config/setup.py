@@ -9,7 +9,7 @@ from camera_placement.config.datums import DatumConfig
 from camera_placement.config.mounts import ConstraintsConfig, MountConfig
 from camera_placement.config.names import scopes_of, selects
 from camera_placement.config.objective import AnalysisConfig, ObjectiveConfig
-from camera_placement.config.requirements import MIN_HIDING_DISTANCE, RequirementsConfig
+from camera_placement.config.requirements import RequirementsConfig
 from camera_placement.config.search import SolverConfig, VolumeConfig
 from camera_placement.config.sweep import SweepConfig
 from camera_placement.config.validation import KeyProblem, Name, Section
@@ -93,7 +93,7 @@ class Setup(Section):
         hiding_distance_m = self.requirements.min_hiding_distance or 0
         if hiding_distance_m > self.analysis.horizon:
             raise KeyProblem(
-                ("requirements", MIN_HIDING_DISTANCE),
+                ("requirements", "min_hiding_distance"),
                 f"is {hiding_distance_m:g} m, but distances end at {self.analysis.horizon:g} m; raise analysis.horizon",
             )
         return self

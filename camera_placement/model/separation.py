@@ -21,26 +21,30 @@ class SeparationFigures(RecordWithNulls):
     nearest_hiding_m: float | None = None
 
 
-class SeparationWithout(SeparationFigures):
-    """The figures when one camera fails.
-
-    Attributes:
-        name: The camera that is left out.
-        hiding_m3: The largest volume of the hiding places at any step.
-    """
-
-    name: str
-    hiding_m3: float
-
-
 class DenserSeparation(SeparationFigures):
     """The figures at the cell's own time steps and the denser ones together, which the verdict goes by.
 
     Attributes:
         time_steps: How many steps that is.
+        hiding_m3: The largest volume of the hiding places at any of them. Results of earlier releases lack it.
     """
 
     time_steps: int
+    hiding_m3: float | None = None
+
+
+class SeparationWithout(SeparationFigures):
+    """The figures when one camera fails, at the cell's own time steps.
+
+    Attributes:
+        name: The camera that is left out.
+        hiding_m3: The largest volume of the hiding places at any step.
+        denser_steps: The same at the denser steps too, which the verdict goes by. Results of earlier releases lack it.
+    """
+
+    name: str
+    hiding_m3: float
+    denser_steps: DenserSeparation | None = None
 
 
 class HidingPlace(RecordWithNulls):

@@ -1,10 +1,10 @@
 """What a sweep over the number of cameras returns. These classes mirror `sweep.json`, key for key."""
 
-import math
 from typing import Literal
 
 from pydantic import Field
 
+from camera_placement.model.figures import COVERED_SHARE, HIDING_DISTANCE, HULL
 from camera_placement.model.record import Record
 from camera_placement.model.result import PlacedCamera, Result
 
@@ -31,16 +31,16 @@ class SweepTarget(Record):
 
     def met_by(self, covered_share: float, hull_m3: float, passed: bool = False) -> bool:
         """Return whether a placement with these figures, and this verdict, is good enough."""
-        covers_enough = self.min_covered_share is None or covered_share >= self.min_covered_share
-        hull_is_small_enough = self.max_hull_m3 is None or hull_m3 <= self.max_hull_m3
-        return covers_enough and hull_is_small_enough and (passed or not self.requirements)
+        limited = ((COVERED_SHARE, covered_share, self.min_covered_share), (HULL, hull_m3, self.max_hull_m3))
+        within_limits = all(limit is None or figure.excess(value, limit) <= 0 for figure, value, limit in limited)
+        return within_limits and (passed or not self.requirements)
 
     def __str__(self) -> str:
         limits = ["a pass of the requirements"] if self.requirements else []
         if self.min_covered_share:
-            limits.append(f"at least {100 * self.min_covered_share:.10g}% covered")
+            limits.append(f"{COVERED_SHARE.limit_text(self.min_covered_share)} covered")
         if self.max_hull_m3:
-            limits.append(f"a hull of at most {self.max_hull_m3:.10g} m3")
+            limits.append(f"a hull of {HULL.limit_text(self.max_hull_m3)}")
         return " and ".join(limits)
 
 
@@ -198,7 +198,7 @@ class Sweep(Record):
             return caveat
         if distance_m >= separation.horizon_m:
             return f"{caveat}, more than {separation.horizon_m:g} m from the robot"
-        return f"{caveat}, as near as {math.floor(100 * distance_m) / 100:.2f} m to the robot"
+        return f"{caveat}, as near as {HIDING_DISTANCE.text(distance_m)} to the robot"
 
     def _fewer_might_do(self, point: SweepPoint) -> bool:
         """Return whether the sweep began at this point, although fewer cameras could reach the overlap."""

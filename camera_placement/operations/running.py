@@ -183,17 +183,17 @@ def sweep(
     run_folder = None if folder is None else RunFolder(Path(folder))
     found = run_sweep(plan, resources, run_folder, on_progress, cancel)
 
-    analyser = None
+    simulator = None
     if found.chosen and found.result:
         chosen_cell = plan.cell_at(found.chosen)
-        analyser = PlacementAnalyser(Simulator(chosen_cell, threads))
+        simulator = Simulator(chosen_cell, threads)
         result = _with_origin(found.result, cell)
         if not cancel.is_set():
-            result = _with_timed_analysis(result, analyser)
+            result = _with_timed_analysis(result, PlacementAnalyser(simulator))
         found = found.model_copy(update={"result": result})
 
     if folder is not None:
-        write_sweep_outputs(found, cell, analyser, Path(folder), on_warning)
+        write_sweep_outputs(found, cell, simulator, Path(folder), on_warning)
     return found
 
 

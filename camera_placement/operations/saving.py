@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from camera_placement.analysis.placement_analyser import PlacementAnalyser
 from camera_placement.errors import InputError, OutputError
 from camera_placement.model.cell import Cell
 from camera_placement.model.provenance import differences
@@ -73,10 +72,10 @@ def save_outputs(
     write_sheets(output_folder, cell, result)
 
     drawn_cell = _at_overlap(cell, result.objective.overlap)
-    analyser = PlacementAnalyser(Simulator(drawn_cell, threads))
-    write_report(output_folder, analyser, result)
+    simulator = Simulator(drawn_cell, threads)
+    write_report(output_folder, simulator, result)
     if meshes:
-        write_meshes(output_folder, analyser, result)
+        write_meshes(output_folder, simulator, result)
     return output_folder.warnings
 
 

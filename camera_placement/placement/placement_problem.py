@@ -19,8 +19,10 @@ from camera_placement.placement.view_cache import ViewCache
 from camera_placement.runtime.workers import Task
 from camera_placement.scoring.probes.sampled_objective import SampledObjective
 from camera_placement.scoring.probes.sampled_view import SampledView
-from camera_placement.scoring.shortfall import Shortfall
+from camera_placement.scoring.requirements import measurable_requirements
+from camera_placement.scoring.shortfall import shortfalls_m
 from camera_placement.scoring.simulator import Simulator
+from camera_placement.scoring.survey import Survey
 from camera_placement.visibility.renderer import Camera, Renderer
 from camera_placement.visibility.view import Masks, View
 
@@ -30,7 +32,6 @@ SampledViewTask = Task[tuple[View, SampledView]]
 _AIMING_POINTS = 256
 _CORNER_REACH = 1.3  # The corners of a frustum are about this much farther away than its range.
 _WIDEST_DIFFERENCE_STEP = 0.25
-_MOST_COST_IN_HORIZONS = 11  # of a separation term, which counts a missed reach eleven times
 
 
 class PlacementProblem(Problem):
@@ -52,7 +53,8 @@ class PlacementProblem(Problem):
         self._cell = cell
         self._renderer = renderer or simulator.objective_renderer
         self.objective = simulator.objective
-        self._shortfall = Shortfall(self.objective)
+        self._space = simulator.space
+        self._requirements = measurable_requirements(cell)
         self._least_cost = math.inf
         self._objective_costs: dict[float, float] = {}  # of each point that was the best, by its whole cost
         self.search_space = SearchSpace(cell)
@@ -70,13 +72,13 @@ class PlacementProblem(Problem):
             for kind in range(len(self._space_of_kind))
         ]
 
-        self._cache = ViewCache(self._renderer, self.objective.layout, len(spaces))
-        self._ever_detectable = np.zeros(self.objective.layout.blocks, np.uint16)
+        self._cache = ViewCache(self._renderer, self._space.layout, len(spaces))
+        self._ever_detectable = np.zeros(self._space.layout.blocks, np.uint16)
         # A bound method here would make a cycle, and keep the cached views alive long after the search.
         self._camera_of = lru_cache(maxsize=4096)(partial(_camera_of, cell, self._space_of_kind))
         self._models = [space.model for space in (*fixed_spaces, *free_spaces)]
         fixed_cameras = [(cell.lens(space.model), space.pose(np.empty(0))) for space in fixed_spaces]
-        self._fixed_views = self._renderer.views(fixed_cameras, self.objective.layout)
+        self._fixed_views = self._renderer.views(fixed_cameras, self._space.layout)
 
     def cost(self, x: Variables) -> float:
         """Return the cost at a point. A placement that fails the requirements costs more than any that passes:
@@ -85,12 +87,12 @@ class PlacementProblem(Problem):
 
         Judging the requirements is slow. So it stops as soon as the point is known to be worse than an earlier one.
         """
-        views = [*self._fixed_views, *self._cache.views(self._cameras(self.choices(x)))]
-        objective_cost = self.objective.cost(views, self._models)
+        survey = self._survey(x)
+        objective_cost = self.objective.cost(survey)
 
         cost = objective_cost
         shortfall = 0.0
-        parts = self._shortfall.parts(views)
+        parts = shortfalls_m(self._requirements, survey)
         while cost <= self._least_cost:
             part = next(parts, None)
             if part is None:
@@ -114,9 +116,7 @@ class PlacementProblem(Problem):
     @cached_property
     def _price_of_failing(self) -> float:
         """More than the objective can cost."""
-        volume_m3 = max(self.objective.total_m3, self._cell.grid.volume_m3)
-        most_per_term = volume_m3 + _MOST_COST_IN_HORIZONS * self._cell.setup.analysis.horizon
-        return most_per_term * sum(term.factor for term in self.objective.terms)
+        return sum(term.factor * term.most_cost for term in self.objective.terms)
 
     def repaired(self, x: Variables) -> Variables:
         """Return the nearest placement found that meets the constraints. This renders nothing."""
@@ -155,7 +155,7 @@ class PlacementProblem(Problem):
         shares = max(self._renderer.workers.threads // len(self.camera_kinds), 1)
 
         def render_and_sample() -> tuple[View, SampledView]:
-            view = cached_view or self._renderer.view(camera, self.objective.layout, shares)
+            view = cached_view or self._renderer.view(camera, self._space.layout, shares)
             return view, sampled_objective.sample(view)
 
         return self._renderer.workers.start(render_and_sample)
@@ -175,8 +175,7 @@ class PlacementProblem(Problem):
 
     def gaps(self, x: Variables) -> Masks:
         """Return the voxels that count, and that some view has had, but that too few cameras detect at a point."""
-        views = [*self._fixed_views, *self._cache.views(self._cameras(self.choices(x)))]
-        return self._ever_detectable & self.objective.uncovered(views)
+        return self._ever_detectable & self._survey(x).uncovered
 
     def move_probes(self, voxels: Masks) -> SampledView:
         """Do `SampledObjective.move_probes`. No view may be on order."""
@@ -187,7 +186,7 @@ class PlacementProblem(Problem):
     @cached_property
     def sampled_objective(self) -> SampledObjective:
         """The quick estimate of the objective."""
-        return SampledObjective(self.objective, self._shortfall.limits)
+        return SampledObjective(self.objective, self._requirements)
 
     @cached_property
     def fixed_levels(self) -> NDArray[np.uint64]:
@@ -263,6 +262,10 @@ class PlacementProblem(Problem):
         """The (n, 3) positions of the cameras that cannot move."""
         mounts = [space.mount for space in self.search_space.parameter_spaces]
         return np.reshape([mount.min_m for mount in mounts if not mount.dimension], (-1, 3))
+
+    def _survey(self, x: Variables) -> Survey:
+        views = [*self._fixed_views, *self._cache.views(self._cameras(self.choices(x)))]
+        return Survey(self._space, views, models=self._models)
 
     def _cameras(self, choices: Sequence[Choice]) -> list[Camera]:
         return [self._camera_of(kind, variables.tobytes()) for kind, variables in choices]

@@ -20,7 +20,7 @@ def ranking_renderer(simulator: Simulator) -> Renderer | None:
     Distances get none. They turn on single voxels, so a placement could pass on coarse meshes and fail on the real.
     """
     scene = simulator.cell.scene
-    layout = simulator.objective.layout
+    layout = simulator.space.layout
     if not layout.time_steps or layout.empty_steps or scene.dynamic_faces < _FEWEST_FACES:
         return None
 

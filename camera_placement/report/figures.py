@@ -4,15 +4,24 @@ import math
 from collections.abc import Mapping, Sequence
 from itertools import combinations
 
-from camera_placement.model.result import ProgramScore, Score
-from camera_placement.model.separation import Separation, SpeedShares
+from camera_placement.model.cell import Cell
+from camera_placement.model.figures import (
+    COVERED,
+    COVERED_SHARE,
+    HIDING_DISTANCE,
+    HULL,
+    MISSED_REACH,
+    SEPARATION_ERROR,
+    SPEED_SHARE,
+    Figure,
+)
+from camera_placement.model.result import Analysis, Score
+from camera_placement.model.separation import SpeedShares
+from camera_placement.scene.scene import Role
+from camera_placement.scoring.requirements import requirement_of
+from camera_placement.scoring.terms import objective_figure
 
 _SMALLEST_HOUSING_M = 0.03
-
-
-def seen_percent(covered_share: float) -> str:
-    """The share of free space that is seen. It is rounded down, so that 100% means all of it."""
-    return f"{int(covered_share * 1e4) / 100:.2f}%"
 
 
 def crowding(score: Score) -> str:
@@ -27,41 +36,33 @@ def crowding(score: Score) -> str:
     return ""
 
 
-def objective_unit(kind: str) -> str:
-    """The unit of an objective's value. A combined objective may add metres to cubic metres, and so has none."""
-    return {"separation": "m", "combined": ""}.get(kind, "m3")
-
-
 def speed_cost(shares: SpeedShares) -> str:
     """A sentence on what the cameras do to the robot's speed."""
-    lost_share = max(1 - shares.seen / shares.ideal, 0) if shares.ideal else 0.0
+    kept_share = min(shares.seen / shares.ideal, 1) if shares.ideal else 1.0
     return (
-        f"These cameras cost {lost_share:.0%} of the robot's speed: it may use {shares.seen:.0%} of its programmed "
-        f"speed, against {shares.ideal:.0%} with an ideal sensor, and {shares.empty:.0%} with nobody in the cell"
+        f"These cameras cost {100 - int(SPEED_SHARE.number(kept_share))}% of the robot's speed: it may use "
+        f"{SPEED_SHARE.text(shares.seen)} of its programmed speed, against {SPEED_SHARE.text(shares.ideal)} with an "
+        f"ideal sensor, and {SPEED_SHARE.text(shares.empty)} with nobody in the cell"
     )
 
 
-def hiding_distance(distance_m: float, horizon_m: float) -> str:
-    """How near a person can hide, in metres. It is rounded down."""
-    return f"over {horizon_m:g}" if distance_m >= horizon_m else f"{math.floor(distance_m * 100) / 100:.2f}"
+def headlines(score: Score, cell: Cell) -> dict[Figure, float]:
+    """Return the figures that bear on safety. None is better than the verdict's, which may be of a worse case."""
+    values: dict[Figure, float | None] = {}
+    analysis = score.analysis
+    if analysis is not None and analysis.separation is not None:
+        denser = analysis.separation.denser_steps  # They include the cell's own.
+        values[HIDING_DISTANCE] = denser.nearest_hiding_m
+        if cell.scene.names(Role.PERSON):  # With nobody there, a missed reach of 0 would say nothing.
+            values |= {MISSED_REACH: denser.missed_reach_m, SEPARATION_ERROR: denser.error_m}
+    values[COVERED_SHARE] = None if analysis is None else analysis.covered_share
 
-
-def _separation_figures(separation: Separation | None) -> dict[str, str]:
-    if separation is None:
-        return {}
-    figures = {"places that can hide a person": str(len(separation.hiding_places))}
-    # The denser steps include the cell's own, so the figures that bear on safety are taken from them.
-    denser = separation.denser_steps
-    if denser.nearest_hiding_m is None:
-        return figures
-    # Losses are tried at fewer steps, but no place is gone because a camera is.
-    nearest_if_lost_m = min(denser.nearest_hiding_m, *(lost.nearest_hiding_m or 0 for lost in separation.camera_lost))
-    return figures | {
-        "nearest of them to the robot (m)": hiding_distance(denser.nearest_hiding_m, separation.horizon_m),
-        "the same, worst camera lost (m)": hiding_distance(nearest_if_lost_m, separation.horizon_m),
-        "worst missed reach (m)": f"{denser.missed_reach_m:.3f}",
-        "mean error of the distance (m)": f"{denser.error_m:.3f}",
-    }
+    known = {figure: value for figure, value in values.items() if value is not None}
+    for check in score.verdict.checks if score.verdict else ():
+        figure = requirement_of(check.name).figure
+        if check.value is not None:
+            known[figure] = figure.worst(check.value, known.get(figure, check.value))
+    return known
 
 
 def figure_rows(columns: Sequence[Mapping[str, str]]) -> list[tuple[str, list[str]]]:
@@ -70,37 +71,60 @@ def figure_rows(columns: Sequence[Mapping[str, str]]) -> list[tuple[str, list[st
     return [(label, [column.get(label, "") for column in columns]) for label in labels]
 
 
-def key_figures(score: Score | ProgramScore) -> dict[str, str]:
+def program_rows(score: Score, cell: Cell) -> list[tuple[str, list[str]]]:
+    """The `figure_rows` of a score's programs."""
+    names = [program.name for program in score.programs or ()]
+    return figure_rows([key_figures(score.program(name), cell.program(name)) for name in names])
+
+
+def key_figures(score: Score, cell: Cell) -> dict[str, str]:
     """Each figure by its label, in the order in which to show them."""
-    metrics = score.metrics
-    objective = score.objective
-    figures = {"hull (m3)": metrics.hull_m3, "covered (m3)": metrics.covered_m3}
-    if abs(objective.value - (metrics.covered_m3 if objective.kind == "coverage" else metrics.hull_m3)) > 1e-6:
-        unit = "m" if objective.kind == "separation" else "weighted m3"
-        figures = {f"objective: {objective.kind} ({unit})": objective.value} | figures
     analysis = score.analysis
-    if analysis is None:
-        return {label: f"{value:.3f}" for label, value in figures.items()}
+    rows = {} if score.verdict is None else {"requirements": "pass" if score.verdict.passed else "fail"}
+    if analysis is not None:
+        rows |= _safety_rows(analysis, headlines(score, cell))
+
+    volumes = {HULL: score.metrics.hull_m3, COVERED: score.metrics.covered_m3}
+    objective = objective_figure(cell.setup.objective)
+    if not math.isclose(score.objective.value, volumes.get(objective, math.nan), abs_tol=1e-6):
+        rows[f"objective: {objective.label}"] = objective.number(score.objective.value)
+    rows |= {figure.label: figure.number(value) for figure, value in volumes.items()}
+    return rows if analysis is None else rows | _hull_rows(analysis)
+
+
+def _safety_rows(analysis: Analysis, values: Mapping[Figure, float]) -> dict[str, str]:
+    separation = analysis.separation
+    rows = {}
+    if separation is not None:
+        rows["places that can hide a person"] = str(len(separation.hiding_places))
+    if separation is not None and HIDING_DISTANCE in values:
+        losses = [(lost.denser_steps or lost).nearest_hiding_m or 0 for lost in separation.camera_lost]
+        if_lost_m = min(values[HIDING_DISTANCE], *losses)
+        rows[HIDING_DISTANCE.label] = HIDING_DISTANCE.number(values[HIDING_DISTANCE], separation.horizon_m)
+        rows["the same, worst camera lost (m)"] = HIDING_DISTANCE.number(if_lost_m, separation.horizon_m)
+    for figure, value in values.items():
+        rows.setdefault(figure.label, figure.number(value))
+    return rows | {"blind pockets that can hide a person": str(len(analysis.blind_pockets))}
+
+
+def _hull_rows(analysis: Analysis) -> dict[str, str]:
     split = analysis.hull_split
     error = analysis.mounting_error
     off = f"{1000 * error.position_error:g} mm and {error.angle_error_deg:g} deg"
-    figures |= {
-        "hull in solid structure (m3)": split.structure_m3,
-        "hull in robots and people (m3)": split.moving_m3,
-        "hull in blind space (m3)": split.blind_m3,
-        "hull in excess around them (m3)": split.excess_m3,
-        "hull, conservative (m3)": analysis.conservative.hull_m3,
-        f"hull at {analysis.denser_steps.time_steps} time steps (m3)": analysis.denser_steps.hull_m3,
-        f"hull, mounted {off} off (m3)": error.worst.hull_m3,
-        "hull, worst camera lost (m3)": max(lost.hull_m3 for lost in analysis.camera_lost),
+    hulls_m3 = {
+        "hull in solid structure": split.structure_m3,
+        "hull in robots and people": split.moving_m3,
+        "hull in blind space": split.blind_m3,
+        "hull in excess around them": split.excess_m3,
+        "hull, conservative": analysis.conservative.hull_m3,
+        f"hull at {analysis.denser_steps.time_steps} time steps": analysis.denser_steps.hull_m3,
+        f"hull, mounted {off} off": error.worst.hull_m3,
+        "hull, worst camera lost": max(lost.hull_m3 for lost in analysis.camera_lost),
     }
-    seen = {"free space seen": seen_percent(analysis.covered_share)}
-    pockets = {"blind pockets that can hide a person": str(len(analysis.blind_pockets))}
-    verdict = {} if score.verdict is None else {"requirements": "pass" if score.verdict.passed else "fail"}
-    return (
-        verdict
-        | _separation_figures(analysis.separation)
-        | seen
-        | pockets
-        | {label: f"{value:.3f}" for label, value in figures.items()}
-    )
+    return {f"{name} ({HULL.unit})": HULL.number(hull_m3) for name, hull_m3 in hulls_m3.items()}
+
+
+def objective_text(cell: Cell, value: float) -> str:
+    """A value of the cell's objective with its name and unit, such as "hull 1.250 m3"."""
+    figure = objective_figure(cell.setup.objective)
+    return f"{figure.name} {figure.text(value)}"

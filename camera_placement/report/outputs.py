@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from camera_placement.analysis.placement_analyser import PlacementAnalyser
 from camera_placement.commissioning.sheet.tolerances import tolerances_of
 from camera_placement.errors import CameraPlacementError, InputError, OutputError
 from camera_placement.files.text_file import decode_text, read_bytes
@@ -20,6 +19,7 @@ from camera_placement.report.mounting_sheet import mounting_csv
 from camera_placement.report.output_folder import OnWarning, OutputFolder
 from camera_placement.report.result_file import read_result, result_json
 from camera_placement.report.voxel_meshes import mesh_files
+from camera_placement.scoring.simulator import Simulator
 
 RESULT_FILE = "result.json"
 REPORT_FILE = "report.html"
@@ -88,27 +88,26 @@ def write_sheets(folder: OutputFolder, cell: Cell, result: Result) -> None:
     folder.write(files.items())
 
 
-def write_report(folder: OutputFolder, analyser: PlacementAnalyser, result: Result, sweep: Sweep | None = None) -> None:
+def write_report(folder: OutputFolder, simulator: Simulator, result: Result, sweep: Sweep | None = None) -> None:
     """Write the report, with the curve of the sweep that chose the result, and then the sheet to drill from."""
     with failing_alone(folder.path / REPORT_FILE):
         # Imported late: nothing else may wait for the plotting library, or depend on its being there.
         from camera_placement.report.page.document import report_html
 
-        folder.write([(REPORT_FILE, report_html(analyser, result, sweep))])
+        folder.write([(REPORT_FILE, report_html(simulator, result, sweep))])
     with failing_alone(folder.path / SHEET_PAGE):
         from camera_placement.report.page.drilling_sheet import sheet_html
 
-        simulator = analyser.simulator
         tolerances = tolerances_of(simulator, result.cameras) if result.verdict and result.verdict.passed else {}
         folder.write([(SHEET_PAGE, sheet_html(simulator, result, tolerances))])
         if tolerances:
             folder.write([(_SHEET_FILE, mounting_csv(simulator.cell, result.cameras, tolerances))])
 
 
-def write_meshes(folder: OutputFolder, analyser: PlacementAnalyser, result: Result) -> None:
+def write_meshes(folder: OutputFolder, simulator: Simulator, result: Result) -> None:
     """Write the hull and blind space."""
     with failing_alone(folder.path / "meshes"):
-        folder.write(mesh_files(analyser, result.cameras))
+        folder.write(mesh_files(simulator, result.cameras))
 
 
 @contextmanager

@@ -4,7 +4,6 @@ import json
 import re
 from pathlib import Path
 
-from camera_placement.analysis.placement_analyser import PlacementAnalyser
 from camera_placement.errors import InputError, OutputError
 from camera_placement.model.cell import Cell
 from camera_placement.model.sweep_result import Sweep
@@ -19,6 +18,7 @@ from camera_placement.report.outputs import (
     write_sheets,
 )
 from camera_placement.report.result_file import read_result
+from camera_placement.scoring.simulator import Simulator
 from camera_placement.studies.execution.run import Run
 
 SWEEP_FILE = "sweep.json"
@@ -52,14 +52,14 @@ def sweep_json(sweep: Sweep) -> str:
 
 
 def write_sweep_outputs(
-    sweep: Sweep, cell: Cell, analyser: PlacementAnalyser | None, output: Path, on_warning: OnWarning | None
+    sweep: Sweep, cell: Cell, simulator: Simulator | None, output: Path, on_warning: OnWarning | None
 ) -> None:
     """Write all but the runs. The pages come last, so that their failure costs nothing else.
 
     Args:
         sweep: What to save.
         cell: The cell that was swept.
-        analyser: Draws the chosen placement, if there is one.
+        simulator: Draws the chosen placement, if there is one.
         output: The sweep's folder.
         on_warning: Called for each file of the user's, or earlier choice, that is in the way.
     """
@@ -75,9 +75,9 @@ def write_sweep_outputs(
     with failing_alone(output / SWEEP_PAGE):
         folder.clear(re.compile(re.escape(SWEEP_PAGE)))  # If a later file fails, no page shows the earlier curve.
 
-    if chosen and result and analyser:
-        write_sheets(chosen, analyser.simulator.cell, result)
-        write_report(chosen, analyser, result, sweep)
+    if chosen and result and simulator:
+        write_sheets(chosen, simulator.cell, result)
+        write_report(chosen, simulator, result, sweep)
     with failing_alone(output / SWEEP_PAGE):
         # Imported late: nothing else may wait for the plotting library, or depend on its being there.
         from camera_placement.report.page.document import sweep_html

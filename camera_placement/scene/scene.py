@@ -260,12 +260,21 @@ class Scene:
         static = [part for part in self.parts if not part.dynamic]
         own = [part for part in self.parts if part.dynamic]
 
-        known = {self._fingerprint(step) for step in range(self.time_steps)}
-        is_new = [denser._fingerprint(step) not in known for step in range(denser.time_steps)]
-        added = denser.at_steps(np.flatnonzero(is_new))
+        added = denser.at_steps(np.flatnonzero(self.prepared(Scene.denser_indices) >= self.time_steps))
         moving = [part.followed_by(more) for part, more in zip(own, added.parts, strict=True)]
         programs = self.program_by_step + added.program_by_step
         return Scene(self.frame, np.append(self.times_s, added.times_s), (*static, *moving), program_by_step=programs)
+
+    def denser_indices(self) -> NDArray[np.int64]:
+        """For each time step of `denser`, the step of `with_denser_steps` that shows the same."""
+        denser = self.denser_motion
+        if denser is None:
+            return np.arange(self.time_steps)
+        own = {self._fingerprint(step): step for step in range(self.time_steps)}
+        indices = np.array([own.get(denser._fingerprint(step), -1) for step in range(denser.time_steps)])
+        is_new = indices < 0
+        indices[is_new] = self.time_steps + np.arange(is_new.sum())
+        return indices
 
     def _fingerprint(self, step: int) -> object:
         """Return what is the same for two time steps of a program if all is in the same place, but for rounding."""

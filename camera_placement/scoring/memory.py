@@ -10,6 +10,7 @@ from camera_placement.cameras.lens import Lens
 from camera_placement.model.cell import Cell
 from camera_placement.runtime.memory import require_memory
 from camera_placement.scene.scene import Role, Scene
+from camera_placement.scoring.objective import searches_empty_cell
 from camera_placement.visibility.view import BLOCK_VOXELS, Layout
 
 _COMPILER_BYTES = 300e6
@@ -48,7 +49,7 @@ def estimate_bytes(
         Bytes in three parts, each under the names of the cell file's keys that govern it.
     """
     layout = Layout(cell.grid, cell.scene.time_steps)
-    if searching and _searches_distances(cell):
+    if searching and searches_empty_cell(cell):
         layout = replace(layout, time_steps=cell.scene.prepared(Scene.with_denser_steps).time_steps).with_empty_cell()
     if models is None:
         models = [entry.model for entry in cell.setup.cameras for _ in entry.names]
@@ -74,12 +75,6 @@ def check_memory(
     keys = max(needs, key=needs.__getitem__)
     work = "a search" if searching else "an evaluation"
     require_memory(sum(needs.values()), f"{keys}: {work}", "make these coarser or fewer")
-
-
-def _searches_distances(cell: Cell) -> bool:
-    objective = cell.setup.objective
-    kinds = [objective.kind, *(term.kind for term in objective.terms)]
-    return "separation" in kinds or cell.setup.requirements.limits_a_distance
 
 
 def _voxel_bytes(cell: Cell, layout: Layout, lenses: Sequence[Lens], views_at_once: int, searching: bool) -> float:

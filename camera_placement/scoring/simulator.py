@@ -13,11 +13,12 @@ from camera_placement.config.validation import dotted
 from camera_placement.errors import InputError, blame
 from camera_placement.model.cell import Cell
 from camera_placement.model.result import Metrics, ObjectiveValue, PlacedCamera, Score
-from camera_placement.model.worst_program import worst_of
 from camera_placement.scene.scene import Scene
 from camera_placement.scoring.memory import check_memory
 from camera_placement.scoring.objective import Objective
 from camera_placement.scoring.separation.gauge import Sighting
+from camera_placement.scoring.survey import Survey
+from camera_placement.scoring.worst_program import worst_of
 from camera_placement.visibility.overlap import count_bits, count_cameras, count_identical, count_levels, shared_view
 from camera_placement.visibility.renderer import Camera, Observation, Renderer
 from camera_placement.visibility.view import Layout, View
@@ -74,8 +75,9 @@ class Simulator:
         self.threads = threads
         check_memory(cell, threads)
         self.objective = Objective(cell)
+        self.space = self.objective.space
         self.renderer = Renderer(cell.scene, threads) if renderer is None else renderer.with_motion(cell.scene)
-        self.layout = Layout(self.grid, cell.scene.time_steps, self.objective.layout.conservative)
+        self.layout = Layout(self.grid, cell.scene.time_steps, self.space.layout.conservative)
 
     @cached_property
     def programs(self) -> dict[str, "Simulator"]:
@@ -86,9 +88,9 @@ class Simulator:
     @cached_property
     def objective_renderer(self) -> Renderer:
         """The renderer of views in the objective's layout, which may have other time steps than the cell."""
-        if not self.objective.layout.empty_steps:
+        if not self.space.layout.empty_steps:
             return self.renderer
-        return self.renderer_at(self.objective.steps)
+        return self.renderer_at(self.space.steps)
 
     def renderer_at(self, steps: NDArray[np.int64]) -> Renderer:
         """Return a renderer of some of the time steps of `Scene.with_denser_steps`."""
@@ -105,15 +107,15 @@ class Simulator:
 
     def camera_counts(self, cameras: Sequence[PlacedCamera]) -> NDArray[np.uint8]:
         """How many cameras can detect each voxel, indexed [x, y, z]."""
-        layout = replace(self.layout, time_steps=0)
-        return count_cameras(self.renderer.views(self.optics(cameras), layout), layout)
+        survey = self.survey_at_rest(cameras)
+        return count_cameras(survey.views, survey.layout)
 
     def sightings(self, cameras: Sequence[PlacedCamera], steps: Sequence[int]) -> Iterator[Sightings]:
         """Yield the hiding places and the nearest suspect of a placement, at each of some time steps."""
         layout = replace(self.layout, time_steps=len(steps)).with_empty_cell()
         views = self.renderer_at(np.array(steps)).views(self.optics(cameras), layout)
-        levels = count_levels(views, layout, self.objective.highest_overlap)
-        gauge = self.objective.gauge()
+        levels = count_levels(views, layout, self.space.highest_overlap)
+        gauge = self.space.gauge()
         for index, step in enumerate(steps):
             yield Sightings(gauge.seen(levels, layout, index, step), gauge.empty(levels, layout, index, step))
 
@@ -121,27 +123,31 @@ class Simulator:
         """The metrics of a placement, and its value on the cell's objective."""
         if self.programs:
             return worst_of({name: simulator.score(cameras) for name, simulator in self.programs.items()})
-        views = self.views(cameras)
-        config = self.objective.config
-        metrics = self.combine(views).metrics()
-        models = [camera.model for camera in cameras]
-        if self.objective.uniform and config.kind in ("hull", "coverage"):
-            hull_m3 = max(metrics.hull_m3_by_step) if config.over_time == "worst" else metrics.hull_m3
-            value = hull_m3 if config.kind == "hull" else metrics.covered_m3
-        elif len(self.objective.separation_indices):
-            denser_views = self.objective_renderer.views(self.optics(cameras), self.objective.layout)
-            value = self.objective.cost(denser_views, models)
-        else:
-            value = self.objective.value(self.objective.cost(views, models, self.layout))
+        survey = self.survey(cameras)
+        config = self.space.config
+        metrics = Reconstruction(self.layout, survey.levels[config.overlap - 1]).metrics()
+        if any(term.needs_empty_cell for term in self.objective.terms):
+            denser_views = self.objective_renderer.views(self.optics(cameras), self.space.layout)
+            survey = Survey(self.space, denser_views, models=survey.models)
+        value = self.objective.value(self.objective.cost(survey))
         return Score(
             cameras=tuple(cameras),
             objective=ObjectiveValue(kind=config.kind, overlap=config.overlap, value=value),
             metrics=metrics,
         )
 
+    def survey(self, cameras: Sequence[PlacedCamera]) -> Survey:
+        """The survey of a whole placement at the cell's own time steps. It has volumes, but no distances."""
+        return Survey(self.space, self.views(cameras), self.layout, models=[camera.model for camera in cameras])
+
+    def survey_at_rest(self, cameras: Sequence[PlacedCamera]) -> Survey:
+        """The survey of a placement at no time step. It is quick, and has only what is covered and what is blind."""
+        layout = replace(self.layout, time_steps=0)
+        return Survey(self.space, self.renderer.views(self.optics(cameras), layout), layout)
+
     def views(self, cameras: Sequence[PlacedCamera]) -> list[View]:
         """The views of a whole placement, in `layout`."""
-        for key, overlap in self.objective.config.overlaps():
+        for key, overlap in self.space.config.overlaps():
             if len(cameras) < overlap:
                 raise InputError(f"objective.{dotted(key)}: is {overlap}, more than the {len(cameras)} camera(s)")
         repeated = [name for name, count in Counter(camera.name for camera in cameras).items() if count > 1]
@@ -151,7 +157,7 @@ class Simulator:
 
     def combine(self, views: Sequence[View]) -> Reconstruction:
         """What some of a placement's views know together."""
-        return Reconstruction(self.layout, shared_view(views, self.layout, self.objective.config.overlap))
+        return Reconstruction(self.layout, shared_view(views, self.layout, self.space.config.overlap))
 
     def optics(self, cameras: Sequence[PlacedCamera]) -> list[Camera]:
         """Each camera's lens and pose."""

@@ -7,7 +7,9 @@ from support.internals import Role
 from support.twins import cell_in
 
 from camera_placement import api
-from camera_placement.scoring.shortfall import Shortfall
+from camera_placement.scoring.requirements import requirements_of
+from camera_placement.scoring.shortfall import shortfalls_m
+from camera_placement.scoring.survey import Survey
 
 ROBOTS = [
     link(name, '<box size="0.5 0.5 1.4"/>', f'<origin xyz="0 {y} 0.7"/>')
@@ -91,8 +93,8 @@ def test_one_program_that_fails_fails_the_cell(tmp_path, programs):
     # The search judges as the verdict does, and not by the mean of all programs' steps.
     for limit_m, passes in ((max(errors_m) - 1e-4, False), (max(errors_m) + 1e-4, True)):
         simulator = api.Simulator(cell.changed(requirements={"max_separation_error": limit_m}))
-        views = simulator.objective_renderer.views(simulator.optics(result.cameras), simulator.objective.layout)
-        assert (sum(Shortfall(simulator.objective).parts(views)) == 0) == passes
+        views = simulator.objective_renderer.views(simulator.optics(result.cameras), simulator.space.layout)
+        assert (sum(shortfalls_m(requirements_of(simulator.cell), Survey(simulator.space, views))) == 0) == passes
 
 
 @pytest.mark.parametrize(

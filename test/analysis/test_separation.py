@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from camera_placement.analysis.separation.speed import allowed_speeds_m_per_s
 from support.files import SHARED, SLIDER, TASK, needs_shared, write_cell, write_trajectory
 from support.scenes import box, camera, cell_of, named, person, poses, random_rotations, structure
 from support.separation import (
@@ -20,7 +21,6 @@ from support.separation import (
     standing_at,
 )
 
-from camera_placement.analysis.separation.speed import allowed_speeds_m_per_s
 from camera_placement.api import (
     CameraPose,
     DepthSegmentation,

@@ -110,7 +110,7 @@ def test_the_space_near_the_robot(near_robot, distance_m):
     )
     centres = ray_caster.voxel_centres(cell)
     true_m = np.linalg.norm(centres - np.clip(centres, [-0.9, 0.9, -0.4], [3.4, 1.7, 0.4]), axis=-1)
-    near = Simulator(cell).objective.importance.weights > 0
+    near = Simulator(cell).space.importance.weights > 0
     assert near[true_m <= distance_m].all()
     assert not near[true_m > distance_m + 0.12].any()
 
@@ -120,7 +120,7 @@ def test_a_grid_of_weights_from_a_file(tmp_path):
     region = {"grid": {"file": "risk.npy", "min": [-2, -2, 0], "max": [2, 2, 1]}}
     weights = Simulator(
         load_cell(write_cell(tmp_path, **TASK, objective={"regions": [region]}))
-    ).objective.importance.weights
+    ).space.importance.weights
     assert weights[[0, 0, -1, -1, -1], [0, -1, 0, -1, -1], [0, 0, 0, 4, 5]].tolist() == [1, 2, 3, 4, 1]
     for content, message in (([[1, -2]], r"values\[1\]"), ([1, 2], "indexed"), ([[np.nan]], "finite")):
         np.save(tmp_path / "risk.npy", content)

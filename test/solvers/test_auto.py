@@ -13,6 +13,7 @@ from support.scenes import camera, random_cell, room
 from camera_placement.api import Lens, Simulator, find_violations, load_cell, optimize
 from camera_placement.scoring.objective import Objective
 from camera_placement.scoring.probes.sampled_objective import SampledObjective
+from camera_placement.scoring.survey import Survey
 from camera_placement.solvers.auto import archive
 from camera_placement.solvers.auto.surrogate import lower_bounds
 
@@ -22,14 +23,14 @@ def test_sampled_views_estimate_the_cost(kind, overlap, steps):
     cell, cameras = random_cell(3, steps, overlap)
     cell = cell.changed(objective={"kind": kind})
     objective = Objective(cell)
-    views = Simulator(cell).renderer.views([(cell.lens("lens"), each.pose) for each in cameras], objective.layout)
-    probes = SampledObjective(objective, limits={})
+    views = Simulator(cell).renderer.views([(cell.lens("lens"), each.pose) for each in cameras], objective.space.layout)
+    probes = SampledObjective(objective, requirements=[])
     sampled_views = np.array([probes.sample(view) for view in views])
     estimates = probes.vacancy(probes.levels(sampled_views[:1]), sampled_views, [1]).estimates(
         sampled_views, np.array([2])
     )
     assert cell.grid.volume_m3 + estimates[0] == pytest.approx(
-        objective.cost(views, []), abs=0.01 * cell.grid.volume_m3
+        objective.cost(Survey(objective.space, views)), abs=0.01 * cell.grid.volume_m3
     )
 
 

@@ -10,14 +10,14 @@ from camera_placement.analysis.cell_checks.size_warnings import size_warnings
 from camera_placement.errors import InputError
 from camera_placement.files.notes import Severity
 from camera_placement.model.cell import Cell
-from camera_placement.model.worst_program import merged_warnings
 from camera_placement.placement.search_space import SearchSpace
 from camera_placement.scene.queries.rooms import chests_m
 from camera_placement.scene.queries.structure import Structure
 from camera_placement.scene.scene import Part, Role, Scene
 from camera_placement.scoring.memory import check_memory
-from camera_placement.scoring.requirements import why_unmeasurable
+from camera_placement.scoring.requirements import requirements_of
 from camera_placement.scoring.separation.hiding_boxes import box_shapes
+from camera_placement.scoring.worst_program import merged_warnings
 
 _PERSON_WIDTH_M = 0.35
 _MOST_NAMES = 4
@@ -68,7 +68,7 @@ def _volume(cell: Cell) -> Iterator[str]:
 def _hiding(cell: Cell) -> Iterator[str]:
     """Yield why a search for hiding places, or a requirement, would say less than it seems to."""
     setup = cell.setup
-    reasons = {key: why_unmeasurable(key, cell.scene) for key in setup.requirements.limits}
+    reasons = {requirement.key: requirement.why_unmeasurable for requirement in requirements_of(cell)}
     yield from (f"requirements.{key} will fail: {reason}" for key, reason in reasons.items() if reason)
     if setup.volume is None:
         return

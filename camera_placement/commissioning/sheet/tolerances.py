@@ -12,10 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from camera_placement.analysis.robustness import put_off
+from camera_placement.analysis.cases import put_off
 from camera_placement.model.result import PlacedCamera
-from camera_placement.scoring.shortfall import Shortfall
+from camera_placement.scoring.requirements import measurable_requirements
+from camera_placement.scoring.shortfall import shortfalls_m
 from camera_placement.scoring.simulator import Simulator
+from camera_placement.scoring.survey import Survey
 
 
 class Tolerance(NamedTuple):
@@ -52,8 +54,8 @@ class _Trials:
     def __init__(self, simulator: Simulator, cameras: Sequence[PlacedCamera]) -> None:
         self._simulator = simulator
         self._cameras = cameras
-        self._shortfall = Shortfall(simulator.objective)
-        self._views = simulator.objective_renderer.views(simulator.optics(cameras), simulator.objective.layout)
+        self._requirements = measurable_requirements(simulator.cell)
+        self._views = simulator.objective_renderer.views(simulator.optics(cameras), simulator.space.layout)
 
     def highest_rung_alone(self, index: int) -> int:
         """Return the highest rung at which one camera may be off while the others are exact."""
@@ -91,7 +93,7 @@ class _Trials:
             for index, (size, (direction, axis)) in errors.items()
         ]
         views = list(self._views)
-        rendered = simulator.objective_renderer.views(simulator.optics(moved), simulator.objective.layout)
+        rendered = simulator.objective_renderer.views(simulator.optics(moved), simulator.space.layout)
         for index, view in zip(errors, rendered, strict=True):
             views[index] = view
-        return not any(self._shortfall.parts(views))
+        return not any(shortfalls_m(self._requirements, Survey(simulator.space, views)))

@@ -14,20 +14,13 @@ from plotly.offline import get_plotlyjs
 
 from camera_placement.analysis.cell_checks.summary import assumptions
 from camera_placement.analysis.cell_checks.warnings import find_warnings
-from camera_placement.analysis.placement_analyser import PlacementAnalyser
 from camera_placement.errors import InputError
+from camera_placement.model import figures
 from camera_placement.model.cell import Cell
 from camera_placement.model.result import PlacedCamera, Result
 from camera_placement.model.sweep_result import Sweep, price_text
 from camera_placement.placement.search_space import SearchSpace
-from camera_placement.report.figures import (
-    crowding,
-    figure_rows,
-    hiding_distance,
-    key_figures,
-    seen_percent,
-    speed_cost,
-)
+from camera_placement.report.figures import crowding, headlines, key_figures, program_rows, speed_cost
 from camera_placement.report.mounting_sheet import mounting_rows
 from camera_placement.report.page.camera_pictures import picture_urls
 from camera_placement.report.page.floor_plan import plan_url
@@ -36,6 +29,8 @@ from camera_placement.report.page.model_table import model_rows
 from camera_placement.report.page.packing import shortened
 from camera_placement.report.page.space import Space
 from camera_placement.scene.scene import Role
+from camera_placement.scoring.simulator import Simulator
+from camera_placement.scoring.terms import objective_figure
 
 _ASSETS = Path(__file__).with_name("assets")
 _MOST_BYTES = 14_500_000
@@ -44,11 +39,11 @@ _MOST_IMPROVEMENTS = 1000
 _MOST_STEPS_OF_A_CELL = 128
 
 
-def report_html(analyser: PlacementAnalyser, result: Result, sweep: Sweep | None = None) -> bytes:
+def report_html(simulator: Simulator, result: Result, sweep: Sweep | None = None) -> bytes:
     """The whole report: one page that loads nothing."""
-    cell = analyser.simulator.cell
-    grid = analyser.simulator.grid
-    space = Space(analyser, result)
+    cell = simulator.cell
+    grid = simulator.grid
+    space = Space(simulator, result)
     geometry = Geometry(cell, result.cameras)
     pockets = result.analysis.blind_pockets[:_MOST_ROWS] if result.analysis else ()
     separation = result.analysis.separation if result.analysis else None
@@ -65,7 +60,8 @@ def report_html(analyser: PlacementAnalyser, result: Result, sweep: Sweep | None
         "plan": plan_url(geometry, grid, space.worst_step),
         "pockets": [pocket.model_dump() for pocket in pockets],
         "suspect_lines": {line.step: line.robot + line.suspect for line in suspect_lines if line.step in space.steps},
-        "charts": _charts(result) | {"weighted": bool(cell.setup.objective.regions)},
+        "charts": _charts(result) | {"objective": objective_figure(cell.setup.objective).label.replace("m3", "m³")},
+        "captions": [_caption(result, step) for step in space.steps],
     }
     values = _common(cell, sweep, "view.js", "plans.js", "charts.js") | {
         "result": result,
@@ -76,7 +72,7 @@ def report_html(analyser: PlacementAnalyser, result: Result, sweep: Sweep | None
         "scores": {"This placement": result} | ({"Manual placement": result.baseline} if result.baseline else {}),
         "sheet": mounting_rows(cell, result.cameras),
         "models": model_rows(cell, result.cameras),
-        "pictures": [Markup(url) for url in picture_urls(analyser.simulator, result.cameras, space.worst_step)],
+        "pictures": [Markup(url) for url in picture_urls(simulator, result.cameras, space.worst_step)],
         "warnings": find_warnings(cell),
         "crowding": crowding(result),
         "notes": assumptions(cell),
@@ -145,12 +141,21 @@ def _common(cell: Cell, sweep: Sweep | None, *scripts: str) -> dict[str, Any]:
 def _curve(sweep: Sweep) -> dict[str, Any]:
     points = []
     for point in sweep.points:
-        figures = {key: [getattr(run, key) for run in point.runs] for key in ("covered_share", "hull_m3")}
-        ranges = {key: (min(values), max(values)) for key, values in figures.items()}
-        best = point.best.model_dump(include=set(figures))
+        by_key = {key: [getattr(run, key) for run in point.runs] for key in ("covered_share", "hull_m3")}
+        ranges = {key: (min(values), max(values)) for key, values in by_key.items()}
+        best = point.best.model_dump(include=set(by_key))
         labels = {"mix": point.mix, "is_chosen": point is sweep.chosen, "best": best, "ranges": ranges}
         points.append(point.model_dump(include={"total_cameras", "price"}) | labels)
     return sweep.model_dump(include={"target", "models"}) | {"points": points}
+
+
+def _caption(result: Result, step: int) -> str:
+    """Return the figures that stand beside the slider at a time step."""
+    caption = f"hull {figures.HULL.number(result.metrics.hull_m3_by_step[step])} m³"
+    separation = result.analysis and result.analysis.separation
+    if separation and separation.seen_m_by_step:
+        caption += f", seen {figures.SEEN_DISTANCE.text(separation.seen_m_by_step[step])}"
+    return caption
 
 
 def _charts(result: Result) -> dict[str, Any]:
@@ -163,7 +168,6 @@ def _charts(result: Result) -> dict[str, Any]:
         distances = {key: getattr(separation, f"{key}_by_step") for key in ("true_m", "seen_m", "empty_m")}
     return {
         "distances": distances,
-        "objective": result.objective.kind,
         "history": [history[index] for index in kept],
         "evaluations": result.solver and result.solver.evaluations,
         "manual_value": baseline and baseline.objective.value,
@@ -184,9 +188,9 @@ def _environment() -> Environment:
     )
     environment.filters["fixed"] = _fixed
     environment.filters |= {
-        each.__name__: each
-        for each in (figure_rows, hiding_distance, key_figures, price_text, seen_percent, speed_cost)
+        each.__name__: each for each in (headlines, key_figures, price_text, program_rows, speed_cost)
     }
+    environment.globals |= {name: each for name, each in vars(figures).items() if isinstance(each, figures.Figure)}
     return environment
 
 

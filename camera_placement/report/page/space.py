@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from camera_placement.analysis.placement_analyser import PlacementAnalyser
 from camera_placement.errors import InputError
 from camera_placement.model.result import Result
 from camera_placement.report.page.packing import packed
 from camera_placement.report.voxel_surface import bounded_surface, in_blocks
-from camera_placement.scoring.simulator import Reconstruction
-from camera_placement.visibility.overlap import shared_view
+from camera_placement.scoring.simulator import Reconstruction, Simulator
+from camera_placement.visibility.overlap import count_cameras, shared_view
 
 _MOST_STEPS = 32
 _MOST_STEPS_HURRIED = 8
@@ -41,21 +40,15 @@ class _Cover(IntEnum):
 class Space:
     """One placement's voxels. Without an analysis, which is too slow after a cancel, no voxel counts as solid."""
 
-    def __init__(self, analyser: PlacementAnalyser, result: Result) -> None:
-        simulator = analyser.simulator
+    def __init__(self, simulator: Simulator, result: Result) -> None:
         self._result = result
         self._simulator = simulator
         self._grid = simulator.grid
-        self._importance = simulator.objective.importance
-        if result.analysis is None:
-            self._counts = simulator.camera_counts(result.cameras)
-            self._solid = np.zeros(self._grid.shape, bool)
-            self._blind = (self._counts < self._importance.overlaps) & (self._importance.weights > 0)
-        else:
-            seen = analyser.visibility(result.cameras)
-            self._counts = seen.cameras
-            self._solid = seen.solid
-            self._blind = seen.blind
+        self._importance = simulator.space.importance
+        survey = simulator.survey_at_rest(result.cameras)
+        self._counts = count_cameras(survey.views, survey.layout)
+        self._solid = np.zeros(self._grid.shape, bool) if result.analysis is None else simulator.space.solid
+        self._blind = survey.layout.voxels(survey.uncovered) & ~self._solid
         scene = simulator.cell.scene
         self.worst_step = int(np.argmax(result.metrics.hull_m3_by_step))
         most = min(
@@ -88,7 +81,7 @@ class Space:
         step_bytes = (max_bytes - used_bytes) // len(steps)
         hulls = [self._surface(reconstruction.hull(index) & rest, step_bytes) for index in range(len(steps))]
         block = max(each["block"] for each in (blind, *hulls, *hiding))
-        return {"blind": blind, "hulls": hulls, "hiding": hiding, "hulls_m3": hulls_m3, "block": block}
+        return {"blind": blind, "hulls": hulls, "hiding": hiding, "block": block}
 
     def _hiding_places(self) -> Iterator[NDArray[np.bool_]]:
         """Yield the hiding places at each of `steps`, unless there are none at all."""

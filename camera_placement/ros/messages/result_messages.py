@@ -10,6 +10,7 @@ import camera_placement.msg as msg
 from camera_placement import api
 from camera_placement.config.validation import validate
 from camera_placement.errors import printable
+from camera_placement.model.figures import COVERED, HULL
 from camera_placement.ros.messages.settings_messages import figures_to_message
 
 
@@ -62,7 +63,9 @@ def no_score() -> msg.Score:
 def describe(score: api.Score) -> str:
     """The main figures in a line."""
     metrics = score.metrics
-    return f"hull {metrics.hull_m3:.3f} m3, covered {metrics.covered_m3:.3f} of {metrics.volume_m3:.3f} m3"
+    return (
+        f"hull {HULL.text(metrics.hull_m3)}, covered {COVERED.number(metrics.covered_m3)} of {metrics.volume_m3:.3f} m3"
+    )
 
 
 def after_verdict(score: api.Score, message: str) -> str:

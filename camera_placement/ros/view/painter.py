@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from camera_placement import api
-from camera_placement.report.figures import objective_unit
+from camera_placement.model.figures import COVERED, HULL
+from camera_placement.report.figures import objective_text
 from camera_placement.ros.view.camera_shapes import camera_shapes, caption
 from camera_placement.ros.view.scene_shapes import SceneShapes, setup_shapes
 from camera_placement.ros.view.shapes import Shape
@@ -77,9 +78,7 @@ class Painter:
         rows = []
         progress = shown.progress
         if progress is not None:
-            kind = shown.cell.setup.objective.kind
-            best = f"best {kind} {progress.best_value:.2f} {objective_unit(kind)}"
-            rows = [f"searching: {progress.fraction:.0%}", best.strip()]
+            rows = [f"searching: {progress.fraction:.0%}", f"best {objective_text(shown.cell, progress.best_value)}"]
         elif self._voxels is not None and self.score is not None:
             unseen, block = self._voxels.unseen(step)
             separation, distances = self._voxels.separation(step)
@@ -90,14 +89,14 @@ class Painter:
         return [*shapes, caption(shown.cell, shown.cameras, rows)] if rows else shapes
 
     def _figures(self, shown: Shown, metrics: api.Metrics, step: int) -> list[str]:
-        hull = f"mean hull {metrics.hull_m3:.2f} m3"
-        covered = f"covered {metrics.covered_m3:.2f} of {metrics.volume_m3:.2f} m3"
+        hull = f"mean hull {HULL.text(metrics.hull_m3)}"
+        covered = f"covered {COVERED.number(metrics.covered_m3)} of {metrics.volume_m3:.3f} m3"
         if shown.undragged:
             before = self._scores[shown.undragged].metrics
-            hull += f" ({metrics.hull_m3 - before.hull_m3:+.2f} by dragging)"
-            covered += f" ({metrics.covered_m3 - before.covered_m3:+.2f})"
+            hull += f" ({metrics.hull_m3 - before.hull_m3:+.3f} by dragging)"
+            covered += f" ({metrics.covered_m3 - before.covered_m3:+.3f})"
         elif shown.result and shown.result.baseline:
-            hull += f" (manual placement {shown.result.baseline.metrics.hull_m3:.2f})"
+            hull += f" (manual placement {HULL.number(shown.result.baseline.metrics.hull_m3)})"
         scene = shown.cell.scene
         moment = f"{scene.times_s[step]:.1f} s" + (f" of {scene.program_by_step[step]}" if scene.programs else "")
-        return [hull, covered, f"step {step} at {moment}: hull {metrics.hull_m3_by_step[step]:.2f} m3"]
+        return [hull, covered, f"step {step} at {moment}: hull {HULL.text(metrics.hull_m3_by_step[step])}"]

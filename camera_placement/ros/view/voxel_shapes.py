@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement import api
+from camera_placement.model.figures import SEEN_DISTANCE, TRUE_DISTANCE
 from camera_placement.report.voxel_surface import bounded_surface, count_tiles
 from camera_placement.ros.view.shapes import Shape, lines, triangles
 from camera_placement.scoring.simulator import Sightings
@@ -57,14 +58,15 @@ class VoxelShapes:
 
         hiding_m, _ = bounded_surface(simulator.layout.voxels(empty.hiding_places), self._grid, _HIDING_FACES)
         shapes = [triangles("hiding", _HIDING_COLOUR, self._inset(self._inset(hiding_m)))]
-        gauge = simulator.objective.gauge()
+        gauge = simulator.space.gauge()
         if not gauge.has_robot:
             return shapes, ""
         suspect_m = seen.nearest.point_m
         if suspect_m is not None:
             ends_m = np.array([[gauge.moments.surface.nearest_point_m(step, suspect_m), suspect_m]])
             shapes.append(lines("suspect", _SUSPECT_COLOUR, ends_m, 0.03))
-        return shapes, f"distance seen {seen.nearest.distance_m:.2f} m, true {gauge.true(step).distance_m:.2f} m"
+        true_text = TRUE_DISTANCE.text(gauge.true(step).distance_m)
+        return shapes, f"distance seen {SEEN_DISTANCE.text(seen.nearest.distance_m)}, true {true_text}"
 
     def coverage(self, height_m: float) -> list[Shape]:
         """The layer of voxels nearest to a height, coloured by how many cameras detect them."""

@@ -1,16 +1,10 @@
 """Choose the probes of an objective, and what each is worth."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from camera_placement.config.requirements import (
-    MAX_MISSED_REACH,
-    MAX_SEPARATION_ERROR,
-    MIN_COVERED_SHARE,
-    MIN_HIDING_DISTANCE,
-)
 from camera_placement.scoring.objective import Objective
 from camera_placement.scoring.probes.probe_run import PROBES_PER_ROUND, ProbeRun, shares_at
 from camera_placement.scoring.probes.sampled_view import (
@@ -26,7 +20,8 @@ from camera_placement.scoring.probes.sampled_view import (
 )
 from camera_placement.scoring.probes.separation_probes import SeparationProbes
 from camera_placement.scoring.probes.vacancy import PARTS, Emphasis, SampledTerm, Vacancy
-from camera_placement.scoring.probes.volume_probes import volume_probes
+from camera_placement.scoring.probes.volume_probes import VoxelGroup, draw_probes
+from camera_placement.scoring.requirements import Requirement
 from camera_placement.visibility.view import Layout, Masks, View
 
 _MOST_MOVED_PROBES = 1024  # at a time
@@ -45,11 +40,13 @@ class SampledObjective:
         cost_unseen: The estimated cost without any camera, which `Vacancy` leaves out of its estimates.
     """
 
-    def __init__(self, objective: Objective, limits: Mapping[str, float]) -> None:
-        """Draw the probes for an objective, and for the limits of the requirements that the search must meet."""
-        runs = list(_probe_runs(objective, limits)) or [_worthless_run()]
-        self.is_only_a_guide = bool(limits) or bool(objective.layout.empty_steps)
-        self.is_coverage = not objective.layout.empty_steps and all((run.steps == AT_ANY_STEP).all() for run in runs)
+    def __init__(self, objective: Objective, requirements: Sequence[Requirement]) -> None:
+        """Draw the probes for an objective, and for the requirements that the search must meet."""
+        runs = _probe_runs(objective, requirements) or [_worthless_run()]
+        self.is_only_a_guide = bool(requirements) or bool(objective.space.layout.empty_steps)
+        self.is_coverage = not objective.space.layout.empty_steps and all(
+            (run.steps == AT_ANY_STEP).all() for run in runs
+        )
         self.has_ghosts = any(run.prices_ghosts for run in runs)
         self.words = 0
         self._words_of_runs: list[tuple[ProbeRun, slice]] = []
@@ -65,7 +62,7 @@ class SampledObjective:
             self._words_of_runs.append((run, own_words))
         self.weigh_ghosts(1.0)
 
-        self._layout = objective.layout
+        self._layout = objective.space.layout
         self._first_voxels = np.concatenate([run.first_voxels for run in runs])
         self._steps = np.concatenate([run.steps for run in runs])
         self._word_places = np.concatenate(word_places)
@@ -137,29 +134,18 @@ class SampledObjective:
         return self._points_m[probes[:picked]]
 
 
-def _probe_runs(objective: Objective, limits: Mapping[str, float]) -> Iterator[ProbeRun]:
+def _probe_runs(objective: Objective, requirements: Sequence[Requirement]) -> list[ProbeRun]:
     # The requirements come before the objective. So their probes weigh more than all of its terms together.
-    in_metres = sum(term.factor for term in objective.terms if term.kind == "separation")
-    in_volumes = sum(term.factor for term in objective.terms if term.kind != "separation")
-    urgency = 2 * in_metres + in_volumes * objective.total_m3
+    urgency = sum(term.factor * term.usual_cost for term in objective.terms)
+    space = objective.space
+    near_robot = SeparationProbes(space, range(len(space.steps)), None, space.cell.setup.requirements.cameras_lost)
+    wanted = [probes for term in objective.terms for probes in term.probes()]
+    wanted += [probes for requirement in requirements for probes in requirement.probes(near_robot, urgency)]
 
-    yield from volume_probes(objective, 5 * urgency / objective.total_m3 if MIN_COVERED_SHARE in limits else 0)
-    for term in objective.terms:
-        if term.kind == "separation":
-            probes = SeparationProbes(objective, objective.separation_indices.tolist(), term.overlap, spare_cameras=0)
-            yield from probes.against_error(term.factor)
-            yield from probes.against_missed_reach(term.factor)
-
-    if not limits.keys() - {MIN_COVERED_SHARE}:
-        return
-    spare_cameras = objective.cell.setup.requirements.cameras_lost
-    probes = SeparationProbes(objective, range(len(objective.steps)), None, spare_cameras)
-    if MIN_HIDING_DISTANCE in limits:
-        yield from probes.against_hiding(limits[MIN_HIDING_DISTANCE], urgency)
-    if MAX_MISSED_REACH in limits:
-        yield from probes.against_missed_reach(urgency)
-    if MAX_SEPARATION_ERROR in limits and (spare_cameras or not in_metres):
-        yield from probes.against_error(urgency)
+    groups = [probes for probes in wanted if isinstance(probes, VoxelGroup)]
+    total_mass = sum(group.masses.sum() for group in groups)
+    drawn = [draw_probes(space, group, total_mass) for group in groups]
+    return drawn + [probes for probes in wanted if isinstance(probes, ProbeRun)]
 
 
 def _worthless_run() -> ProbeRun:

@@ -16,9 +16,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.rendering.silhouette import STEPS_PER_WORD
-from camera_placement.scoring.objective import Objective
 from camera_placement.scoring.probes.probe_run import PROBES_PER_ROUND, ProbeRun, shares_at
 from camera_placement.scoring.probes.sampled_view import PROBE_VOXELS
+from camera_placement.scoring.watched_space import WatchedSpace
 
 _Array = NDArray[np.float64]
 
@@ -52,23 +52,23 @@ class _Points(NamedTuple):
 
 
 class SeparationProbes:
-    """Draws the probes at some of an objective's time steps. The same cell always gives the same probes."""
+    """Draws the probes at some of a search's time steps. The same cell always gives the same probes."""
 
-    def __init__(self, objective: Objective, indices: Sequence[int], overlap: int | None, spare_cameras: int) -> None:
+    def __init__(self, space: WatchedSpace, indices: Sequence[int], overlap: int | None, spare_cameras: int) -> None:
         """Prepare to draw.
 
         Args:
-            objective: Has the layout, the time steps and the voxels' weights.
-            indices: The places in `objective.steps` to use.
+            space: Has the layout, the time steps and the voxels' weights.
+            indices: The places in `space.steps` to use.
             overlap: How many cameras must see a voxel, or None for each voxel's own number.
             spare_cameras: How many more should see it.
         """
-        self._layout = objective.layout
-        self._gauge = objective.gauge(overlap)
-        self._steps = {index: int(objective.steps[index]) for index in indices}
-        self._counts = objective.free_weights > 0
-        self._overlaps = objective.overlaps(overlap) + np.uint8(spare_cameras)
-        self._tried_per_step = max(_TRIED_POINTS // len(indices), 200)
+        self.space = space
+        self._layout = space.layout
+        self._overlap = overlap
+        self._spare_cameras = spare_cameras
+        self._steps = {index: int(space.steps[index]) for index in indices}
+        self._tried_per_step = max(_TRIED_POINTS // max(len(indices), 1), 200)
         self._rng = np.random.default_rng(0)
 
     def against_error(self, factor: float) -> Iterator[ProbeRun]:
@@ -108,35 +108,29 @@ class SeparationProbes:
     def _nearer_than(self, distance_m: float | None) -> list[_Points]:
         """Return points all round the robots, within a distance or with None nearer than the nearest person."""
         grid = self._layout.grid
-        surface = self._gauge.moments.surface
+        gauge = self.space.gauge(self._overlap)
+        surface = gauge.moments.surface
         found = []
         for index, step in self._steps.items():
-            within_m = self._gauge.true(step).distance_m if distance_m is None else distance_m
+            within_m = gauge.true(step).distance_m if distance_m is None else distance_m
             low_m, high_m = np.clip(surface.bounds_m(step, within_m), grid.min_m, grid.max_m)
             points_m = self._rng.uniform(low_m, high_m, (self._tried_per_step, 3))
             lead_m = within_m - surface.lower_bounds_m(step, points_m, within_m)
-            found.append(
-                _Points(
-                    points_m,
-                    np.full(len(points_m), index),
-                    lead_m * np.prod(high_m - low_m),
-                )
-            )
+            found.append(_Points(points_m, np.full(len(points_m), index), lead_m * np.prod(high_m - low_m)))
         return found
 
     def _round_people(self, spread_m: float, count: int, *, only_nearer: bool) -> list[_Points]:
         """Return points round the nearest person's nearest point, or only those of them that are nearer still."""
+        gauge = self.space.gauge(self._overlap)
         found = []
         for index, step in self._steps.items():
-            person = self._gauge.true(step)
+            person = gauge.true(step)
             if person.point_m is None:
                 continue
             points_m = self._rng.normal(person.point_m, spread_m, (count, 3))
             weights = np.ones(count)
             if only_nearer:
-                weights = person.distance_m - self._gauge.moments.surface.lower_bounds_m(
-                    step, points_m, person.distance_m
-                )
+                weights = person.distance_m - gauge.moments.surface.lower_bounds_m(step, points_m, person.distance_m)
             found.append(_Points(points_m, np.full(count, index), weights))
         return found
 
@@ -150,9 +144,9 @@ class SeparationProbes:
         x, y, z = np.clip(cells, 0, np.subtract(grid.shape, 1)).T
         voxels = (z * grid.shape[1] + y) * self._layout.places_per_row + x
         in_grid = ((cells >= 0) & (cells < grid.shape)).all(axis=1)
-        weights = weights * (in_grid & self._counts[voxels])
+        weights = weights * (in_grid & (self.space.free_weights[voxels] > 0))
 
-        overlaps = self._overlaps[voxels]
+        overlaps = self.space.overlaps(self._overlap)[voxels] + np.uint8(self._spare_cameras)
         for overlap in np.unique(overlaps[weights > 0]).tolist():
             weight_up_to = np.cumsum(weights * (overlaps == overlap))
             share = weight_up_to[-1] / weights.sum()

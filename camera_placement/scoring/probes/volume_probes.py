@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import bdtrc
 
-from camera_placement.scoring.objective import Objective
 from camera_placement.scoring.probes.probe_run import PROBES_PER_ROUND, ProbeRun, shares_at
 from camera_placement.scoring.probes.sampled_view import AT_ANY_STEP, PROBE_VOXELS
+from camera_placement.scoring.watched_space import WatchedSpace
 from camera_placement.visibility.weighing import Overlaps, Weights
 
 _MOST_PROBES = 1 << 16  # Half as many make a search a little quicker, and its placements worse.
@@ -20,8 +20,8 @@ _EVEN_STRIDES = np.array([0.5698402910, 0.7548776662])
 _SPARE_CAMERAS = 3  # Against false alarms, so many cameras from the overlap up have a worth.
 
 
-class _Group(NamedTuple):
-    """The voxels of one term that need the same overlap.
+class VoxelGroup(NamedTuple):
+    """The voxels of one term or requirement that need the same overlap.
 
     Attributes:
         at_steps: Whether they must be seen free at the time steps, rather than only be detectable.
@@ -34,44 +34,29 @@ class _Group(NamedTuple):
     masses: NDArray[np.float64]
 
 
-def volume_probes(objective: Objective, coverage_factor: float) -> list[ProbeRun]:
-    """Return the probes of the hull and coverage terms. A worst step is estimated by the mean.
-
-    Args:
-        objective: The objective.
-        coverage_factor: What a cubic metre costs that lacks the coverage of the cell's requirements.
-    """
-    groups: list[_Group] = []
-    for term in objective.terms:
-        if term.kind != "separation":
-            overlaps = objective.overlaps(term.overlap)
-            groups += _groups(objective, term.kind == "hull", objective.weights, overlaps, term.factor)
-    if coverage_factor:
-        overlaps = objective.overlaps() + np.uint8(objective.cell.setup.requirements.cameras_lost)
-        groups += _groups(objective, False, objective.free_weights, overlaps, coverage_factor)
-
-    total_mass = sum(group.masses.sum() for group in groups)
-    return [_draw_probes(objective, group, total_mass) for group in groups]
+Probes = ProbeRun | VoxelGroup  # Groups share one budget of probes, so theirs are drawn when all are known.
 
 
-def _groups(
-    objective: Objective, at_steps: bool, weights: Weights, overlaps: Overlaps, factor: float
-) -> Iterator[_Group]:
-    grid = objective.layout.grid
+def voxel_groups(
+    space: WatchedSpace, weights: Weights, overlaps: Overlaps, cost_per_m3: float, *, at_steps: bool
+) -> Iterator[VoxelGroup]:
+    """Yield the voxels that have a weight, grouped by their overlap. Missing one costs its weighted volume."""
+    grid = space.grid
     # A probe reads four voxels, but the last of a row may have spare places, which are never seen.
-    first_x = np.arange(0, objective.layout.places_per_row, PROBE_VOXELS)
+    first_x = np.arange(0, space.layout.places_per_row, PROBE_VOXELS)
     voxels_in_probe = np.clip(grid.shape[0] - first_x, 1, PROBE_VOXELS)
 
     for overlap in np.flatnonzero(np.bincount(overlaps[weights > 0])).tolist():
         own_weights = np.where(overlaps == overlap, weights, 0).reshape(-1, len(first_x), PROBE_VOXELS)
         mean_weights = own_weights.sum(axis=2, dtype=float) / voxels_in_probe
-        yield _Group(at_steps, overlap, mean_weights.ravel() * (PROBE_VOXELS * grid.voxel_m3 * factor))
+        yield VoxelGroup(at_steps, overlap, mean_weights.ravel() * (PROBE_VOXELS * grid.voxel_m3 * cost_per_m3))
 
 
-def _draw_probes(objective: Objective, group: _Group, total_mass: float) -> ProbeRun:
+def draw_probes(space: WatchedSpace, group: VoxelGroup, total_mass: float) -> ProbeRun:
+    """Return the probes of a group, given the mass of all groups."""
     mass_up_to = np.cumsum(group.masses)
     mass = mass_up_to[-1]
-    step_count = objective.cell.scene.time_steps if group.at_steps else 1
+    step_count = space.cell.scene.time_steps if group.at_steps else 1
     fair_count = _MOST_PROBES * max(mass / total_mass, _LEAST_SHARE_OF_PROBES)
     full_count = step_count * np.count_nonzero(group.masses)
     count = math.ceil(min(fair_count, full_count) / PROBES_PER_ROUND) * PROBES_PER_ROUND
@@ -82,12 +67,12 @@ def _draw_probes(objective: Objective, group: _Group, total_mass: float) -> Prob
         jitters[:] = 0.5  # There is a probe for every place. Jitter would give some two, and leave others unwatched.
     places = np.searchsorted(mass_up_to[:-1], (np.arange(count) + jitters) * mass / count, "right")
     steps = (times * step_count).astype(int) if group.at_steps else np.full(count, AT_ANY_STEP)
-    return ProbeRun(places * PROBE_VOXELS, np.column_stack([steps, steps]), mass, _shares(objective, group.overlap))
+    return ProbeRun(places * PROBE_VOXELS, np.column_stack([steps, steps]), mass, _shares(space, group.overlap))
 
 
-def _shares(objective: Objective, overlap: int) -> dict[int, float]:
+def _shares(space: WatchedSpace, overlap: int) -> dict[int, float]:
     shares = shares_at(overlap)
-    false_alarm_rate = np.mean([rates.false_alarm_rate for rates in objective.config.error_rates] or [0])
+    false_alarm_rate = np.mean([rates.false_alarm_rate for rates in space.config.error_rates] or [0])
     if false_alarm_rate:
         # With n cameras on a voxel, it is carved if at least `overlap` of them raise no false alarm.
         counts = range(overlap, overlap + _SPARE_CAMERAS)

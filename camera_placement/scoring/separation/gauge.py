@@ -12,7 +12,6 @@ Time steps here are those of `Scene.with_denser_steps`, which begins with the ce
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -76,29 +75,6 @@ class Sighting(NamedTuple):
 
     hiding_places: Masks
     nearest: Gap
-
-
-@dataclass(frozen=True, eq=False)
-class Distances:
-    """The three distances from the robots, in metres, at each of some time steps. See the top of this file."""
-
-    true_m: NDArray[np.float64]
-    seen_m: NDArray[np.float64]
-    empty_m: NDArray[np.float64]
-
-    def at(self, steps: NDArray[np.int64]) -> "Distances":
-        """The same at only some of the time steps."""
-        return Distances(self.true_m[steps], self.seen_m[steps], self.empty_m[steps])
-
-    @property
-    def errors_m(self) -> NDArray[np.float64]:
-        """How far off the reported distance is at each step: |seen - true|."""
-        return np.abs(self.seen_m - self.true_m)
-
-    @property
-    def missed_m(self) -> NDArray[np.float64]:
-        """How much nearer a person is than reported at each step: max(seen - true, 0)."""
-        return np.maximum(self.seen_m - self.true_m, 0)
 
 
 class SeparationGauge:

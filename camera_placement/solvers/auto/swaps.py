@@ -23,7 +23,7 @@ def best_responses(
         rng: Draws the order of the cameras.
     """
     constellation = _one_by_one(archive, start, allowed, rng)
-    pairs_can_help = archive.problem.objective.highest_overlap > 1 and not archive.problem.spacing_m
+    pairs_can_help = archive.problem.objective.space.highest_overlap > 1 and not archive.problem.spacing_m
     if pairs_can_help:
         paired = _in_pairs(archive, constellation, allowed)
         if paired != constellation:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from camera_placement.model.result import PlacedCamera
 from camera_placement.placement.search_space import SearchSpace
 from camera_placement.scoring.simulator import Simulator
+from camera_placement.scoring.survey import Survey
 
 
 @dataclass(frozen=True)
@@ -49,15 +50,15 @@ class Neighbour:
         if len(kept) <= wanted.total():
             return kept
 
-        objective = simulator.objective
         cameras = [*self.others, *self.varied]
-        lenses_and_poses = [(simulator.cell.lens(camera.model), camera.pose) for camera in cameras]
-        views = simulator.objective_renderer.views(lenses_and_poses, objective.layout)
+        views = simulator.objective_renderer.views(simulator.optics(cameras), simulator.space.layout)
         view_of = {camera.name: view for camera, view in zip(cameras, views, strict=True)}
 
         def cost_without(dropped: PlacedCamera) -> float:
             rest = [camera for camera in (*self.others, *kept) if camera is not dropped]
-            return objective.cost([view_of[camera.name] for camera in rest], [camera.model for camera in rest])
+            models = [camera.model for camera in rest]
+            survey = Survey(simulator.space, [view_of[camera.name] for camera in rest], models=models)
+            return simulator.objective.cost(survey)
 
         while len(kept) > wanted.total():
             surplus = Counter(camera.model for camera in kept) - wanted

@@ -15,6 +15,7 @@ from camera_placement.model.cell import Cell
 from camera_placement.model.result import PlacedCamera, Result
 from camera_placement.scoring.memory import check_memory
 from camera_placement.scoring.simulator import Simulator
+from camera_placement.scoring.terms import figure_of
 from camera_placement.solvers.optimisation import optimise
 from camera_placement.studies.execution.neighbour import Neighbour
 
@@ -59,7 +60,7 @@ class Run(BaseModel):
     def cost(self) -> float:
         """The objective's value, signed so that lower is better."""
         objective = self.result.objective
-        return -objective.value if objective.kind == "coverage" else objective.value
+        return figure_of(objective.kind).badness(objective.value)
 
     @property
     def cancelled(self) -> bool:
@@ -83,9 +84,8 @@ def perform(cell: Cell, job: SearchJob, threads: int | None, cancel: threading.E
         if cancel.is_set():
             return Run(result=result)
 
-        analyser = PlacementAnalyser(simulator)
-        covered_share = analyser.visibility(result.cameras).covered_share if job.wants_share else None
-        verdict = analyser.verdict(result.cameras)
+        covered_share = simulator.survey_at_rest(result.cameras).covered_share if job.wants_share else None
+        verdict = PlacementAnalyser(simulator).verdict(result.cameras)
         return Run(result=result, covered_share=covered_share, passed=verdict is not None and verdict.passed)
 
 

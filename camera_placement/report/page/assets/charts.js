@@ -10,9 +10,7 @@
   const ticks = { tickvals: names.map((name) => (programs.indexOf(name) + programs.lastIndexOf(name)) / 2), ticktext: names.map(asLabel) };
   const timeAxis = () => (programs.length ? chartAxis("Time steps of each program", { ...ticks, showgrid: false }) : chartAxis("Time (s)"));
   const manual = (x, y) => ({ x, y, name: "Manual placement", mode: x.length > 1 ? "lines" : "markers", line: { color: colour("faint"), dash: "dash", width: 1.5 } });
-  const volume = { hull: "Hull (m³)", coverage: "Covered (m³)", expected_hull: "Objective (m³)" }[charts.objective];
-  const other = charts.objective === "separation" ? "Separation cost (m)" : "Objective";
-  const valueAxis = chartAxis(volume && charts.weighted ? "Objective (weighted m³)" : volume ?? other);
+  const valueAxis = chartAxis(charts.objective[0].toUpperCase() + charts.objective.slice(1));
 
   if (charts.history.length) {
     const history = [...charts.history, [charts.evaluations, charts.history.at(-1)[1]]];

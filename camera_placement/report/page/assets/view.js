@@ -93,9 +93,8 @@
     ].filter((trace) => trace.x.length).map((trace) => ({ ...trace, visible: shown.has(trace.meta) }));
     const annotations = shown.has("camera") ? names : [];
     const program = data.programs.length ? ` of ${data.programs[step]}` : "";
-    const hull = surfaces ? `: hull ${surfaces.hulls_m3[frame].toFixed(2)} m³` : "";
-    const seen = data.charts?.distances ? `, seen ${data.charts.distances.seen_m[step].toFixed(2)} m` : "";
-    element("moment").value = `Step ${step}, at ${data.times_s[step].toFixed(2)} s${program}${hull}${seen}`;
+    const figures = data.captions ? `: ${data.captions[frame]}` : "";
+    element("moment").value = `Step ${step}, at ${data.times_s[step].toFixed(2)} s${program}${figures}`;
     if (view.layout) return Plotly.react(view, traces, { ...view.layout, scene: { ...view.layout.scene, annotations } });
     const layout = { scene: { ...scene, annotations }, uirevision: "kept", margin: { l: 0, r: 0, t: 0, b: 0 } };
     return plot(view, traces, layout, toolbar("tableRotation", "pan3d", "resetCameraLastSave3d", "toImage"));

@@ -1,34 +1,23 @@
 """Sum up a placement's scores in alternative programs. Each figure is the worst that any program gives it."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import accumulate, chain
 from typing import Any, TypeVar
 
+from camera_placement.model.figures import FIGURES
 from camera_placement.model.record import Record
 from camera_placement.model.result import Analysis, Metrics, ProgramScore, Score
 from camera_placement.model.separation import Check, Separation, Verdict
+from camera_placement.scoring.requirements import requirement_of
+from camera_placement.scoring.terms import figure_of
 
 _Record = TypeVar("_Record", bound=Record)
-
-
-def _joined(lists: Iterable[Iterable[Any]]) -> tuple[Any, ...]:
-    return tuple(chain.from_iterable(lists))
-
-
-# How the figure of this name is summed up, in whichever record it stands.
-_WORST: dict[str, Callable[[list[Any]], Any]] = {
-    **dict.fromkeys(["covered_m3", "covered_share", "nearest_hiding_m"], min),
-    **dict.fromkeys(["hull_m3", "worst_hull_m3", "error_m", "missed_reach_m", "hiding_m3"], max),
-    **dict.fromkeys(["hull_m3_by_step", "hiding_m3_by_step"], _joined),
-    **dict.fromkeys(["true_m_by_step", "seen_m_by_step", "empty_m_by_step"], _joined),
-    "time_steps": sum,
-}
 
 
 def worst_of(scores: Mapping[str, Score]) -> Score:
     """Return the score of a placement in all programs, given its score in each by the program's name."""
     first = next(iter(scores.values()))
-    worst_value = min if first.objective.kind == "coverage" else max
+    worst_value = figure_of(first.objective.kind).worst
     programs = [
         ProgramScore(
             name=name, objective=each.objective, metrics=each.metrics, analysis=each.analysis, verdict=each.verdict
@@ -61,17 +50,33 @@ def _in_program(check: Check, name: str) -> Check:
 
 
 def _badness(check: Check) -> tuple[bool, bool, float]:
-    sign = 1 if check.name.startswith("max_") else -1
-    return not check.passed, check.value is None, sign * (check.value or 0)
+    return not check.passed, check.value is None, requirement_of(check.name).figure.badness(check.value or 0.0)
 
 
-def _worst(records: Sequence[_Record], **others: Any) -> _Record:
-    """Return a record with the worst of each figure in `_WORST`, and with `others`. The rest is the same in all."""
-    figures = {}
-    for key in _WORST.keys() & type(records[0]).model_fields.keys():
-        known = [getattr(record, key) for record in records if getattr(record, key) is not None]
-        figures[key] = _WORST[key](known) if known else None
-    return records[0].model_copy(update=figures | others)
+def _worst(records: Sequence[_Record], **chosen: Any) -> _Record:
+    """Return a record with the `chosen` fields, and with the worst of each other field."""
+    keys = type(records[0]).model_fields.keys() - chosen.keys()
+    fields = {key: _worst_field(key, [getattr(record, key) for record in records]) for key in keys}
+    return records[0].model_copy(update=fields | chosen)
+
+
+def _worst_field(key: str, values: Sequence[Any]) -> Any:
+    known = [value for value in values if value is not None]
+    if not known:
+        return None
+    if key in FIGURES:
+        return FIGURES[key].worst(known)
+    if key == "time_steps":
+        return sum(known)
+    if key.endswith("_by_step"):
+        return tuple(chain.from_iterable(known))
+    if key == "camera_lost":
+        return tuple(map(_worst, zip(*known, strict=True)))
+    if isinstance(known[0], Record):
+        return _worst(known)
+    if any(value != known[0] for value in known):
+        raise KeyError(f"'{key}' differs between programs, but FIGURES does not say which is worse")
+    return known[0]
 
 
 def _worst_analysis(programs: Mapping[str, tuple[Metrics, Analysis]]) -> Analysis | None:
@@ -79,16 +84,11 @@ def _worst_analysis(programs: Mapping[str, tuple[Metrics, Analysis]]) -> Analysi
         return None
     by_name = {name: analysis for name, (_, analysis) in programs.items()}
     analyses = list(by_name.values())
-    errors = [each.mounting_error for each in analyses]
     _, with_largest_hull = max(programs.values(), key=lambda pair: pair[0].hull_m3)
     return _worst(
         analyses,
         hull_split=with_largest_hull.hull_split,  # so that it adds up to the worst hull
         blind_pockets=max((each.blind_pockets for each in analyses), key=lambda own: sum(p.volume_m3 for p in own)),
-        camera_lost=tuple(map(_worst, zip(*(each.camera_lost for each in analyses), strict=True))),
-        mounting_error=_worst(errors, mean=_worst([e.mean for e in errors]), worst=_worst([e.worst for e in errors])),
-        conservative=_worst([each.conservative for each in analyses]),
-        denser_steps=_worst([each.denser_steps for each in analyses]),
         separation=_worst_separation({name: each.separation for name, each in by_name.items() if each.separation}),
         warnings=merged_warnings({name: each.warnings for name, each in by_name.items()}),
     )
@@ -121,8 +121,6 @@ def _worst_separation(by_name: Mapping[str, Separation]) -> Separation:
         suspect_lines=tuple(lines),
         hiding_places=tuple(sorted(places, key=lambda place: (place.distance_m is None, place.distance_m or 0))),
         worst_missed_reach=max(missed, key=lambda each: each.seen_m - each.true_m, default=None),
-        denser_steps=_worst([each.denser_steps for each in separations]),
-        camera_lost=tuple(map(_worst, zip(*(each.camera_lost for each in separations), strict=True))),
         speed_shares=min(shares, key=lambda each: each.seen, default=None),
     )
 

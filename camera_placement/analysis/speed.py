@@ -5,7 +5,6 @@ from numpy.typing import NDArray
 
 from camera_placement.config.objective import StoppingConfig
 from camera_placement.model.separation import SpeedShares
-from camera_placement.scoring.separation.gauge import Distances
 
 _Array = NDArray[np.float64]
 
@@ -27,7 +26,9 @@ def allowed_speeds_m_per_s(distances_m: _Array, stopping: StoppingConfig) -> _Ar
     return np.maximum(np.sqrt(np.maximum(under_root, 0)) - a_t_r - v_h, 0)
 
 
-def speed_shares(distances: Distances, programmed_m_per_s: _Array, stopping: StoppingConfig) -> SpeedShares:
+def speed_shares(
+    true_m: _Array, seen_m: _Array, empty_m: _Array, programmed_m_per_s: _Array, stopping: StoppingConfig
+) -> SpeedShares:
     """Return the mean over the steps of the allowed speed over the programmed one. That is at most 1, and 1 at rest."""
     is_moving = programmed_m_per_s > _STANDING_M_PER_S
 
@@ -36,6 +37,4 @@ def speed_shares(distances: Distances, programmed_m_per_s: _Array, stopping: Sto
         shares[is_moving] = allowed_speeds_m_per_s(distances_m[is_moving], stopping) / programmed_m_per_s[is_moving]
         return float(np.minimum(shares, 1).mean())
 
-    return SpeedShares(
-        ideal=mean_share(distances.true_m), seen=mean_share(distances.seen_m), empty=mean_share(distances.empty_m)
-    )
+    return SpeedShares(ideal=mean_share(true_m), seen=mean_share(seen_m), empty=mean_share(empty_m))
