@@ -12,10 +12,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from camera_placement.analysis.robustness import put_off
 from scipy.spatial.transform import Rotation
 
 from camera_placement import api
+from camera_placement.analysis.cases import put_off
 
 _START_OFF_M = 0.15
 _START_OFF_DEG = 8

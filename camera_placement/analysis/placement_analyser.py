@@ -78,7 +78,7 @@ class PlacementAnalyser:
         analysis = Analysis(
             covered_share=planned.covered_share,
             hull_split=self._split(self.simulator.reconstruct(plan.cameras)),
-            blind_pockets=blind_pockets(planned),
+            blind_pockets=blind_pockets(planned.blind, cell.grid, cell.setup.analysis.hiding_size),
             camera_lost=tuple(LostCamera(name=name, **dict(survey.volumes)) for name, survey in without.items()),
             mounting_error=self._mounting_error(trials),
             conservative=self._conservative(plan.cameras),

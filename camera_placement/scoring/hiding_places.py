@@ -1,6 +1,6 @@
 """List the connected pieces of unseen space: where each is, when, and how near to the robot."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,13 +13,13 @@ from camera_placement.scene.queries.occupancy import Indices
 from camera_placement.scoring.separation.hiding_boxes import HidingBoxes
 from camera_placement.scoring.survey import Survey
 from camera_placement.visibility.overlap import count_bits
+from camera_placement.visibility.view import Layout
 
 
-def blind_pockets(survey: Survey) -> tuple[BlindPocket, ...]:
-    """Return the connected parts of blind space that a person's box can reach, upright or lying, largest first."""
-    layout = survey.layout
-    boxes = HidingBoxes(layout, survey.space.cell.setup.analysis.hiding_size)
-    return extents_of(layout.voxels(boxes.places(layout.masks(survey.blind))), layout.grid)
+def blind_pockets(blind: NDArray[np.bool_], grid: VoxelGrid, hiding_size_m: Sequence[float]) -> tuple[BlindPocket, ...]:
+    """Return the connected parts of `blind` that a box along the axes can reach, upright or lying, largest first."""
+    layout = Layout(grid, 0)
+    return extents_of(layout.voxels(HidingBoxes(layout, hiding_size_m).places(layout.masks(blind))), grid)
 
 
 def extents_of(voxels: NDArray[np.bool_], grid: VoxelGrid) -> tuple[BlindPocket, ...]:

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 import trimesh
-from camera_placement.analysis.pockets import blind_pockets
 from support import ray_caster
 from support.files import TASK, write_cell
 from support.internals import Mesh, Occupancy, mesh_of_triangles
 from support.scenes import box, camera, cell_of, mesh_of, person, poses, random_cell, random_rotations, room, structure
 
 from camera_placement.api import Lens, evaluate, load_cell, optimize
+from camera_placement.scoring.hiding_places import blind_pockets
 
 VOLUME = {"min": [-2, -2, 0], "max": [2, 2, 2], "voxel_size": 0.1}
 # From 200 m up, rays are as good as parallel.

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from camera_placement.analysis.separation.speed import allowed_speeds_m_per_s
 from support.files import SHARED, SLIDER, TASK, needs_shared, write_cell, write_trajectory
 from support.scenes import box, camera, cell_of, named, person, poses, random_rotations, structure
 from support.separation import (
@@ -21,6 +20,7 @@ from support.separation import (
     standing_at,
 )
 
+from camera_placement.analysis.speed import allowed_speeds_m_per_s
 from camera_placement.api import (
     CameraPose,
     DepthSegmentation,
@@ -175,7 +175,7 @@ def test_the_speed_shares_follow_from_the_distances_and_the_program(tmp_path):
 
 def test_stopping_data_without_a_program_is_not_passed_over():
     analysis = evaluate(screen_cell(analysis={"stopping": STOPPING}), [FROM_ABOVE]).analysis
-    assert analysis.separation.speed_shares is None
+    assert analysis.speed_shares is None
     assert any("analysis.stopping is not used" in warning for warning in analysis.warnings)
 
 

@@ -19,6 +19,7 @@ from support.scenes import camera, room
 
 from camera_placement import api
 from camera_placement.cli.terminal import show_result
+from camera_placement.model.figures import HULL
 
 
 def report_of(cell, result, folder):
@@ -46,10 +47,11 @@ def test_figures_and_pictures_are_those_of_the_result(tmp_path):
     page, data = report_of(cell, result, tmp_path)
     assert "planning aid. It certifies nothing" in words(page.find(".//header"))
     verdict, failures, pockets = (words(page.get_element_by_id(name)) for name in ("verdict", "failures", "pockets"))
-    assert f"{result.metrics.hull_m3:.2f} m³ Manual placement: {result.baseline.metrics.hull_m3:.2f} m³" in verdict
-    assert f"Of this, {result.analysis.hull_split.structure_m3:.2f} m³ is solid structure" in verdict
-    assert all(f"Without {lost.name} {lost.covered_m3:.2f}" in failures for lost in result.analysis.camera_lost)
-    assert f"P1 {result.analysis.blind_pockets[0].volume_m3:.2f}" in pockets
+    own_m3, manual_m3 = (HULL.number(score.metrics.hull_m3) for score in (result, result.baseline))
+    assert f"{own_m3} m³ Manual placement: {manual_m3} m³" in verdict
+    assert f"Of this, {result.analysis.hull_split.structure_m3:.3f} m³ is solid structure" in verdict
+    assert all(f"Without {lost.name} {lost.covered_m3:.3f}" in failures for lost in result.analysis.camera_lost)
+    assert f"P1 {result.analysis.blind_pockets[0].volume_m3:.3f}" in pockets
 
     simulator, cart = api.Simulator(cell), np.zeros(cell.grid.shape, bool)
     cart[9:11, 9:11, :5] = True
@@ -132,7 +134,7 @@ def test_a_cell_at_the_limits_stays_under_15_mb_and_shows_its_worst_step(tmp_pat
     _, data = report_of(cell, result, tmp_path)
     assert cell.scene.static_faces > 1e6
     assert (tmp_path / "report.html").stat().st_size < 15e6
-    assert max(data["surfaces"]["hulls_m3"]) == max(result.metrics.hull_m3_by_step)
+    assert np.argmax(result.metrics.hull_m3_by_step) in data["steps"]
 
 
 def test_in_a_browser_it_works_offline_and_names_stay_text(tmp_path):
@@ -173,7 +175,7 @@ def test_in_a_browser_it_works_offline_and_names_stay_text(tmp_path):
         for step, cart_x_m in ((1, 0), (2, 1), (0, -1)):
             page.fill("#time", str(step))
             assert (min(drawn("robot")), max(drawn("robot"))) == (cart_x_m - 0.25, cart_x_m + 0.25)
-            assert f"hull {result.metrics.hull_m3_by_step[step]:.2f} m³" in page.text_content("#moment")
+            assert f"hull {result.metrics.hull_m3_by_step[step]:.3f} m³" in page.text_content("#moment")
 
         view = page.locator("#view")
         before = view.screenshot()
@@ -229,6 +231,6 @@ def test_a_missing_browser_fails_only_in_ci(tmp_path, monkeypatch, ci, outcome):
 def test_cameras_in_one_place_are_pointed_out(tmp_path, capsys, gap_m, said):
     cameras = [camera([x_m, 0, 2.5], 0, 80, name=name) for name, x_m in (("a", 0), ("b", gap_m))]
     result = api.evaluate(cell := room(), cameras, analysis=False)
-    show_result(result)
+    show_result(cell, result)
     for text in (capsys.readouterr().out, words(report_of(cell, result, tmp_path)[0].get_element_by_id("verdict"))):
         assert ("'a' and 'b' are 10 mm apart" in text) == ("too near to mount" in text) == said
