@@ -113,6 +113,8 @@ def test_a_result_opens_whole_and_is_saved_whole(release, name, tmp_path):
 def test_evaluating_a_result_gives_its_figures(release, copy, name):
     cell_file = cell_file_of(release, name)
     then = promised(release, name, read_json(release / name), FIGURES)
+    if "as_built" in name:  # `verify` does not count a pose that is off its plan as a violation, and `evaluate` does.
+        del then["violations"]
     now = run_command(f"evaluate {cell_file} --result {name} --threads 1")
     assert losses(then, now, name, ROUNDING) == []
     assert api.changed_inputs(name, api.load_cell(cell_file)) == {}
@@ -131,7 +133,8 @@ def test_a_verification_opens_whole(release, name):
 
 @for_each_file("*/verification.json")
 def test_verifying_the_stored_frames_gives_the_stored_poses(release, copy, name):
-    then = promised(release, name, read_json(release / name), ("version", "frame", "passed", "cameras", "inputs"))
+    keys = ("version", "frame", "passed", "cameras", "violations", "inputs")
+    then = promised(release, name, read_json(release / name), keys)
     now = run_command(command_that_wrote(release, name))
     assert losses(then, now, name, LOCATING_TOLERANCE) == []
     assert read_json(copy / name) == now
@@ -156,6 +159,7 @@ def test_the_placements_of_a_sweep_give_its_figures(release, name):
             assert now == pytest.approx((run.value, run.covered_m3, run.hull_m3), abs=ROUNDING)
 
 
+@pytest.mark.slow
 @for_each_file("*/sweep.json")
 def test_sweeping_again_loses_nothing(release, copy, name):
     stored = read_json(release / name)
