@@ -8,15 +8,20 @@ SOURCES := $(shell find camera_placement config urdf -type f -not -path '*/__pyc
 colcon_build = $(WITH_ROS) env -u MAKEFLAGS colcon --log-base $(TESTING)/$(1)/log build --paths $(2) \
 	--build-base $(TESTING)/$(1)/build --install-base $(TESTING)/$(1)/install \
 	--cmake-args --no-warn-unused-cli -DPython3_EXECUTABLE="$(CURDIR)/$(TESTING)/bin/python"
+PYTEST = $(WITH_ROS) "$(CURDIR)/$(TESTING)/bin/python" -m pytest --numprocesses 2 --dist loadfile --max-worker-restart 0
 
-.PHONY: demo test lint ros benchmark clean
+.PHONY: demo quick test lint ros benchmark clean
 
 demo: $(PLAIN)/installed
 	$(PLAIN)/bin/camera-placement demo
 
+# test/ros cannot even be collected without `make ros`.
+quick: lint
+	$(PYTEST) -m "not slow" --ignore test/ros $(PYTEST_ARGS)
+
 test: $(TESTING)/installed
 	$(MAKE) --jobs=2 --output-sync ros lint $(PLAIN)/installed
-	$(WITH_ROS) "$(CURDIR)/$(TESTING)/bin/python" -m pytest --numprocesses 2 --dist loadfile --max-worker-restart 0 $(PYTEST_ARGS)
+	$(PYTEST) $(PYTEST_ARGS)
 
 lint: $(TESTING)/installed
 	$(TESTING)/bin/ruff check .

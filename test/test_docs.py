@@ -117,6 +117,7 @@ def lay_out_a_readers_folder(folder, with_cell):
         trimesh.creation.box([0.1, 2, 1]).export(folder / "meshes/fence.stl")
 
 
+@pytest.mark.slow
 @for_pages([page for page in PAGES if any(is_runnable(*block) for block in blocks(page))])
 def test_commands_and_examples_run_in_the_order_shown(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

@@ -12,6 +12,8 @@ from support.files import REPOSITORY
 
 from camera_placement import api
 
+pytestmark = pytest.mark.slow
+
 FOLDER = REPOSITORY / "examples"
 NUMBERED = sorted(FOLDER.glob("[0-9]*.py"))
 

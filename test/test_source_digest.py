@@ -8,6 +8,8 @@ import sys
 import pytest
 from support.files import REPOSITORY, TASK, write_cell
 
+pytestmark = pytest.mark.slow
+
 KERNEL = """
 from camera_placement.constant import FACTOR
 from camera_placement.runtime.kernel import kernel

@@ -97,6 +97,7 @@ def test_one_program_that_fails_fails_the_cell(tmp_path, programs):
         assert (sum(shortfalls_m(requirements_of(simulator.cell), Survey(simulator.space, views))) == 0) == passes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "objective",
     [
@@ -167,6 +168,7 @@ def test_faults_name_their_program(tmp_path, programs):
     assert warnings == ["in program 'away', the volume misses person_1, who is never inside"]
 
 
+@pytest.mark.slow
 def test_the_report_and_the_view_show_each_program_and_keep_names_as_text(tmp_path, programs):
     from support.browser import opened
 

@@ -179,6 +179,7 @@ def test_stopping_data_without_a_program_is_not_passed_over():
     assert any("analysis.stopping is not used" in warning for warning in analysis.warnings)
 
 
+@pytest.mark.slow
 @needs_shared
 def test_the_gantry_of_the_reference_hides_a_person():
     command = [sys.executable, "-m", "camera_placement", "evaluate", "--json"]

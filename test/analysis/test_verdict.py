@@ -141,6 +141,7 @@ def walled_room(**setup):
     return cell_of(parts, Lens.ideal(64, 64, 110), volume, mounts=mounts, cameras=cameras, **setup)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["auto", "random"])
 def test_a_search_seeks_a_pass_before_a_small_hull(solver):
     free = optimize(walled_room(), solver=solver, max_evaluations=80)
@@ -152,6 +153,7 @@ def test_a_search_seeks_a_pass_before_a_small_hull(solver):
     assert held.solver.history[-1][1] == pytest.approx(held.objective.value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", SOLVER_NAMES)
 def test_every_solver_takes_the_separation_as_its_objective(solver):
     result = optimize(walled_room(objective={"kind": "separation"}), solver=solver, max_evaluations=40)
@@ -195,6 +197,7 @@ def test_a_sweep_takes_the_requirements_as_its_target_and_tells_of_hiding_places
     )
 
 
+@pytest.mark.slow
 def test_the_bundled_cell_passes_its_own_requirements():
     result = optimize(load_cell(bundled_cell_file()), max_evaluations=20)
     assert len(result.verdict.checks) >= 3

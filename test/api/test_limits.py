@@ -56,6 +56,7 @@ def test_a_huge_file_is_refused_unread(tmp_path, name):
         scene_of(tmp_path, trajectories=[{"file": name}])
 
 
+@pytest.mark.slow
 def test_a_run_that_cannot_fit_is_refused_before_it_starts(tmp_path):
     volume = {"min": [-2, -2, 0], "max": [2, 2, 2], "shape": [500, 500, 400]}
     cell = write_cell(tmp_path, **TASK | {"volume": volume, "time_steps": 64})
@@ -102,6 +103,7 @@ LAUGHS = "".join(f'<!ENTITY e{i + 1} "{f"&e{i};" * 9}">' for i in range(10))
 DOUBLING = "".join(macro(f"m{i + 1}", f"<xacro:m{i}/>" * 2) for i in range(40))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("urdf", "message"),
     [
@@ -135,6 +137,7 @@ def mangled(data, rng):
     return rng.choice([data[:start], data[:start] + data[end:], data[:end] + data[start:]])
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("name", ["cell.yaml", "motion.yaml", "log.csv", "cell.urdf"])
 def test_mangled_input_gives_a_finite_scene_or_our_own_error(tmp_path, name):

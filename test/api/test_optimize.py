@@ -34,6 +34,7 @@ def test_every_name_has_a_solver():
     assert set(SOLVERS) == set(SOLVER_NAMES)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", SOLVER_NAMES)
 @pytest.mark.parametrize("kind", ["hull", "coverage"])
 def test_a_result_keeps_its_constraints_and_its_figures(solver, kind):
@@ -51,6 +52,7 @@ def test_a_result_keeps_its_constraints_and_its_figures(solver, kind):
     assert result.objective.value == pytest.approx(result.solver.history[-1][1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", sorted(set(SEARCHING) - {"random"}))
 def test_solvers_improve_on_the_manual_placement(solver):
     budget = 800 if solver == "ant_colony" else 80  # A colony needs many generations.
@@ -60,6 +62,7 @@ def test_solvers_improve_on_the_manual_placement(solver):
     assert coverage.metrics.covered_m3 > coverage.baseline.metrics.covered_m3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", SEARCHING)
 def test_a_seed_repeats_the_result_on_any_threads(solver):
     first, second = (optimize(room(), solver=solver, max_evaluations=30, seed=7, threads=n) for n in (1, 3))

@@ -7,7 +7,7 @@ from support.files import SHARED, needs_shared
 
 from camera_placement.api import evaluate, load_cell, optimize
 
-pytestmark = needs_shared
+pytestmark = [needs_shared, pytest.mark.slow]
 
 
 @pytest.mark.parametrize("overlap", [1, 2, 3, 5])

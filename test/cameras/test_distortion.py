@@ -14,6 +14,7 @@ from camera_placement.api import InputError, Lens, Simulator, VoxelColour, evalu
 DISTORTED = [name for name in LENSES if name != "pinhole"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DISTORTED)
 def test_rays_undo_the_distortion(name):
     lens = LENSES[name]
@@ -40,6 +41,7 @@ def test_images_and_colours(name, seed):
         assert (seen.colours != ray_caster.colours(cell, each, 1)).mean() < 0.002
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DISTORTED)
 def test_long_edges_bend(name):
     """A beam far longer than the image is wide, with no vertex in view, off the axis where edges bend most."""

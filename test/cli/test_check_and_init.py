@@ -75,6 +75,7 @@ def test_a_robot_with_no_trajectory_yet_can_be_missed_too(tmp_path):
     assert "the volume misses the robot" in warning
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("urdf", [WALLED, SLIDER, robot(link("a\n#: {b}", None))], ids=["limits", "none", "bare"])
 def test_init_writes_a_cell_that_runs_as_it_is(tmp_path, monkeypatch, urdf):
     monkeypatch.chdir(tmp_path)
@@ -86,6 +87,7 @@ def test_init_writes_a_cell_that_runs_as_it_is(tmp_path, monkeypatch, urdf):
     assert (api.find_warnings(cell), bool(cell.scene.moving_joints)) == ([], urdf == WALLED)
 
 
+@pytest.mark.slow
 def test_init_finds_sibling_packages_and_keeps_an_existing_file(tmp_path, capsys):
     for package in ("cell", "parts"):
         (tmp_path / "src" / package).mkdir(parents=True)

@@ -69,6 +69,7 @@ def test_bad_input_gives_one_line_and_status_2(tmp_path, capsys, monkeypatch, ar
     assert message in err
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_a_progress_bar_and_ctrl_c_saves_the_best(tmp_path):
     cell = write_cell(tmp_path, **TASK)
     ours, theirs = pty.openpty()
@@ -93,6 +94,7 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_saves_the_best(tmp_path):
     assert printed["solver"]["stopped_by"] == "cancelled"
 
 
+@pytest.mark.slow
 def test_the_installed_command_runs_the_demo_without_ros(tmp_path):
     """`make test` has run `pip install .` into this environment, which has no ROS."""
     command = [REPOSITORY / ".venv/bin/camera-placement", "demo", "--json", "--max-evaluations", "60"]

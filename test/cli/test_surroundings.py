@@ -2,6 +2,7 @@
 
 import json
 
+import pytest
 from support.files import SLIDER, write_cell
 from support.internals import main
 from support.step import StepFile
@@ -12,6 +13,7 @@ TOP = '<visual name="v"><geometry><box><size>1 1 0.1</size></box></geometry></vi
 TABLE = f'<model name="table"><link name="top">{TOP}</link></model>'
 
 
+@pytest.mark.slow
 def test_init_takes_a_world_and_cad_and_finds_the_models_beside_them(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     for folder in ("gazebo/worlds", "gazebo/models/table"):

@@ -56,6 +56,7 @@ def test_clutter_noise_and_holes_are_reported_and_do_not_pull_the_pose(site, tmp
     assert ["holes" in verification.warnings[0], "model lacks" in verification.warnings[1]] == [True, True]
 
 
+@pytest.mark.slow
 def test_one_frame_with_the_wrong_joints_is_left_out(site):
     _, cell, true, frames = site
     (camera,) = api.verify(cell, [replace(frames[0], joint_positions=POSES[2], name="late"), *frames[1:]]).cameras
@@ -63,6 +64,7 @@ def test_one_frame_with_the_wrong_joints_is_left_out(site):
     assert errors_of(camera, true)[0] < 0.002
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["shuffled joints", "no readings", "another place", "only the floor"])
 def test_frames_that_do_not_show_the_pose_give_none(site, fault):
     _, cell, _, frames = site
@@ -108,6 +110,7 @@ def write_frames(folder, frames):
     return str(folder / "frames.yaml")
 
 
+@pytest.mark.slow
 def test_the_command_saves_its_findings_and_a_later_failure_takes_the_pass_away(site, tmp_path, capsys):
     folder, cell, true, frames = site
     name = HOSTILE_NAMES[0]
@@ -134,6 +137,7 @@ def test_the_command_saves_its_findings_and_a_later_failure_takes_the_pass_away(
     assert not list((tmp_path / "out/as_built").glob("[!.]*.*"))
 
 
+@pytest.mark.slow
 def test_a_requirement_that_the_real_pose_fails_is_a_failure(site):
     _, cell, _, _ = site
     true = put_off(planned_of(cell), [0, 0, -0.05], [0, 5, 0])
@@ -203,6 +207,7 @@ def test_a_bag_whose_joint_rests_where_it_wraps_round_gives_that_pose(site, tmp_
     assert not warnings
 
 
+@pytest.mark.slow
 @needs_shared
 def test_a_real_camera_is_found_near_its_authors_registration():
     folder = SHARED / "data/xarm_realsense"

@@ -174,6 +174,7 @@ def test_a_damaged_text_is_read_or_refused(tmp_path, layout):
     assert [text for text in refusals if "motion.txt" not in text and "trajectories[0]" not in text] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", [name for name in TEXTS if "echo" not in name and name != "plan"])
 def test_a_table_that_is_cut_within_a_row_is_never_read_in_silence(tmp_path, layout):
     write, options = TEXTS[layout]
@@ -183,6 +184,7 @@ def test_a_table_that_is_cut_within_a_row_is_never_read_in_silence(tmp_path, lay
         assert isinstance(found, str) or any("cut off" in note or "blank" in note for note in found.notes), text[:end]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("storage", "compression"), BAGS)
 def test_a_damaged_bag_is_read_or_refused(tmp_path, storage, compression):
     rng = np.random.default_rng(0)

@@ -59,6 +59,7 @@ WRITERS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WRITERS)
 def test_a_scanned_wall_hides_a_little_more_than_the_wall_itself(tmp_path, name):
     WRITERS[name](tmp_path / name, WALL)
@@ -79,6 +80,7 @@ def test_a_scanned_wall_hides_a_little_more_than_the_wall_itself(tmp_path, name)
     assert covered_m3(thick) <= covered_m3(cell) <= covered_m3(thin) < covered_m3(cell_in(tmp_path / "c")) - 0.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WRITERS)
 def test_a_scan_that_is_cut_off_is_refused(tmp_path, name):
     WRITERS[name](tmp_path / name, WALL[::7])
@@ -89,6 +91,7 @@ def test_a_scan_that_is_cut_off_is_refused(tmp_path, name):
             cell_in(tmp_path, cell={"meshes": [{"file": name}]})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spacing_m", [0.008, 0.016, 0.03, 0.06])
 @pytest.mark.parametrize("kind", ["grid", "lines", "random", "thinning"])
 def test_no_ray_passes_a_slanted_noisy_surface(kind, spacing_m):
@@ -129,6 +132,7 @@ def test_the_outside_of_cubes_has_their_area_and_their_volume():
     assert np.linalg.det(triangles).sum() / 6 == pytest.approx(filled.sum())
 
 
+@pytest.mark.slow
 def test_a_unit_is_applied_and_points_without_a_reading_are_left_out(tmp_path):
     write_ply(tmp_path / "a.ply", np.vstack([WALL * 1000, [np.nan] * 3]))
     cell = cell_in(tmp_path, cell={"meshes": [{"file": "a.ply", "unit": "mm", "resolution": 0.05}]})

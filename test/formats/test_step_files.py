@@ -20,6 +20,7 @@ def bounds_m(cell):
     return np.array([corners_m.min(axis=0), corners_m.max(axis=0)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("unit", "unit_m"), [("mm", 0.001), ("m", 1), ("inch", 0.0254)])
 def test_the_files_own_unit_and_axes(tmp_path, unit, unit_m):
     file = StepFile(unit)
@@ -29,6 +30,7 @@ def test_the_files_own_unit_and_axes(tmp_path, unit, unit_m):
     assert not any("part.STEP" in note for note in cell.notes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("unit", "unit_m"), [("mm", 0.001), ("m", 1), ("inch", 0.0254)])
 def test_a_curved_face_is_meshed_finely_in_any_unit(tmp_path, unit, unit_m):
     file = StepFile(unit)
@@ -48,6 +50,7 @@ def test_an_assembly_places_each_use_of_a_part(tmp_path):
     assert np.allclose(bounds_m(cell), [[0, 0, 0], [3, 0.6, 2]], atol=1e-6)
 
 
+@pytest.mark.slow
 def test_a_cut_file_is_refused_and_a_lost_face_is_not_passed_over(tmp_path):
     file = StepFile()
     file.box("block", [200, 400, 800])

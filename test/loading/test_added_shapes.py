@@ -125,6 +125,7 @@ def assembly(tmp_path):
     return [{"file": "../cad.step"}]
 
 
+@pytest.mark.slow
 def test_a_step_assembly_names_its_parts(tmp_path, assembly):
     cell = cell_in(tmp_path / "a", cell={"meshes": assembly})
     in_fence = ["Post::1", "Post::2", "Scheibe grün"]
@@ -133,6 +134,7 @@ def test_a_step_assembly_names_its_parts(tmp_path, assembly):
     assert "../cad.step" in input_names(cell)
 
 
+@pytest.mark.slow
 def test_parts_of_a_step_assembly_are_ignored_seen_through_and_mounted_on(tmp_path, assembly):
     names = {"ignore_links": ["Fence::2", "Bob's cabinet"], "see_through": ["Scheibe grün"]}
     cell = cell_in(tmp_path / "a", cell={"meshes": assembly, **names})

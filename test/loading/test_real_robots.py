@@ -21,6 +21,7 @@ def model_scene(folder, name, changes=None, **sections):
     return scene_of(folder, cell=cell | (changes or {}), **sections)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 def test_each_model_has_its_stated_bounds(tmp_path, name):
     scene = model_scene(tmp_path, name)

@@ -38,6 +38,7 @@ def assert_allowed(cameras):
         assert (100 <= pan % 360 <= 260, 20 <= tilt <= 50, -10 <= roll <= 30) == (True, True, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", SOLVER_NAMES)
 @pytest.mark.parametrize("budget", [1, 25, "cancelled"])
 def test_every_placement_of_every_solver_is_allowed(solver, budget):
@@ -85,12 +86,14 @@ def test_no_forbidden_pose_is_rendered_and_the_budget_is_used(solver, monkeypatc
     assert min(distance_to_box(position, ZONE["min"], ZONE["max"]) for position in rendered) > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", SOLVER_NAMES)
 def test_cameras_that_only_just_fit_are_placed(solver):
     result = optimize(hall(BEAM, 4, constraints={"min_spacing": 1}), solver=solver, max_evaluations=10)
     assert sorted(positions_of(result.cameras)[:, 0]) == pytest.approx([-1.5, -0.5, 0.5, 1.5], abs=1e-6)
 
 
+@pytest.mark.slow
 def test_spaced_pairs_at_overlap_2_are_found_early():
     """Free cameras are no measure for these: two in one place do better than any two that are apart."""
     cell = room(count=4, objective={"overlap": 2}, constraints={"min_spacing": 1})
@@ -113,6 +116,7 @@ def test_plain_mounts_need_no_repair():
     assert PlacementProblem(Simulator(room())).search_space.repair is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("setup", "message"),
     [

@@ -56,6 +56,7 @@ def test_any_variables_give_a_place_on_the_mount_which_a_start_keeps(kind):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", SOLVER_NAMES)
 def test_every_solver_stays_on_every_mount(solver):
     cameras = [{"name": kind, "model": "lens", "mount": kind} for kind in KINDS]
@@ -90,6 +91,7 @@ def test_a_surface_keeps_to_within_and_to_the_clearance():
         assert distance_to_box(position, *BOXES["pillar"]) == pytest.approx(0.2)
 
 
+@pytest.mark.slow
 def test_auto_does_as_well_on_a_surface_as_on_the_plane_before_it():
     """Single runs differ by a tenth from seed to seed."""
     plane_m3, surface_m3 = (

@@ -33,6 +33,7 @@ def test_only_a_hull_of_fine_meshes_is_ranked_on_coarser_ones():
     assert ranking_renderer(Simulator(fine_room(objective={"kind": "coverage"}))) is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["auto", "random", "nelder_mead"])
 def test_every_reported_figure_is_exact(solver):
     cell, seen = fine_room(), []

@@ -3,6 +3,7 @@
 import runpy
 import shutil
 
+import pytest
 from release import interfaces
 from release.releases import RELEASES, for_each_release, lasting_keys, losses, snapshot
 
@@ -24,6 +25,7 @@ def test_the_releases_are_found():
     assert {"df03ffa", "43c585c"} <= {release.name for release in RELEASES}
 
 
+@pytest.mark.slow
 @for_each_release
 def test_the_program_runs(release, tmp_path, monkeypatch):
     shutil.copytree(release / "cells", tmp_path / "cells")
@@ -49,6 +51,7 @@ def test_commands_only_gain_optional_flags(release):
         assert argument_breaks(then, now[command]) == [], command
 
 
+@pytest.mark.slow
 @for_each_release
 def test_command_lines_give_the_same_keys_files_and_columns(release, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

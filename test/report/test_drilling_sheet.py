@@ -88,6 +88,7 @@ def test_a_tolerance_shrinks_with_the_margin_and_holds_when_it_is_used(cell):
     assert LADDER[-1].position_m == sizes_m[0] > sizes_m[1] > sizes_m[2] == 0
 
 
+@pytest.mark.slow
 def test_the_sheet_prints_a_page_for_each_camera_and_the_table_gains_its_columns(cell, tmp_path):
     names = HOSTILE_NAMES[:3]
     cameras = [{"name": name, "model": "wide", "mount": "roof"} for name in names]

@@ -131,6 +131,7 @@ def test_meshes_enclose_the_volumes_of_the_result(tmp_path):
     assert trimesh.load(out / "meshes/blind.stl").volume == pytest.approx(blind_m3, abs=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("overlap", [2, 3])  # The cell has an overlap of 1, and only two cameras.
 def test_the_result_of_a_sweep_is_drawn_at_its_own_overlap(cell, tmp_path, overlap):
     settings = {"overlap": overlap, "min_count": 3, "max_count": 3, "runs": 1, "max_hull_m3": 32}
@@ -228,6 +229,7 @@ def test_a_result_is_not_drawn_in_another_cell(cell, tmp_path):
         api.save_outputs(cell.changed(volume=TASK["volume"] | {"max": [2, 2, 1]}), result, tmp_path / "out")
 
 
+@pytest.mark.slow
 def test_evaluate_writes_on_request_but_never_over_the_result_it_checks(cell, tmp_path, capsys):
     saved = api.save_result(api.optimize(cell, analysis=False), tmp_path / "first")
     command = ["evaluate", str(tmp_path / "cell.yaml"), "--result", str(saved)]

@@ -117,6 +117,7 @@ def test_a_sweep_writes_its_curve_whether_or_not_it_chooses(tmp_path, max_hull_m
         assert [point["best"]["hull_m3"] for point in points] == [point.best.hull_m3 for point in found.points]
 
 
+@pytest.mark.slow
 def test_a_cell_at_the_limits_stays_under_15_mb_and_shows_its_worst_step(tmp_path):
     cameras = [{"name": "x" * 100_000, "count": 64, "model": "wide", "mount": "ceiling"}]
     volume = TASK["volume"] | {"voxel_size": 0.1}
@@ -137,6 +138,7 @@ def test_a_cell_at_the_limits_stays_under_15_mb_and_shows_its_worst_step(tmp_pat
     assert np.argmax(result.metrics.hull_m3_by_step) in data["steps"]
 
 
+@pytest.mark.slow
 def test_in_a_browser_it_works_offline_and_names_stay_text(tmp_path):
     find_chromium()
     model, mount, root = "<i>model", "<b>mount</b>", "<u>root"

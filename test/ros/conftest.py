@@ -2,6 +2,7 @@
 
 import itertools
 import os
+from pathlib import Path
 
 import pytest
 from camera_placement.srv import LoadCell
@@ -11,6 +12,14 @@ from support.ros_system import System
 from camera_placement.api import load_cell
 
 _DOMAINS = itertools.count(os.getpid() * 7)
+
+
+@pytest.hookimpl(tryfirst=True)  # Before `-m` selects.
+def pytest_collection_modifyitems(items):
+    """Every test here is slow, as it needs a colcon build, and most start nodes."""
+    for item in items:
+        if item.path.is_relative_to(Path(__file__).parent):
+            item.add_marker(pytest.mark.slow)
 
 
 def _next_domain():

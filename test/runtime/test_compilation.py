@@ -62,6 +62,7 @@ with announcing_compilation(print):
 """
 
 
+@pytest.mark.slow
 def test_an_install_that_cannot_be_written_keeps_its_kernels_elsewhere(tmp_path):
     """A file in a folder's place stops root too, as permissions would not."""
     source, package = Path(compilation.__file__).parents[1], tmp_path / "camera_placement"

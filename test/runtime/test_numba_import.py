@@ -4,6 +4,10 @@ import os
 import subprocess
 import sys
 
+import pytest
+
+pytestmark = pytest.mark.slow
+
 
 def test_the_library_imports_beside_an_old_coverage(tmp_path):
     # As in its releases before 7.6.1, which have no `types.Tracer`.

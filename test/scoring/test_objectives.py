@@ -147,6 +147,7 @@ def test_a_bad_objective_is_refused(objective, message):
         optimize(room().changed(objective=objective), max_evaluations=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", KINDS, ids=lambda objective: objective["kind"])
 @pytest.mark.parametrize("solver", SOLVER_NAMES)
 def test_every_solver_optimises_what_is_reported(solver, objective):

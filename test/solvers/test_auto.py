@@ -34,6 +34,7 @@ def test_sampled_views_estimate_the_cost(kind, overlap, steps):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("overlap", [1, 2])
 def test_it_matches_an_exhaustive_search_along_a_beam(overlap):
     cell = room(
@@ -71,6 +72,7 @@ def test_a_full_archive_makes_room_without_losing_the_best(monkeypatch):
 
 
 # The limits are what bobyqa and sqp, the best local solvers on these cells, reach with 300 evaluations.
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "limit_m3"), [("aimed", 4.08), ("free", 3.42)])
 def test_60_evaluations_beat_300_of_a_local_solver(name, limit_m3):
     cell = load_cell(BENCHMARK_CELLS / f"{name}.yaml")
@@ -91,6 +93,7 @@ def test_the_surrogate_is_a_gaussian_process():
     assert gaps == pytest.approx(cdist(tried, known).min(axis=1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [1, 3])
 def test_views_on_order_make_no_thread_count_differ(count):
     runs = [optimize(room(count), max_evaluations=70, threads=threads, analysis=False) for threads in (1, 2, 7)]

@@ -13,6 +13,8 @@ from camera_placement.scoring.probes import volume_probes
 from camera_placement.scoring.probes.vacancy import Emphasis
 from camera_placement.solvers.auto.archive import Archive
 
+pytestmark = pytest.mark.slow
+
 
 def empty_hall(folder, length_m, width_m, count):
     floor = robot(link("world", '<box size="60 60 0.1"/>', '<origin xyz="0 0 -0.05"/>'))

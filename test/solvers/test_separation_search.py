@@ -1,8 +1,11 @@
 """A search for a true separation, in a cell where ghosts and not hiding places spoil the distance."""
 
+import pytest
 from support.files import REPOSITORY
 
 from camera_placement import api
+
+pytestmark = pytest.mark.slow
 
 
 def test_auto_halves_the_error_of_the_manual_placement_at_steps_that_it_never_saw():

@@ -97,6 +97,7 @@ def test_the_functions_have_their_published_minima(name, argmin):
     assert FUNCTIONS[name].cost(np.array(argmin)) == pytest.approx(FUNCTIONS[name].minimum, abs=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_cors_rbf_beats_random_search(name):
     medians = [
@@ -107,6 +108,7 @@ def test_cors_rbf_beats_random_search(name):
         assert medians[0] == pytest.approx(FUNCTIONS[name].minimum, rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_the_ant_colony_finds_the_optimum(name):
     bests = [solved("ant_colony", FUNCTIONS[name], 8000, seed=seed).best_cost for seed in range(3)]

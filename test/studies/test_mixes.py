@@ -56,6 +56,7 @@ def cheapest_by_trying_everything(prices, most_cameras):
     return least_by_cover[frozenset(range(12))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("prices", "models"),
     [
@@ -101,6 +102,7 @@ def test_the_search_finds_what_trying_every_mix_finds(seed):
     assert search.tries_left() == 0
 
 
+@pytest.mark.slow
 def test_the_answer_comes_first_and_the_curve_if_it_is_asked_for(tmp_path):
     cell = corridor(tmp_path).changed(sweep={"models": ["large"], "max_count": 16, "whole_curve": False})
     found = api.sweep(cell, folder=tmp_path / "out", workers=1)
@@ -149,6 +151,7 @@ def test_a_neighbours_cameras_keep_their_poses_and_models_where_they_can(tmp_pat
     assert places_m == {"door": 1.25, "top_1": 3, "top_3": 5}
 
 
+@pytest.mark.slow
 def test_a_mix_resumes_after_an_interrupt_and_after_a_change_of_price(tmp_path):
     cell = corridor(tmp_path, (100, None, 240)).changed(sweep={"runs": 2})
     cancel = threading.Event()
@@ -170,6 +173,7 @@ def test_a_mix_resumes_after_an_interrupt_and_after_a_change_of_price(tmp_path):
     assert progress[-1].runs_reused == progress[-1].runs_total
 
 
+@pytest.mark.slow
 def test_the_answer_says_what_its_price_leaves_out(tmp_path):
     cell = corridor(tmp_path, (10, 135.5, None), cameras=[DOOR, TOP]).changed(sweep={"max_count": 3})
     assert api.sweep(cell, workers=1).verdict.startswith(
@@ -201,6 +205,7 @@ def test_too_many_mixes_are_refused(tmp_path):
         api.sweep(cell.changed(sweep={"max_count": 8}))
 
 
+@pytest.mark.slow
 def test_the_command_shows_and_saves_the_mix(tmp_path, capsys):
     path = write_corridor(tmp_path, (100, 1, 240))
     assert main(["sweep", str(path), "--output", str(tmp_path), "--workers", "1", "--models", "small", "large"]) == 0

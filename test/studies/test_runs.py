@@ -70,6 +70,7 @@ def cancelled_midway(cell, mark, **where):
     return result
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "pick"), [("hull", min), ("coverage", max)])
 def test_the_best_seed_is_kept(cell, kind, pick):
     cell = cell.changed(objective={"kind": kind})
@@ -90,22 +91,26 @@ def test_the_command_takes_runs(cell, tmp_path, capsys):
     assert [run["seed"] for run in json.loads((tmp_path / "result.json").read_text())["solver"]["runs"]] == [0, 1]
 
 
+@pytest.mark.slow
 def test_local_workers_find_the_same_although_one_dies(cell, tmp_path):
     found = api.sweep(dying_once(cell, tmp_path / "died"), workers=2)
     assert (tmp_path / "died").exists()
     assert found == api.sweep(with_hook(cell, lambda: None), workers=1)
 
 
+@pytest.mark.slow
 def test_workers_that_keep_dying_are_an_error(cell):
     with pytest.raises(api.WorkerError, match=r"seed \d lost its worker process twice \(signal 9\)"):
         api.optimize(with_hook(cell, lambda: os.kill(os.getpid(), signal.SIGKILL)), runs=2, workers=2)
 
 
+@pytest.mark.slow
 def test_a_workers_error_arrives_as_it_is(cell):
     with pytest.raises(api.InputError, match="segmentation: must return"):
         api.optimize(cell.with_sensor("wide", api.Sensor(lambda *_: print("noise", flush=True))), runs=2, workers=2)
 
 
+@pytest.mark.slow
 def test_a_worker_whose_reply_nobody_reads_ends_quietly(cell, capfd):
     """A killed parent's pipes close one after the other, and a run may end between the two."""
     worker = _Worker()
@@ -119,6 +124,7 @@ def test_a_worker_whose_reply_nobody_reads_ends_quietly(cell, capfd):
     assert "Traceback" not in capfd.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_cancel_keeps_the_best_so_far(cell, tmp_path):
     assert cancelled_midway(cell, tmp_path / "calls", workers=2).solver.evaluations > 10
     (cancel := threading.Event()).set()
@@ -165,6 +171,7 @@ def test_an_unreachable_scheduler_is_named(cell, monkeypatch):
             api.sweep(cell, scheduler=f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
 
 
+@pytest.mark.slow
 def test_a_cluster_finds_what_this_machine_does(cell, cluster, tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(cluster_module, "_PATIENCE_S", 2)

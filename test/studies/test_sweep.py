@@ -34,6 +34,7 @@ def reused(cell, output):
     return seen[-1].runs_reused
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("overlap", "share", "fewest"), [(1, 0.99, 3), (1, 0.6, 2), (2, 0.3, 2), (2, 0.99, None)])
 def test_a_corridor_needs_the_cameras_that_its_length_says(tmp_path, overlap, share, fewest):
     """From 10 m up, a camera sees 2.1 m of the 6 m: 4 of the 12 voxels, or at the very best 5 with 2 m between."""
@@ -126,6 +127,7 @@ def test_bad_settings_are_named(cell, cameras, settings, message):
         sweep(cell.changed(cameras=cameras), **settings)
 
 
+@pytest.mark.slow
 def test_runs_are_reused_only_where_nothing_that_they_depend_on_changed(cell, tmp_path):
     out = tmp_path / "out"
     assert [reused(cell, out), reused(api.load_cell(tmp_path / "cell.yaml"), out)] == [0, 4]
@@ -174,6 +176,7 @@ def test_the_command_takes_flags_over_the_cell_file(cell, tmp_path, capsys):
     assert "4 of 4 runs are already done" in err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "folder"),
     [(["optimize"], "."), (["sweep", "--workers", "1", "--min-covered-share", "0.1"], "chosen")],
@@ -189,6 +192,7 @@ def test_a_command_says_once_that_it_kept_an_edited_file(cell, tmp_path, capsys,
         assert "is kept as superseded_1" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_it_resumes_after_a_kill_and_after_ctrl_c(tmp_path):
     path = write_cell(tmp_path, **TASK | {"solver": {"max_evaluations": 40}}, sweep={"max_count": 3, "runs": 4})
     out, saved = tmp_path / "out", 0

@@ -22,6 +22,7 @@ def test_images_and_colours(seed):
         assert (seen.colours != ray_caster.colours(cell, camera, 1)).mean() < 0.002
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("steps", "overlap"), [(1, 1), (16, 2), (17, 3), (70, 1)])
 def test_metrics_at_any_number_of_steps(steps, overlap):
     cell, cameras = random_cell(steps, steps, overlap)

@@ -74,6 +74,7 @@ def test_a_subclass_of_the_segmentation_is_called():
     assert not Simulator(cell.with_sensor("lens", Sensor(Blind()))).observe(each).foreground.any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width_px", [20, 50, 90, 300])  # A voxel covers from 1 to 25 pixels across.
 def test_a_whole_voxel_is_free_just_if_it_is_before_all_the_foreground_round_it(width_px):
     rng = np.random.default_rng(width_px)

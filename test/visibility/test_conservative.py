@@ -71,6 +71,7 @@ def treacherous_cell(seed, lens):
     return cell_of(parts, lens, {"min": [-1.5, -1.5, 0], "max": [1.5, 1.5, 1.5], "shape": shape}), cameras
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LENSES)
 def test_no_voxel_that_touches_a_person_is_carved(name):
     carved = wrongly_by_centres = 0
@@ -85,6 +86,7 @@ def test_no_voxel_that_touches_a_person_is_carved(name):
     assert wrongly_by_centres > 1000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LENSES)
 def test_every_point_of_a_detectable_voxel_is_in_view(name):
     rng, lens = np.random.default_rng(0), LENSES[name]
@@ -109,6 +111,7 @@ def assert_wholly_in_view(cell, each, centres, rng):
         assert ((u >= -0.5) & (u < lens.width_px - 0.5) & (v >= -0.5) & (v < lens.height_px - 0.5)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LENSES)
 def test_it_sees_less_than_centre_sampling_but_not_much_less(name):
     cell, cameras = random_cell(3, steps=17, lens=LENSES[name].scaled_to(240))

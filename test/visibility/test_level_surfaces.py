@@ -89,6 +89,7 @@ def people_lying_about(rng):
     return parts, np.array(corners_m)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["pinhole", "barrel", "fisheye"])
 @pytest.mark.parametrize("sensor", SENSORS)
 def test_no_voxel_that_touches_someone_lying_or_a_hand_on_the_table_is_carved(name, sensor):

@@ -117,6 +117,7 @@ def test_the_smallest_object_ends_the_range():
     assert colours.tolist() == [VoxelColour.IDENTICAL] * 25 + [VoxelColour.OUTSIDE] * 15
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["pinhole", "barrel", "fisheye"])
 @pytest.mark.parametrize("blob_px", [1, 6])
 def test_the_smallest_object_is_noticed_wherever_it_is_detectable(name, blob_px):

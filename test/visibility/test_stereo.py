@@ -66,6 +66,7 @@ def test_a_slanted_surface_does_not_shadow_itself(conservative):
     assert np.isfinite(seen.depth_m[40:60, 15:65]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["pinhole", "pincushion", "folded", "fisheye"])
 def test_holes_against_two_eyed_rays(name):
     """The second image has pixels, so the two may differ within a pixel of a shadow's border or of a jump in depth."""
@@ -95,6 +96,7 @@ def test_holes_against_two_eyed_rays(name):
     assert counts["stray"] < 0.02 * counts["expected"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["pinhole", "barrel"])
 @pytest.mark.parametrize("sampling", ["centre", "conservative"])
 @pytest.mark.parametrize("sensor", SENSORS)
