@@ -15,7 +15,7 @@ _TERM_KINDS = ("hull", "coverage", "separation")  # Each can also be a whole obj
 
 
 class TermConfig(Section):
-    """One term of a combined objective: the hull, the volume not covered, or the error of the separation."""
+    """One term of a combined objective. That of `coverage` is the volume not covered."""
 
     kind: Annotated[str, choice("term", _TERM_KINDS)] = Field(description="`hull`, `coverage` or `separation`.")
     overlap: _Count | None = Field(
