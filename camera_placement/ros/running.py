@@ -22,6 +22,7 @@ CELL_ID_SERVICE = "placement_cell/get_id"
 RESAMPLE_SERVICE = "placement_cell/resample"
 LATCHED = QoSProfile(depth=1, reliability=ReliabilityPolicy.RELIABLE, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
+LEAVING_GRACE_S = 2.0  # for the node to leave the graph, before the process ends without that
 _THREADS = 6  # A goal, a sweep and a score may each wait for another node, while others serve cancels and topics.
 
 
@@ -78,7 +79,7 @@ def run_node(make_node: Callable[[], StoppableNode]) -> None:
     # Nothing can interrupt a compilation or the reading of a mesh, and Python's own exit would wait for them.
     leaving = threading.Thread(target=leave)
     leaving.start()
-    leaving.join(2)
+    leaving.join(LEAVING_GRACE_S)
     sys.stdout.flush()
     sys.stderr.flush()
     os._exit(0)

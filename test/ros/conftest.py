@@ -41,7 +41,7 @@ def running(tmp_path_factory):
     """Both nodes on a small cell, shared by a module's tests. `cell` is the same cell from the library."""
     folder = tmp_path_factory.mktemp("running")
     shared, path = System(_next_domain(), folder), write_cell(folder, **TASK)
-    shared.start_both(path, time_step=0)
+    shared.start_both(path, time_step=0, rig="patient")
     shared.cell = load_cell(path)
     yield shared
     shared.close()

@@ -3,7 +3,6 @@
 import math
 import subprocess
 import sys
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -215,11 +214,21 @@ def test_likely_mistakes_are_logged_once_and_noted(running, load, tmp_path):
     assert running.log("optimizer_node").count(misses) == 1
 
 
-def test_feedback_is_bounded_and_ends_at_the_result(running):
-    feedback, started_s = [], time.monotonic()
-    _, result = running.run(feedback, max_seconds=1.5, **ENDLESS)
+def test_a_time_budget_ends_a_goal_whose_feedback_keeps_to_its_period(running):
+    feedback = []
+    assert running.set("feedback_period_s", 60.0)
+    _, result = running.run(feedback, max_seconds=1.0, **ENDLESS)
+    assert running.set("feedback_period_s", 0.1)
     assert result.solver.stopped_by == "max_seconds"
-    assert 2 <= len(feedback) <= 1 + (time.monotonic() - started_s) / 0.1
+    assert len(feedback) <= 1
+
+
+def test_feedback_follows_the_search_and_ends_at_the_result(running):
+    feedback = []
+    goal = running.send(feedback, max_seconds=3600.0, **ENDLESS)
+    running.wait(lambda: len({message.evaluations for message in feedback}) >= 2)
+    goal.cancel_goal_async()
+    result = running.finish(goal.get_result_async()).result
     assert feedback[0].evaluations < feedback[-1].evaluations
     assert 0 <= feedback[0].progress < feedback[-1].progress <= 1
     assert result.hull_m3 <= feedback[-1].best_value + 1e-9

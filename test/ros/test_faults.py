@@ -3,21 +3,24 @@
 import math
 import re
 import signal
-import time
 from pathlib import Path
 
 import numpy as np
 import pytest
 import trimesh
 from action_msgs.msg import GoalStatus
-from camera_placement.msg import CameraModel, CameraRequest, Cell
+from camera_placement.msg import CameraRequest, Cell
 from camera_placement.srv import LoadCell
+from std_srvs.srv import Trigger
 from support.files import SLIDER, TASK, joint, link, robot, write_cell
-from support.ros_system import ENDLESS, LATCHED, enclosed_m3, points, poses, texts
+from support.ros_system import ENDLESS, LATCHED, PATIENCE_S, enclosed_m3, points, poses, texts
 from visualization_msgs.msg import Marker, MarkerArray
 from visualization_msgs.srv import GetInteractiveMarkers
 
 from camera_placement import api
+from camera_placement.ros.nodes.optimize_action import CANCEL_GRACE_S
+from camera_placement.ros.nodes.sweep_action import SHUTDOWN_GRACE_S
+from camera_placement.ros.running import LEAVING_GRACE_S
 
 
 def cameras(count, name="top"):
@@ -25,11 +28,10 @@ def cameras(count, name="top"):
 
 
 def cancel(system, goal):
-    """The reply to a cancelled goal, which must come within a second."""
-    finished, started_s = goal.get_result_async(), time.monotonic()
+    """The reply to a cancelled goal, which must say so."""
+    finished = goal.get_result_async()
     assert system.finish(goal.cancel_goal_async()).goals_canceling
     reply = system.finish(finished)
-    assert time.monotonic() - started_s < 1
     assert reply.status == GoalStatus.STATUS_CANCELED
     return reply.result
 
@@ -79,40 +81,56 @@ def test_a_hundred_goals_leave_memory_and_threads_flat(running):
     assert more_threads <= 3
 
 
-def test_cancel_does_not_wait_for_a_slow_evaluation(running):
-    slow = CameraModel(name="wide", width=3000, height=3000, horizontal_fov_deg=80.0, measures_depth=True)
+def test_cancel_does_not_wait_for_a_slow_evaluation(system, tmp_path):
+    system.start_both(write_cell(tmp_path, **TASK), threads=1, rig="rendering")
     feedback = []
-    goal = running.send(feedback, camera_models=[slow], cameras=cameras(6), **ENDLESS)
-    running.wait(lambda: feedback)
-    result = cancel(running, goal)
-    assert (result.success, len(result.cameras), result.solver.stopped_by) == (True, 6, "cancelled")
+    goal = system.send(feedback, **ENDLESS)
+    system.wait(lambda: feedback)
+    with system.holding():
+        system.wait_until_held("search")
+        result = cancel(system, goal)
+    assert (result.success, len(result.cameras), result.solver.stopped_by) == (True, 2, "cancelled")
     assert result.objective.value <= feedback[-1].best_value + 1e-9
-    print(result.message)
-    assert math.isnan(result.hull_m3) or result.hull_m3 == result.objective.value
-    assert running.run()[0] == GoalStatus.STATUS_SUCCEEDED
-
-
-def test_cancel_and_ctrl_c_are_prompt_while_the_kernels_compile(system, tmp_path):
-    system.environment["NUMBA_CACHE_DIR"] = str(tmp_path / "empty_cache")
-    system.start_both(write_cell(tmp_path, **TASK), threads=1)  # A sweep then compiles in the node's own process.
-    system.markers()
-    goal, sweep, later_s = system.send(), system.send_sweep(), time.monotonic() + 0.5
-    system.wait(lambda: time.monotonic() > later_s)
-    result = cancel(system, goal)
-    assert (result.success, result.cameras) == (False, [])
     assert math.isnan(result.hull_m3)
-    result = cancel(system, sweep)
-    assert (result.success, result.message) == (False, "stopped before the first run was done")
-    finished = system.send_sweep().get_result_async()
-    system.score()  # A round trip, so that the request for the result has arrived.
-    started_s = time.monotonic()
-    assert system.stop("optimizer_node") == 0
-    assert time.monotonic() - started_s < 5  # when launch would send SIGTERM
-    assert system.finish(finished).status == GoalStatus.STATUS_ABORTED
+    assert system.score(cameras=result.cameras).score.objective.value == pytest.approx(result.objective.value)
+    assert system.run()[0] == GoalStatus.STATUS_SUCCEEDED
+
+
+def test_cancel_and_ctrl_c_do_not_wait_for_the_kernels_to_compile(system, tmp_path):
+    output = tmp_path / "out"
+    system.start("scene_node", cell_file=write_cell(tmp_path, **TASK))
+    system.environment["NUMBA_CACHE_DIR"] = str(tmp_path / "empty_cache")
+    with system.holding():
+        # With one thread, a sweep compiles in the node's own process.
+        system.start("optimizer_node", rig="compiling", threads=1, output_folder=output, scene_timeout_s=PATIENCE_S)
+        system.wait_until_held("search")
+
+        goal = system.send()
+        system.wait(output.exists)  # The goal makes it just before it queues its search.
+        sweep = system.send_sweep()
+        system.wait_until_held("sweep")
+
+        result = cancel(system, goal)
+        assert (result.success, result.message) == (False, "cancelled before the first evaluation")
+        assert result.cameras == []
+        assert math.isnan(result.hull_m3)
+        result = cancel(system, sweep)
+        assert (result.success, result.message) == (False, "stopped before the first run was done")
+
+        finished = system.send_sweep().get_result_async()
+        system.call(Trigger, "optimize_placement/why_rejected")  # A round trip: the request for the result has arrived.
+        assert system.stop("optimizer_node") == 0
+        assert system.finish(finished).status == GoalStatus.STATUS_ABORTED
+
+
+def test_the_waits_that_a_node_allows_itself_fit_what_it_promises():
+    """The two tests above show that a cancel and Ctrl-C wait for nothing else."""
+    assert CANCEL_GRACE_S < 1
+    assert max(CANCEL_GRACE_S, SHUTDOWN_GRACE_S) + LEAVING_GRACE_S < 5  # when launch would send SIGTERM
 
 
 def test_ctrl_c_during_a_goal_answers_it_and_ends_both_nodes(system, tmp_path):
-    system.start_both(write_cell(tmp_path, **TASK), output_folder=tmp_path / "out")
+    system.start_both(write_cell(tmp_path, **TASK), output_folder=tmp_path / "out", rig="patient")
     feedback = []
     finished = system.send(feedback, **ENDLESS).get_result_async()
     system.wait(lambda: len(feedback) >= 3)
@@ -130,7 +148,7 @@ def test_either_node_may_start_first_and_be_killed(system, tmp_path):
     assert status == GoalStatus.STATUS_ABORTED
     assert "no cell arrived from scene_node within 0.5 s" in result.message
 
-    assert system.set("scene_timeout_s", 100.0)
+    assert system.set("scene_timeout_s", PATIENCE_S)
     finished = system.send().get_result_async()
     system.start("scene_node", cell_file=path)
     first = system.finish(finished).result
@@ -145,7 +163,7 @@ def test_either_node_may_start_first_and_be_killed(system, tmp_path):
     assert len(second.cameras) == 3
 
     system.stop("optimizer_node", signal.SIGKILL)
-    system.start("optimizer_node")
+    system.start("optimizer_node", scene_timeout_s=PATIENCE_S)
     # A client still sees the dead server for a while, so it waits for the new node's first word.
     assert system.frames(lambda message: not message.transforms) == {}
     system.score()

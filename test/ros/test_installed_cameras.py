@@ -75,9 +75,6 @@ def test_without_a_model_the_missing_range_is_warned_of(drivers):
     ],
 )
 def test_a_camera_that_cannot_be_found_gives_no_figure(drivers, topic, message):
-    assert drivers.set("camera_timeout_s", 1.5)
-    reply = drivers.score(camera_info_topics=["/left/depth/camera_info", topic])
-    assert drivers.set("camera_timeout_s", 5.0)
-    assert not reply.success
-    assert message in reply.message
+    topics = ["/left/depth/camera_info", topic]
+    reply = drivers.timed_out(lambda: drivers.score(camera_info_topics=topics), message, "camera_timeout_s")
     assert np.isnan(reply.score.metrics.hull_m3)

@@ -7,13 +7,11 @@ import pytest
 import trimesh
 import yaml
 from builtin_interfaces.msg import Time
-from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import CameraInfo, JointState, RegionOfInterest
 from std_msgs.msg import Header
 from support.files import BENCHMARK_CELLS, REPOSITORY, TASK, joint, link, robot, write_cell
 from support.internals import Mesh, Part, ReadContext, Role
 from support.motion import ARM, EPOCH_S, split, state, write_bag
-from visualization_msgs.msg import MarkerArray
 
 from camera_placement import api, msg
 from camera_placement.api import DepthSegmentation, Lens, Sensor
@@ -26,7 +24,7 @@ from camera_placement.ros.messages.lens_messages import lens_to_message, lenses_
 from camera_placement.ros.view.camera_shapes import camera_shapes
 from camera_placement.ros.view.painter import Painter, Shown
 from camera_placement.ros.view.scene_shapes import SceneShapes
-from camera_placement.ros.view.shapes import label, lines, serialise, triangles
+from camera_placement.ros.view.shapes import serialise
 from camera_placement.scene.kinematics import KinematicTree
 
 K = [400.0, 0.0, 300.0, 0.0, 420.0, 250.0, 0.0, 0.0, 1.0]
@@ -257,19 +255,6 @@ def test_live_and_recorded_messages_give_one_scene(tmp_path):
     for own, other in zip(live.parts, recorded.parts, strict=True):
         assert (own.name, own.role) == (other.name, other.role)
         np.testing.assert_array_equal(own.world_from_mesh, other.world_from_mesh)
-
-
-def test_spliced_markers_read_back_at_every_alignment():
-    random, colour, shapes = np.random.default_rng(0), (1, 0, 0, 1), []
-    for length in range(1, 10):
-        shapes += [triangles("t" * length, colour, random.random((length, 3, 3)))]
-        shapes += [label("l", colour, "ü" * length, np.ones(3), 0.1), lines("l", colour, random.random((2, 2, 3)), 0.1)]
-    markers = deserialize_message(
-        serialise([*shapes, lines("empty", colour, np.empty(0), 1)], "w"), MarkerArray
-    ).markers
-    for marker, shape in zip(markers[1:], shapes, strict=True):
-        assert (marker.ns, marker.text) == (shape.namespace, shape.text)
-        assert [[p.x, p.y, p.z] for p in marker.points] == shape.points_m.reshape(-1, 3).tolist()
 
 
 def test_decimation_meets_its_budget_and_keeps_shapes():

@@ -4,8 +4,7 @@ import time
 
 from release import ros_interfaces
 from release.releases import for_each_release, losses, snapshot
-
-DISCOVERY_S = 20
+from support.ros_system import PATIENCE_S
 
 
 @for_each_release
@@ -15,7 +14,7 @@ def test_nodes_keep_their_parameters_topics_services_and_actions(release, system
 
         # A client learns of the nodes' names one by one.
         then = snapshot(release, "ros_graph")
-        deadline = time.monotonic() + DISCOVERY_S
+        deadline = time.monotonic() + PATIENCE_S
         while losses(then, ros_interfaces.graph(system)) and time.monotonic() < deadline:
             time.sleep(0.1)
         assert losses(then, ros_interfaces.graph(system)) == []

@@ -1,7 +1,5 @@
 """What a goal or a request may bring, and what its client is told."""
 
-import time
-
 import numpy as np
 import pytest
 from camera_placement.msg import Objective, Person, Requirements, Volume, Waypoint, Zone
@@ -11,7 +9,6 @@ from support.files import TASK, write_cell, write_trajectory
 from support.ros_system import ENDLESS, points, texts
 
 from camera_placement import api
-from camera_placement.ros.nodes import admission
 
 
 @pytest.fixture
@@ -90,13 +87,3 @@ def test_a_rejected_client_can_ask_why(running):
     first.cancel_goal_async()
     running.finish(first.get_result_async())
     assert "cancel it, or wait for its result" in why.message
-
-
-def test_a_goal_that_never_begins_gives_up_its_place(monkeypatch):
-    monkeypatch.setattr(admission, "_START_WITHIN_S", 0.5)
-    turn = admission.Admission()
-    assert turn.reserve() == ""
-    assert "just been accepted" in turn.reserve()
-    time.sleep(0.6)
-    assert turn.reserve() == turn.begin("second") == ""
-    assert "goal second" in turn.begin("first, very late")

@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-import time
 
 import numpy as np
 import pytest
@@ -34,9 +33,11 @@ WHOLE_TASK = {
 
 def test_the_urdf_comes_from_the_topic_with_no_cell_file(system):
     system.start("scene_node", robot_description_topic="robot_description")
-    system.start("optimizer_node", scene_timeout_s=3.0)
+    system.start("optimizer_node")
     system.call(Trigger, "placement_cell/get_id")
-    assert "no URDF has arrived on /robot_description" in system.run(**WHOLE_TASK)[1].message
+    system.timed_out(
+        lambda: system.run(**WHOLE_TASK)[1], "no URDF has arrived on /robot_description", "scene_timeout_s"
+    )
     publisher = system.node.create_publisher(String, "robot_description", LATCHED)
     publisher.publish(String(data=SLIDER))
     result = system.run(**WHOLE_TASK)[1]
@@ -101,8 +102,7 @@ def test_motion_is_recorded_between_start_and_stop(running):
         for time_s, position in samples:
             stamp = Header(stamp=Time(sec=1_700_000_000 + time_s))
             publisher.publish(JointState(header=stamp, name=["fan", "slide"], position=[0.0, position]))
-        later_s = time.monotonic() + 0.5
-        running.wait(lambda: time.monotonic() > later_s)
+        running.call(Trigger, "placement_cell/get_id")  # A round trip, which the samples are ahead of.
 
     assert not running.call(Trigger, "stop_recording").success
     publish((0, 9.0))
@@ -132,8 +132,7 @@ def test_a_recorded_joint_that_wraps_round_takes_no_pose_that_it_never_had(runni
     for second, angle_rad in enumerate([2.9, 3.1, 3.3 - 2 * np.pi, 3.5 - 2 * np.pi]):
         stamp = Header(stamp=Time(sec=1_700_000_000 + second))
         publisher.publish(JointState(header=stamp, name=["spin"], position=[angle_rad]))
-    later_s = time.monotonic() + 0.5
-    running.wait(lambda: time.monotonic() > later_s)
+    running.call(Trigger, "placement_cell/get_id")  # A round trip, which the samples are ahead of.
     assert "'spin' wraps round" in running.call(Trigger, "stop_recording").message
 
     cell = cell_of_message(running.latched(Cell, "placement_cell"))

@@ -1,6 +1,7 @@
 """The nodes' spin loop."""
 
 from std_msgs.msg import Empty
+from support.processes import wait_for
 
 from camera_placement.ros.running import spin_once
 
@@ -17,7 +18,5 @@ def test_spinning_outlives_a_publisher_destroyed_under_it(system):
 
     handler.add_to_wait_set = destroy_first
     system.node.create_timer(0.01, lambda: ticks.append(None))
-    for _ in range(20):
-        spin_once(system.executor, 0.1)
+    wait_for(lambda: spin_once(system.executor, 0.1) or ticks)
     assert destroyed == [True]
-    assert ticks

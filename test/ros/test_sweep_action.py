@@ -11,7 +11,7 @@ from camera_placement import api, msg
 
 def test_a_sweep_is_the_librarys_and_resumes_and_can_be_cancelled(system, tmp_path):
     path = write_cell(tmp_path, **TASK, sweep={"min_count": 0, "max_count": 3, "runs": 2})
-    system.start_both(path, output_folder=tmp_path / "out", threads=2)
+    system.start_both(path, output_folder=tmp_path / "out", threads=2, rig="patient")
 
     def run(**settings):
         reply = system.finish(system.send_sweep(sweep=msg.SweepSettings(**settings)).get_result_async())

@@ -1,6 +1,7 @@
 """Capturing frames from live topics, and checking the cell as built with them."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -57,7 +58,8 @@ def test_frames_are_captured_at_rest_and_give_the_real_pose(running, load, tmp_p
         reply = running.call(CaptureFrames, "capture_frames", **WANTED)
         assert (reply.success, reply.frames) == (True, count), reply.message
     driver.creep_rad = 0.01
-    reply = running.call(CaptureFrames, "capture_frames", **WANTED)
+    capture = partial(running.call, CaptureFrames, "capture_frames", **WANTED)
+    reply = running.timed_out(capture, "these joints moved", "camera_timeout_s", "scene_node")
     driver.close()
     assert (reply.success, reply.frames) == (False, 4)
     assert reply.message.endswith("these joints moved: turn, tilt")

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker, MarkerArray
 
-PATIENCE_S = 120  # The first run compiles the kernels.
+PATIENCE_S = 300.0  # Only guards against a hang. The first run compiles the kernels.
+RIGGED_NODE = Path(__file__).with_name("rigged_node.py")
 ENDLESS = {"solver": "random", "max_evaluations": 10**9}
 # The others are scene_node's.
 OPTIMIZER_SERVICES = "optimizer_node/", "optimize_placement/", "camera_handles/", "score_placement", "check_cell"
@@ -63,6 +65,7 @@ class System:
         own = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_LOG_DIR": str(folder / "ros_log")}
         os.environ.update(own)
         self.folder, self.namespace, self.processes = folder, namespace, {}
+        self.gate = folder / "gate"
         self.environment = os.environ | {"ROS_DOMAIN_ID": str(domain)}
         self.context = rclpy.Context()
         rclpy.init(context=self.context, domain_id=domain)
@@ -72,13 +75,18 @@ class System:
         self.client = ActionClient(self.node, OptimizePlacement, "optimize_placement")
         self.sweep_client = ActionClient(self.node, SweepCameras, "sweep_cameras")
 
-    def start(self, name, *arguments, **parameters):
+    def start(self, name, *arguments, rig=None, **parameters):
+        """Start a node. `rig` names one of `rigged_node.py`."""
+        command = [sys.executable, installed(name)]
+        if rig:
+            self.gate.mkdir(exist_ok=True)
+            command[1:1] = [RIGGED_NODE, rig, self.gate]
         arguments = ["-r", f"__ns:={self.namespace}", *arguments]
         for key, value in parameters.items():
             arguments += ["-p", f"{key}:={json.dumps(value, default=str)}"]
         with (self.folder / f"{name}.log").open("a") as log:
             self.processes[name] = subprocess.Popen(
-                [sys.executable, installed(name), "--ros-args", *arguments],
+                [*command, "--ros-args", *arguments],
                 env=self.environment,
                 cwd=self.folder,
                 stdout=log,
@@ -86,8 +94,24 @@ class System:
             )
 
     def start_both(self, cell_file, **optimizer_parameters):
-        self.start("scene_node", cell_file=cell_file)
-        self.start("optimizer_node", **optimizer_parameters)
+        """Start both nodes, with time limits that a busy machine does not reach."""
+        limits = {"scene_timeout_s": PATIENCE_S, "camera_timeout_s": PATIENCE_S}
+        self.start("scene_node", cell_file=cell_file, camera_timeout_s=PATIENCE_S)
+        self.start("optimizer_node", **limits | optimizer_parameters)
+
+    @contextmanager
+    def holding(self):
+        """Within the block, the work that the node's rig names does not end."""
+        self.gate.mkdir(exist_ok=True)
+        (self.gate / "hold").touch()
+        try:
+            yield
+        finally:
+            (self.gate / "hold").unlink()
+
+    def wait_until_held(self, thread):
+        """Wait for the node's thread of this name to come to that work."""
+        self.wait(lambda: any(self.gate.glob(f"{thread}*")))
 
     def log(self, name):
         return (self.folder / f"{name}.log").read_text()
@@ -145,10 +169,26 @@ class System:
     def score(self, **fields):
         return self.call(ScorePlacement, "score_placement", **fields)
 
-    def set(self, name, value):
-        """Set a parameter of optimizer_node, and say whether it was taken."""
+    def set(self, name, value, node="optimizer_node"):
+        """Set a parameter, and say whether it was taken."""
         parameters = [Parameter(name, value=value).to_parameter_msg()]
-        return self.call(SetParameters, "optimizer_node/set_parameters", parameters=parameters).results[0].successful
+        return self.call(SetParameters, f"{node}/set_parameters", parameters=parameters).results[0].successful
+
+    def timed_out(self, ask, reason, limit, node="optimizer_node"):
+        """Shorten the parameter `limit`, and return the reply to `ask()` that gives this reason for timing out.
+
+        On a busy machine the time may run out at an earlier step, so it asks again. No reply may be a success.
+        """
+        assert self.set(limit, 1.0, node)
+        deadline = time.monotonic() + PATIENCE_S
+        while True:
+            reply = ask()
+            assert not reply.success
+            if reason in reply.message:
+                break
+            assert time.monotonic() < deadline, reply.message
+        assert self.set(limit, PATIENCE_S, node)
+        return reply
 
     def markers(self, accept=lambda array: True):
         return self.latched(MarkerArray, "placement_markers", accept)
@@ -169,7 +209,7 @@ class System:
         process = self.processes.pop(name)
         process.send_signal(how)
         try:
-            return process.wait(timeout=20)
+            return process.wait(timeout=PATIENCE_S)
         finally:
             process.kill()
 

@@ -28,7 +28,7 @@ from camera_placement.ros.nodes.search_thread import RunningSearch, SearchThread
 from camera_placement.ros.running import log_failure
 from camera_placement.ros.view.display import Display
 
-_CANCEL_GRACE_S = 0.5  # for the search to score its best placement, within the second that a cancel may take
+CANCEL_GRACE_S = 0.5  # for the search to score its best placement, within the second that a cancel may take
 _FEEDBACK_SHARE = 0.1  # of the budget
 _LONGEST_SILENCE_S = 10.0
 
@@ -115,7 +115,7 @@ class OptimizeAction(GoalServer):
         finally:
             search.cancel.set()
         # Before the first evaluation, as while kernels compile, there is no placement to wait for.
-        grace_s = 0 if search.progress is None else _CANCEL_GRACE_S
+        grace_s = 0 if search.progress is None else CANCEL_GRACE_S
         return search.result.result() if futures.wait([search.result], grace_s).done else None
 
     def _save(self, result: api.Result, handle: ServerGoalHandle, reply: OptimizePlacement.Result) -> Path | None:

@@ -22,7 +22,7 @@ from camera_placement.ros.nodes.goal_server import POLL_S, GoalServer
 from camera_placement.ros.view.display import Display
 from camera_placement.studies.sweep_plan import SweepPlan
 
-_SHUTDOWN_GRACE_S = 2.0  # for a sweep to hand in the runs that are done; launch sends SIGTERM after 5 s
+SHUTDOWN_GRACE_S = 2.0  # for a sweep to hand in the runs that are done; launch sends SIGTERM after 5 s
 
 
 class SweepAction(GoalServer):
@@ -80,7 +80,7 @@ class SweepAction(GoalServer):
             if not has_runs.is_set():
                 running.cancel()
                 raise api.InputError("stopped before the first run was done")
-            if self._closing and time.monotonic() - stopped_s > _SHUTDOWN_GRACE_S:
+            if self._closing and time.monotonic() - stopped_s > SHUTDOWN_GRACE_S:
                 raise api.InputError("the node shut down before the sweep could hand in its runs")
         return running.result()
 
