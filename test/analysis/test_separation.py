@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from support.files import SHARED, SLIDER, TASK, needs_shared, write_cell, write_trajectory
+from support.marks import seeds
 from support.scenes import box, camera, cell_of, named, person, poses, random_rotations, structure
 from support.separation import (
     FLOOR,
@@ -109,7 +110,7 @@ SENSORS = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.parametrize("seed", seeds(9, quick=3))
 def test_every_sensor_sampling_and_overlap_agrees_with_the_plain_definitions(seed):
     rng = np.random.default_rng(seed)
     steps = [3, 17, 2][seed % 3]

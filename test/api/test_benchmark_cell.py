@@ -36,6 +36,7 @@ def test_the_manual_placement_gives_the_ray_casters_figures(cell, manual, overla
     assert (metrics.covered_m3, metrics.hull_m3) == pytest.approx(RAY_CAST_M3[overlap], abs=0.0005 * 81)
 
 
+@pytest.mark.slow
 def test_the_installed_variant_meets_its_constraints():
     result = optimize(load_cell(BENCHMARK_CELLS / "installed.yaml"), solver="manual", analysis=False)
     assert len(result.cameras) == 5

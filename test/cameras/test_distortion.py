@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from support import ray_caster
 from support.lenses import LENSES, pixel_rays, project
+from support.marks import seeds
 from support.scenes import box, camera, cell_of, person, quad, random_cell, structure
 
 from camera_placement.api import InputError, Lens, Simulator, VoxelColour, evaluate
@@ -28,7 +29,7 @@ def test_rays_undo_the_distortion(name):
 
 
 @pytest.mark.parametrize("name", DISTORTED)
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", seeds(3, quick=1))
 def test_images_and_colours(name, seed):
     cell, cameras = random_cell(seed + 10 * DISTORTED.index(name), steps=2, lens=LENSES[name])
     simulator = Simulator(cell)

@@ -39,6 +39,7 @@ def test_a_camera_is_found_within_two_millimetres_and_scored_where_it_is(site):
     assert (verification.passed, verification.result.violations, verification.warnings) == (True, (), ())
 
 
+@pytest.mark.slow
 def test_clutter_noise_and_holes_are_reported_and_do_not_pull_the_pose(site, tmp_path):
     _, cell, true, _ = site
     cluttered = arm_cell(tmp_path, fixed("crate", '<box size="0.6 0.6 0.5"/>', (0.2, -1, 0.25)))
@@ -184,6 +185,7 @@ def recorded(cell, frames):
     return {"/cell/top/depth/image_raw": images, "/cell/top/depth/camera_info": [(0, info)], "/joint_states": states}
 
 
+@pytest.mark.slow
 def test_a_bag_gives_one_frame_for_each_pose_at_rest(site, tmp_path):
     _, cell, true, frames = site
     bag = write_bag(tmp_path, recorded(cell, frames))

@@ -164,6 +164,7 @@ def test_a_bag_that_was_never_closed_is_read_with_a_word(tmp_path):
     assert any("closed" in note for note in cell.notes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", TEXTS)
 def test_a_damaged_text_is_read_or_refused(tmp_path, layout):
     write, options = TEXTS[layout]

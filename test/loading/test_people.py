@@ -72,6 +72,7 @@ def test_a_mesh_person_takes_a_unit(tmp_path):
     assert scene.bounds_m()[1] == pytest.approx([0.3, 0.5, 1.7])
 
 
+@pytest.mark.slow
 def test_a_zone_is_filled_and_furniture_is_kept_clear(tmp_path):
     boxes = {
         "table": ([-2, -2, 0.7], [-0.5, -0.5, 0.75]),

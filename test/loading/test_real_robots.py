@@ -42,6 +42,7 @@ def test_the_bag_moves_its_robot(tmp_path):
     assert scene.times_s[-1] == pytest.approx(1865 / 20, abs=0.5)  # 1,866 messages at 20 Hz
 
 
+@pytest.mark.slow
 def test_the_rtde_log_stands_a_ur_upright(tmp_path):
     entry = {"file": str(DATA / "traj_ur_rtde_csv/robot_data.csv"), "joints": MODELS["ur5e"]["movable_joints"]}
     scene = model_scene(tmp_path, "ur5e", trajectories=[entry])

@@ -91,6 +91,7 @@ def test_cell_files_open_whole(release):
         assert losses(stored, opened, name) == []
 
 
+@pytest.mark.slow
 @for_each_release
 def test_a_cell_is_understood_as_before(release, copy):
     commands = read_yaml(release / "commands.yaml")

@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 from support import ray_caster
+from support.marks import seeds
 from support.scenes import random_cell
 
 from camera_placement.api import Simulator, evaluate
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", seeds(25, quick=8))
 def test_images_and_colours(seed):
     cell, cameras = random_cell(seed, steps=2)
     simulator = Simulator(cell)
