@@ -176,7 +176,7 @@ def test_the_speed_shares_follow_from_the_distances_and_the_program(tmp_path):
 
 def test_stopping_data_without_a_program_is_not_passed_over():
     analysis = evaluate(screen_cell(analysis={"stopping": STOPPING}), [FROM_ABOVE]).analysis
-    assert analysis.speed_shares is None
+    assert analysis.separation.speed_shares is None
     assert any("analysis.stopping is not used" in warning for warning in analysis.warnings)
 
 
