@@ -12,19 +12,15 @@ find_package(trajectory_msgs REQUIRED)
 file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS action/*.action msg/*.msg srv/*.srv)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES geometry_msgs sensor_msgs trajectory_msgs)
 
-# Most of the build would be reading the same standard headers again for every message. A unity build reads them once,
-# and `make ros` asks for one. It is not the default, because the generators do not promise that it works.
-if(CMAKE_UNITY_BUILD)
-  set_target_properties(${PROJECT_NAME}__rosidl_generator_c PROPERTIES UNITY_BUILD OFF)  # Its static names clash.
-else()
-  foreach(kind cpp fastrtps_c fastrtps_cpp introspection_cpp)
-    set(library ${PROJECT_NAME}__rosidl_typesupport_${kind})
-    if(TARGET ${library})
-      target_precompile_headers(${library} PRIVATE
-        <algorithm> <array> <codecvt> <functional> <locale> <map> <memory> <sstream> <string> <vector>)
-    endif()
-  endforeach()
-endif()
+# Most of the build would be reading the same standard headers again for every message.
+# A unity build is no way out: the generated sources do not compile as one.
+foreach(kind cpp fastrtps_c fastrtps_cpp introspection_cpp)
+  set(library ${PROJECT_NAME}__rosidl_typesupport_${kind})
+  if(TARGET ${library})
+    target_precompile_headers(${library} PRIVATE
+      <algorithm> <array> <codecvt> <functional> <locale> <map> <memory> <sstream> <string> <vector>)
+  endif()
+endforeach()
 
 # CMake refuses to export an include folder from inside the source tree, which is where NumPy's is when the
 # virtual environment lives in this checkout.
