@@ -199,6 +199,27 @@ def test_a_bag_gives_one_frame_for_each_pose_at_rest(site, tmp_path):
     assert errors_of(api.verify(cell, loaded).cameras[0], true)[0] < 0.002
 
 
+@pytest.mark.parametrize(
+    ("name", "is_rectified", "is_doubtful"),
+    [
+        *[(name, True, False) for name in ("image_rect", "image_rect_raw", "rectifiedLeft", "IMAGE_RECT2")],
+        *[(name, False, True) for name in ("image_corrected", "direct", "unrectified", "non_rect", "undistorted")],
+        ("image_raw", False, False),
+    ],
+)
+def test_only_a_topic_that_is_called_rectified_loses_its_distortion(site, tmp_path, name, is_rectified, is_doubtful):
+    _, cell, _, frames = site
+    images, ((_, info),), _ = recorded(cell, frames[:1]).values()
+    projection = np.array([90.0, 0, 100, 0, 0, 90, 75, 0, 0, 0, 1, 0])
+    info = replace(info, d=np.array([-0.1, 0, 0, 0, 0]), p=projection)
+    bag = write_bag(tmp_path, {f"/top/rect/{name}": images, "/top/rect/camera_info": [(0, info)]})
+    warnings = []
+    (frame,) = api.load_frames(bag, cell, on_warning=warnings.append)
+    expected = (90, ()) if is_rectified else (info.k[0], (-0.1, 0, 0, 0, 0))
+    assert (frame.lens.fx_px, frame.lens.distortion) == expected
+    assert any("taken as a raw image" in warning for warning in warnings) == is_doubtful
+
+
 def test_a_bag_whose_joint_rests_where_it_wraps_round_gives_that_pose(site, tmp_path):
     _, cell, _, frames = site
     topics = recorded(cell, frames[:1])

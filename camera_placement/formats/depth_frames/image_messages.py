@@ -1,5 +1,6 @@
 """Turn `sensor_msgs` messages into the parts of a frame. It takes those of rclpy and of rosbags alike."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,6 +20,9 @@ DEPTH_ENCODINGS = {"16UC1": "u2", "mono16": "u2", "32FC1": "f4"}
 STILL = 0.002  # radians or metres: the most that a joint may move around the moment of a frame
 
 _SATURATED_MM = 65535  # Some drivers write this where there is no reading.
+_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
+_RECTIFIED = re.compile(r"\brect(ified)?\b")
+_NEGATED = re.compile(r"\b(un|no|non|not|pre|before) \w+")
 
 
 def metres_of_millimetres(depth_mm: NDArray[np.integer]) -> NDArray[np.float32]:
@@ -50,9 +54,22 @@ def lens_of_info(info: Any, image_topic: str, context: ReadContext) -> Lens:
     keys["roi"] = {key: getattr(info.roi, key) for key in ("x_offset", "y_offset", "width", "height")}
     keys |= {"k": list(map(float, info.k)), "d": list(map(float, info.d))}
     keys["distortion_model"] = info.distortion_model or "plumb_bob"
-    if "rect" in image_topic.rpartition("/")[2] and info.p[0] > 0:  # A rectified image has the lens of P.
+    if _is_rectified(image_topic, any(info.d), context) and info.p[0] > 0:  # A rectified image has the lens of P.
         keys |= {"k": np.reshape(info.p, (3, 4))[:, :3].ravel().tolist(), "d": [], "distortion_model": "plumb_bob"}
     return lens_of_calibration(keys, info_topic_of(image_topic), context)
+
+
+def _is_rectified(image_topic: str, has_distortion: bool, context: ReadContext) -> bool:
+    """Go by the whole words of the topic's last part, as in `image_rect_raw` or `rectifiedLeft`."""
+    words = " ".join(_WORD.findall(image_topic.rpartition("/")[2])).lower()
+    if _RECTIFIED.search(_NEGATED.sub("", words)):
+        return True
+    if has_distortion and ("rect" in words or "undist" in words):
+        context.warn(
+            f"{image_topic} was taken as a raw image, with the distortion of its camera_info; "
+            "if it is rectified, put the word `rect` in its name"
+        )
+    return False
 
 
 class JointSamples(NamedTuple):

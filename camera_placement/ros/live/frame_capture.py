@@ -38,13 +38,16 @@ class FrameCapture:
         self._give_up = give_up
         self._group = MutuallyExclusiveCallbackGroup()
 
-    def capture(self, topics: Mapping[str, str], tree: KinematicTree, label: str) -> list[api.DepthFrame]:
+    def capture(
+        self, topics: Mapping[str, str], tree: KinematicTree, label: str, context: ReadContext
+    ) -> list[api.DepthFrame]:
         """Return a frame of each camera.
 
         Args:
             topics: The depth topic of each camera.
             tree: The cell's URDF. If it has joints, `joint_states` must give some of them.
             label: What tells these frames from others in their names.
+            context: Takes the notes on the lenses.
         """
         timeout_s = self._node.get_parameter("camera_timeout_s").value
         waiter = Waiter("frame was captured", timeout_s, "camera_timeout_s", self._give_up)
@@ -75,7 +78,7 @@ class FrameCapture:
         frames = []
         for camera, topic in topics.items():
             with blame(topic):
-                lens = lens_of_info(latest[info_topic_of(topic)], topic, ReadContext())
+                lens = lens_of_info(latest[info_topic_of(topic)], topic, context)
                 frames.append(api.DepthFrame(camera, depths_of_image(images[topic]), pose, lens, f"{camera}, {label}"))
         return frames
 

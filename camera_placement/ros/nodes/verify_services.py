@@ -8,6 +8,7 @@ from rclpy.node import Node
 from camera_placement import api, msg
 from camera_placement.errors import InputError, blame, printable
 from camera_placement.files.limits import MAX_FRAMES
+from camera_placement.files.read_context import ReadContext
 from camera_placement.report.verification_files import write_frames
 from camera_placement.ros.live.frame_capture import FrameCapture
 from camera_placement.ros.messages.result_messages import (
@@ -37,15 +38,17 @@ class VerifyServices:
         node.create_service(VerifyCell, "verify_cell", self._on_verify)
 
     def _on_capture(self, request: CaptureFrames.Request, _reply: CaptureFrames.Response) -> CaptureFrames.Response:
+        context = ReadContext()
         try:
-            frames = self._captured(request)
+            frames = self._captured(request, context)
         except Exception as error:
             return CaptureFrames.Response(message=log_failure(self._node, error), frames=len(self._frames))
         self._frames = frames if request.clear else self._frames + frames
-        message = f"{len(frames)} frame(s) captured, {len(self._frames)} kept"
+        summary = f"{len(frames)} frame(s) captured, {len(self._frames)} kept"
+        message = "\n".join([summary, *(printable(str(note)) for note in context.notes)])
         return CaptureFrames.Response(success=True, message=message, frames=len(self._frames))
 
-    def _captured(self, request: CaptureFrames.Request) -> list[api.DepthFrame]:
+    def _captured(self, request: CaptureFrames.Request, context: ReadContext) -> list[api.DepthFrame]:
         cameras = list(request.cameras)
         if request.clear and not cameras and not request.depth_topics:
             return []
@@ -56,7 +59,7 @@ class VerifyServices:
         if not request.clear and len(self._frames) + len(cameras) > MAX_FRAMES:
             raise InputError(f"{MAX_FRAMES:,} frames is the limit; set `clear`")
         topics = dict(zip(cameras, request.depth_topics, strict=True))
-        frames = self._capture.capture(topics, self._source().tree(), f"capture {self._captures + 1}")
+        frames = self._capture.capture(topics, self._source().tree(), f"capture {self._captures + 1}", context)
         self._captures += 1
         return frames
 
