@@ -44,7 +44,7 @@ def assemble_scene(
         folder: Where its relative paths start.
         context: Finds and reads the files, and takes the notes.
         urdf_text: Plain URDF to use in place of `cell.urdf`.
-        given_trajectories: Motion to use in place of `trajectories`.
+        given_trajectories: Motion to use in place of `trajectories`, those of `programs` too.
         given_shapes: Geometry to add to the links that it names.
 
     Returns:
@@ -57,7 +57,9 @@ def assemble_scene(
 
     with blame("cell.joint_positions"):
         mechanism = Mechanism(tree, config.cell.joint_positions, context)
-    mechanism.play_files(config.trajectories if given_trajectories is None else (), folder)
+    if given_trajectories is not None:
+        config = _without_trajectories(config, context)
+    mechanism.play_files(config.trajectories, folder)
     for trajectory in given_trajectories or ():
         mechanism.play(supplied_playback(trajectory, tree, context))
     if given_trajectories and config.random_poses is not None:
@@ -133,6 +135,14 @@ def _note_idle_joints(tree: KinematicTree, placed: Collection[str], context: Rea
     idle = [joint for joint, variables in tree.variables_of.items() if not set(variables) & set(placed)]
     if idle:
         context.note(f"these floating or planar joints stay at their origin: {', '.join(idle)}")
+
+
+def _without_trajectories(config: CellFile, context: ReadContext) -> CellFile:
+    """Make way for supplied motion. The programs keep their people and objects."""
+    if names := ", ".join(name for name, program in config.programs.items() if program.trajectories):
+        context.warn(f"the supplied motion replaces that of these programs too, so theirs is not checked: {names}")
+    programs = {name: program.model_copy(update={"trajectories": []}) for name, program in config.programs.items()}
+    return config.model_copy(update={"trajectories": [], "programs": programs})
 
 
 def _without_joints(config: RandomPosesConfig, played: Collection[str]) -> RandomPosesConfig | None:

@@ -44,6 +44,8 @@ def read_cell(
             config = read_cell_file(path, context)
         if keys:
             config = validate(CellFile, {key: getattr(config, key) for key in config.model_fields_set} | dict(keys))
+            if "people" in keys and any(program.people for program in config.programs.values()):
+                context.note("the supplied people replace those under `people`, and each program keeps its own too")
         with blame(path):
             cell = cell_of_config(config, path.absolute().parent, context, urdf_text, trajectories, shapes)
         return replace(cell, inputs=inputs_of(path, context.digests, urdf_text, trajectories))

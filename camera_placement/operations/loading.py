@@ -43,7 +43,7 @@ def load_cell(
     Args:
         path: The cell file, as a path, a `file://` address or a `package://` address.
         urdf_text: Plain URDF, never xacro, that takes the place of the cell file's URDF.
-        trajectories: Joint motion that takes the place of the cell file's trajectories.
+        trajectories: Joint motion that takes the place of the cell file's trajectories, and of its programs'.
 
     Returns:
         The cell. Its `notes` say what the readers assumed or found odd.

@@ -57,6 +57,24 @@ def together(folder, programs, **sections):
     return cell_in(folder, *ROBOTS, people=[], programs=programs, **sections)
 
 
+@pytest.mark.parametrize(("joint_name", "other"), [("near_x", "far_x"), ("far_x", "near_x")])
+def test_supplied_motion_replaces_that_of_every_program(tmp_path, programs, joint_name, other):
+    before = together(tmp_path, programs, time_steps=3)
+    supplied = api.Trajectory("supplied", [joint_name], [0, 0.001], [[0.2], [0.7]])
+    cell = api.load_cell(tmp_path / "cell.yaml", trajectories=[supplied])
+    assert cell.scene.moving_joints[joint_name] == pytest.approx([0.2, 0.7, 0.7] + [0.2] + [0.7] * 5)
+    assert other not in cell.scene.moving_joints
+    assert cell.scene.names(Role.PERSON) == before.scene.names(Role.PERSON)
+    assert any(note.startswith("warning: the supplied motion") and note.endswith("one, two") for note in cell.notes)
+
+
+def test_supplied_people_never_drop_those_of_a_program(tmp_path, programs):
+    together(tmp_path, programs)
+    cell = api.load_supplied_cell(tmp_path / "cell.yaml", keys={"people": walking(0)})
+    assert len(cell.scene.names(Role.PERSON)) == 3  # The supplied one, and the two of the fuller program.
+    assert any("each program keeps its own" in note for note in cell.notes)
+
+
 def test_each_program_has_the_figures_of_its_own_cell_and_the_cell_has_the_worst(tmp_path, programs):
     settings = {
         "requirements": REQUIREMENTS,
