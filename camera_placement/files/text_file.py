@@ -44,6 +44,17 @@ def read_bytes(path: Path, limit_bytes: int = MAX_TEXT_FILE_BYTES) -> bytes:
         raise InputError(f"{path!r}: is not a valid path") from error
 
 
+def first_bytes(path: Path, count: int = 16) -> bytes:
+    """Return enough of a file to tell its format. What is no regular file gives none, and its reader will say why."""
+    try:
+        if not path.is_file():
+            return b""
+        with path.open("rb") as file:
+            return file.read(count)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+
+
 def sha256_of(content: bytes) -> str:
     """Return the digest of some bytes, as `sha256sum` prints it."""
     return hashlib.sha256(content).hexdigest()

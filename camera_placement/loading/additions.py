@@ -1,6 +1,6 @@
 """Read the entries of `meshes`, whatever their format, as shapes in the frame of what carries them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,11 +11,12 @@ from camera_placement.config.units import METRES_PER
 from camera_placement.config.world import LooseMeshConfig, WorkCellConfig
 from camera_placement.errors import InputError, blame, unknown
 from camera_placement.files.read_context import ReadContext
-from camera_placement.formats.meshes.step_file import STEP_SUFFIXES
+from camera_placement.formats.format import Format, Suffix, format_of
+from camera_placement.formats.meshes.step_file import is_step
 from camera_placement.formats.moveit_scene import read_moveit_scene
 from camera_placement.formats.scans.cubes import mesh_of_points
 from camera_placement.formats.scans.point_files import is_point_cloud, read_points
-from camera_placement.formats.sdf.reading import SDF_SUFFIXES, read_sdf
+from camera_placement.formats.sdf.reading import is_sdf, read_sdf
 from camera_placement.loading.choices import Choices
 from camera_placement.loading.coarse_links import warn_of_coarse_links
 from camera_placement.loading.link_shapes import link_shapes
@@ -95,34 +96,32 @@ class AdditionReader:
             return self._of_meshes({name: self.store.primitive(kind, np.array(size_m))})
 
         path = self.context.find(entry.file, self.folder)
-        suffix = path.suffix.lower()
+        return format_of(path, WORLD_FORMATS, "format", entry).read(self, path, entry, name)
+
+    def _scan(self, path: Path, entry: LooseMeshConfig, name: str) -> list[LinkShape]:
+        points = read_points(path, self.context)
+        points_m = points if entry.unit == "m" else points * METRES_PER[entry.unit]  # A copy can take gigabytes.
+        with blame(path):
+            mesh = mesh_of_points(points_m, entry.resolution, name, self.context)
+        # A scan shows only surfaces. What lies behind them may be empty.
+        return self._of_meshes({name: self.store.use(mesh)}, inside="air")
+
+    def _step(self, path: Path, entry: LooseMeshConfig, name: str) -> list[LinkShape]:
         scale = METRES_PER[entry.unit]
-        if is_point_cloud(path):
-            points_m = read_points(path, self.context)
-            with blame(path):
-                mesh = mesh_of_points(
-                    points_m * scale if scale != 1 else points_m, entry.resolution, name, self.context
-                )
-            # A scan shows only surfaces. What lies behind them may be empty.
-            return self._of_meshes({name: self.store.use(mesh)}, inside="air")
-        if entry.resolution is not None:
-            raise InputError(f"resolution: is only for a point cloud, and {path.name} is none")
+        parts = self.store.step_parts(path, scale)
+        names = {scoped(name, part if len(parts) > 1 else ""): mesh for part, mesh in parts.items()}
+        kept = {part: mesh for part, mesh in names.items() if not self.choices.is_left_out(part)}
+        return self._of_meshes({part: self.store.use(mesh, scale) for part, mesh in kept.items()})
 
-        if suffix in STEP_SUFFIXES:
-            parts = self.store.step_parts(path, scale)
-            names = {scoped(name, part if len(parts) > 1 else ""): mesh for part, mesh in parts.items()}
-            kept = {part: mesh for part, mesh in names.items() if not self.choices.is_left_out(part)}
-            return self._of_meshes({part: self.store.use(mesh, scale) for part, mesh in kept.items()})
-        if suffix in (*SDF_SUFFIXES, ".scene") or path.is_dir():
-            if scale != 1:
-                raise InputError(f"unit: is not for {path.name}, whose format is always in metres")
-            return self._of_links(self._description(path, name), name)
-        return self._of_meshes({name: self.store.load(entry.file, [self.folder], scale)})
+    def _moveit_scene(self, path: Path, entry: LooseMeshConfig, name: str) -> list[LinkShape]:
+        return self._of_links(read_moveit_scene(path, self.context), name)
 
-    def _description(self, path: Path, name: str) -> Description:
-        if path.suffix.lower() == ".scene":
-            return read_moveit_scene(path, self.context)
-        return read_sdf(path, lambda model: self.choices.is_left_out(scoped(name, model)), self.context)
+    def _sdf(self, path: Path, entry: LooseMeshConfig, name: str) -> list[LinkShape]:
+        description = read_sdf(path, lambda model: self.choices.is_left_out(scoped(name, model)), self.context)
+        return self._of_links(description, name)
+
+    def _mesh(self, path: Path, entry: LooseMeshConfig, name: str) -> list[LinkShape]:
+        return self._of_meshes({name: self.store.load(str(entry.file), [self.folder], METRES_PER[entry.unit])})
 
     def _of_meshes(self, meshes: Mapping[str, Mesh], inside: str = "auto") -> list[LinkShape]:
         return self.choices.marked(
@@ -142,6 +141,15 @@ class AdditionReader:
             yield from link_shapes(description, self.cell.geometry, (), self.store, self.context)
         except InputError as error:
             raise InputError(f"{error}; to do without a model, list it in cell.ignore_links") from error
+
+
+WORLD_FORMATS: tuple[Format[Path, Callable[[AdditionReader, Path, LooseMeshConfig, str], list[LinkShape]]], ...] = (
+    Format("a point cloud", is_point_cloud, AdditionReader._scan, keys=("unit", "resolution")),
+    Format("STEP", is_step, AdditionReader._step, keys=("unit",)),
+    Format("a MoveIt scene, always in metres", Suffix(".scene"), AdditionReader._moveit_scene),
+    Format("SDF, always in metres", is_sdf, AdditionReader._sdf),
+    Format("a mesh", lambda _: True, AdditionReader._mesh, keys=("unit",)),  # MESH_FORMATS refuses what it is not.
+)
 
 
 def _default_name(entry: LooseMeshConfig, number: int) -> str:

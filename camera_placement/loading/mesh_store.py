@@ -10,7 +10,7 @@ from camera_placement.errors import InputError
 from camera_placement.files.limits import MAX_FACES
 from camera_placement.files.read_context import ReadContext
 from camera_placement.formats.meshes.reading import mesh_of_triangles, read_mesh, read_step_parts
-from camera_placement.formats.meshes.step_file import STEP_SUFFIXES
+from camera_placement.formats.meshes.step_file import is_step
 from camera_placement.scene.primitives import box, cone, cylinder, sphere, upright_capsule
 from camera_placement.scene.scene import Mesh
 
@@ -47,7 +47,7 @@ class MeshStore:
         return self._assemblies[path.resolve()]
 
     def _warn_of_two_units(self, path: Path, scale: ArrayLike) -> None:
-        if path.suffix.lower() in STEP_SUFFIXES and np.any(np.abs(scale) != 1):
+        if is_step(path) and np.any(np.abs(scale) != 1):
             self._context.warn(f"{path.name} states its own unit, and is scaled on top of that; is the scale meant?")
 
     def primitive(self, kind: str, scale: ArrayLike) -> Mesh:

@@ -9,7 +9,7 @@ from camera_placement.errors import InputError, blame_memory, unknown
 from camera_placement.files.limits import MAX_FRAMES
 from camera_placement.files.notes import Severity
 from camera_placement.files.read_context import ReadContext
-from camera_placement.formats.bags.bag_storage import STORAGE_SUFFIXES
+from camera_placement.formats.bags.bag_storage import is_bag
 from camera_placement.formats.depth_frames.bag_frames import frames_in_bag
 from camera_placement.formats.depth_frames.frames_file import read_frames_file
 from camera_placement.loading.posed_model import posed_scene
@@ -49,7 +49,7 @@ def load_frames(path: PathLike, cell: Cell, *, on_warning: Callable[[str], objec
     tree = articulation.tree if articulation else KinematicTree(without_urdf())
     context = ReadContext()
     with blame_memory(file):
-        if file.is_dir() or file.suffix.lower() in STORAGE_SUFFIXES:
+        if is_bag(file):
             cameras = dict.fromkeys(name for entry in cell.setup.cameras for name in entry.names)
             frames = frames_in_bag(file, cameras, None, tree, context)
         else:

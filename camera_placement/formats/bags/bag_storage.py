@@ -17,6 +17,7 @@ from pydantic import BaseModel
 from camera_placement.config.validation import validate
 from camera_placement.errors import InputError
 from camera_placement.files.read_context import ReadContext
+from camera_placement.files.text_file import first_bytes
 from camera_placement.files.yaml_file import read_yaml
 
 if sys.version_info >= (3, 14):
@@ -27,8 +28,7 @@ else:
 _MCAP_MAGIC = b"\x89MCAP0\r\n"
 _SQLITE_MAGIC = b"SQLite format 3\0"
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
-STORAGE_MAGICS = (_MCAP_MAGIC, _SQLITE_MAGIC, _ZSTD_MAGIC)
-STORAGE_SUFFIXES = (".mcap", ".db3", ".zstd")
+_STORAGE_SUFFIXES = (".mcap", ".db3", ".zstd")
 
 _LARGEST_MESSAGE_BYTES = 200_000_000
 
@@ -69,6 +69,12 @@ class BagFiles(NamedTuple):
     declared_counts: dict[str, int]
 
 
+def is_bag(path: Path) -> bool:
+    """Return whether a path is a folder, or a storage file by its name or its content."""
+    magics = (_MCAP_MAGIC, _SQLITE_MAGIC, _ZSTD_MAGIC)
+    return path.is_dir() or path.suffix.lower() in _STORAGE_SUFFIXES or first_bytes(path).startswith(magics)
+
+
 def find_bag_files(path: Path, context: ReadContext) -> BagFiles:
     """List the storage files of a bag's folder. A `path` that is itself such a file stands alone."""
     if not path.is_dir():
@@ -98,18 +104,18 @@ def readable_storage(path: Path, scratch: Path, context: ReadContext) -> Path:
         context: Takes a warning if the file was never closed.
     """
     source = path
-    if _first_bytes(path).startswith(_ZSTD_MAGIC):
+    if first_bytes(path).startswith(_ZSTD_MAGIC):
         source = scratch / "unpacked"
         with zstd.open(path, "rb") as packed, source.open("wb") as unpacked:
             shutil.copyfileobj(packed, unpacked)
 
     unclosed = f"{path.name} was never closed, or is cut off: its whole messages were read, and its end may be missing"
-    if _first_bytes(source).startswith(_MCAP_MAGIC):
+    if first_bytes(source).startswith(_MCAP_MAGIC):
         if _has_mcap_ending(source):
             return _with_suffix(source, ".mcap", scratch)
         context.warn(unclosed)
         return _closed_mcap(source, scratch / "closed.mcap")
-    if _first_bytes(source).startswith(_SQLITE_MAGIC):
+    if first_bytes(source).startswith(_SQLITE_MAGIC):
         journals = _sqlite_journals(source)
         if not journals:
             return _with_suffix(source, ".db3", scratch)
@@ -144,11 +150,6 @@ def _files_without_metadata(folder: Path, context: ReadContext) -> list[Path]:
     names = ", ".join(file.name for file in paths)
     context.warn(f"{folder.name} has no metadata.yaml, as when a recorder is killed; these files were read: {names}")
     return paths
-
-
-def _first_bytes(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(len(_SQLITE_MAGIC))
 
 
 def _with_suffix(path: Path, suffix: str, scratch: Path) -> Path:

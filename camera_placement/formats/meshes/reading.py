@@ -1,6 +1,6 @@
 """Read a mesh file's triangles, whole or not at all."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -8,15 +8,16 @@ import numpy as np
 import trimesh
 
 from camera_placement.config.names import scoped
-from camera_placement.errors import InputError, blame, unknown
+from camera_placement.errors import InputError, blame
 from camera_placement.files.limits import MAX_MESH_FILE_BYTES
 from camera_placement.files.read_context import ReadContext
+from camera_placement.formats.format import Format, Suffix, format_of
 from camera_placement.formats.meshes.collada_file import read_collada
 from camera_placement.formats.meshes.gltf_file import gltf_pieces, read_gltf
 from camera_placement.formats.meshes.obj_file import read_obj
 from camera_placement.formats.meshes.ply_file import read_ply
 from camera_placement.formats.meshes.polygons import require_finite
-from camera_placement.formats.meshes.step_file import STEP_SUFFIXES, step_as_glb
+from camera_placement.formats.meshes.step_file import is_step, step_as_glb
 from camera_placement.formats.meshes.stl_file import read_stl
 from camera_placement.scene.scene import Mesh, Triangles
 
@@ -25,23 +26,19 @@ def _read_step(data: bytes, path: Path, context: ReadContext) -> Triangles:
     return read_gltf(step_as_glb(data, path, context), path, context)
 
 
-_READERS = {
-    ".stl": read_stl,
-    ".dae": read_collada,
-    ".obj": read_obj,
-    ".ply": read_ply,
-    ".glb": read_gltf,
-    ".gltf": read_gltf,
-    **dict.fromkeys(STEP_SUFFIXES, _read_step),
-}
+MESH_FORMATS: tuple[Format[Path, Callable[[bytes, Path, ReadContext], Triangles]], ...] = (
+    Format("STL", Suffix(".stl"), read_stl),
+    Format("COLLADA", Suffix(".dae"), read_collada),
+    Format("OBJ", Suffix(".obj"), read_obj),
+    Format("PLY", Suffix(".ply"), read_ply),
+    Format("glTF", Suffix(".glb", ".gltf"), read_gltf),
+    Format("STEP", is_step, _read_step),
+)
 
 
 def read_mesh(path: Path, gltf_up: str, context: ReadContext) -> Mesh:
     """All of the file's triangles, with its node transforms and its unit applied."""
-    suffix = path.suffix.lower()
-    reader = _READERS.get(suffix)
-    if reader is None:
-        raise InputError(f"{path}: {unknown('mesh format', suffix, _READERS)}")
+    reader = format_of(path, MESH_FORMATS, "mesh format").read
     with geometry_file(path, context) as data:
         triangles = reader(data, path, context)
         if not len(triangles):

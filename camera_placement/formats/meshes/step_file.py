@@ -14,8 +14,9 @@ from camera_placement.errors import InputError
 from camera_placement.files.child_process import run_module
 from camera_placement.files.limits import MAX_STEP_FILE_BYTES, MAX_STEP_SECONDS
 from camera_placement.files.read_context import ReadContext
+from camera_placement.formats.format import Suffix
 
-STEP_SUFFIXES = (".step", ".stp")
+is_step = Suffix(".step", ".stp")
 
 # How far a facet may be from a curved surface, and how far two neighbours may turn against each other.
 _TOLERANCE_MM = 0.5  # The mesher strays up to twice as far as it is asked to.

@@ -7,6 +7,7 @@ import re
 import sys
 import tempfile
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,8 @@ from camera_placement.errors import InputError, blame
 from camera_placement.files.child_process import run_module
 from camera_placement.files.limits import MAX_CLOUD_POINTS, MAX_STEP_SECONDS
 from camera_placement.files.read_context import ReadContext
+from camera_placement.files.text_file import first_bytes
+from camera_placement.formats.format import Format, Suffix, format_of
 from camera_placement.formats.meshes.ply_file import declared_rows, read_ply_points
 from camera_placement.formats.meshes.reading import geometry_file
 from camera_placement.runtime.memory import require_memory
@@ -27,21 +30,18 @@ _BYTES_PER_POINT = 110  # at the peak, while the cubes are found
 
 
 def is_point_cloud(path: Path) -> bool:
-    """Return whether a file holds points alone. A PLY file does if it declares no faces."""
-    if path.suffix.lower() != ".ply":
-        return path.suffix.lower() in (".pcd", ".e57")
-    rows = declared_rows(_first_bytes(path))
-    return "vertex" in rows and not rows.get("face") and not rows.get("tristrips")
+    """Return whether a file holds points alone."""
+    return any(each.matches(path) for each in SCAN_FORMATS)
 
 
 def read_points(path: Path, context: ReadContext) -> Points:
     """Return a file's points in its own unit, without those that a scanner marks as having no reading."""
-    start = _first_bytes(path)
+    start = first_bytes(path, _HEADER_BYTES)
     in_pcd = re.search(rb"^POINTS\s+(\d{1,18})\s", start, re.M)
     with blame(path):
         _require_room_for(int(in_pcd[1]) if in_pcd else declared_rows(start).get("vertex", 0))
 
-    reader = {".ply": read_ply_points, ".pcd": _read_pcd, ".e57": _read_e57}[path.suffix.lower()]
+    reader = format_of(path, SCAN_FORMATS, "point cloud format").read
     with geometry_file(path, context) as data:
         points = reader(data, path, context)
         has_reading = np.isfinite(points).all(axis=1)
@@ -53,15 +53,9 @@ def read_points(path: Path, context: ReadContext) -> Points:
     return points[has_reading]
 
 
-def _first_bytes(path: Path) -> bytes:
-    """If the file cannot be read, its reader will say why."""
-    try:
-        if not path.is_file():
-            return b""
-        with path.open("rb") as file:
-            return file.read(_HEADER_BYTES)
-    except OSError:
-        return b""
+def _is_ply_without_faces(path: Path) -> bool:
+    rows = declared_rows(first_bytes(path, _HEADER_BYTES)) if path.suffix.lower() == ".ply" else {}
+    return "vertex" in rows and not rows.get("face") and not rows.get("tristrips")
 
 
 def _require_room_for(points: int) -> None:
@@ -109,6 +103,13 @@ def _read_e57(data: bytes, path: Path, context: ReadContext) -> Points:
         if refusal:
             raise InputError(refusal)
         return np.fromfile(target, np.float64).reshape(-1, 3)
+
+
+SCAN_FORMATS: tuple[Format[Path, Callable[[bytes, Path, ReadContext], Points]], ...] = (
+    Format("PLY", _is_ply_without_faces, read_ply_points),
+    Format("PCD", Suffix(".pcd"), _read_pcd),
+    Format("E57", Suffix(".e57"), _read_e57),
+)
 
 
 def _main() -> None:

@@ -20,10 +20,13 @@ from camera_placement.formats.sdf.geometry import colour_of, geometry_of
 from camera_placement.formats.sdf.values import at_line, is_true, numbers_of, text_of
 from camera_placement.scene.description import Description, Link, Shape
 
-SDF_SUFFIXES = (".sdf", ".world")
-
 _DEEPEST_NESTING = 30
 _LEAVE_OUT = "to do without it, list '{}' in cell.ignore_links"
+
+
+def is_sdf(path: Path) -> bool:
+    """Return whether a path is an SDF file, or a folder, which is taken to be a model's."""
+    return path.suffix.lower() in (".sdf", ".world") or path.is_dir()
 
 
 def read_sdf(path: Path, is_left_out: Callable[[str], bool], context: ReadContext) -> Description:
