@@ -14,6 +14,7 @@ from camera_placement.cameras.lens import Lens
 from camera_placement.cameras.pose import CameraPose
 from camera_placement.cameras.sensor import DepthSegmentation, Sensor
 from camera_placement.errors import CameraPlacementError, InputError, OutputError, WorkerError
+from camera_placement.formats.calibrations.reading import lens_of_camera_info
 from camera_placement.loading.cell import read_cell as load_supplied_cell
 from camera_placement.loading.motion.live import LiveRecording, trajectories_of_messages
 from camera_placement.model.cell import Cell
@@ -104,6 +105,7 @@ _FOR_THE_COMMAND_AND_THE_NODES = (
     LiveRecording,
     check_task,
     find_cell_file,
+    lens_of_camera_info,
     load_cell_tree,
     load_scene,
     load_supplied_cell,

@@ -1,7 +1,8 @@
-"""Lenses from the cell file's camera models."""
+"""Lenses to and from the cell file's camera models."""
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from camera_placement.cameras.lens import Lens
 from camera_placement.cameras.sensor import DepthSegmentation, Sensor
@@ -10,6 +11,16 @@ from camera_placement.config.presets import PRESETS
 from camera_placement.errors import InputError
 from camera_placement.files.limits import MAX_IMAGE_SIDE_PX
 from camera_placement.files.read_context import ReadContext
+
+# Each key of a camera model, and the attribute that holds it in a Lens, its Sensor, or that one's DepthSegmentation.
+_LENS_KEYS = {"baseline": "baseline_m", "outline": "outline", "price": "price"}
+_SENSOR_KEYS = {"measures_depth": "measures_depth", "smallest_object": "smallest_object_m"}
+_SEGMENTATION_KEYS = {
+    "threshold": "threshold_m",
+    "threshold_growth": "threshold_growth_per_m",
+    "min_blob_px": "min_blob_px",
+    "dilation_px": "dilation_px",
+}
 
 
 def lens_of_uncalibrated_model(model: CameraModelConfig, context: ReadContext) -> Lens:
@@ -72,14 +83,32 @@ def _scaled(lens: Lens, model: CameraModelConfig) -> Lens:
     return lens
 
 
+def settings_of_lens(lens: Lens) -> dict[str, Any]:
+    """Return the keys of a camera model that give a lens its range and sensor: all but its image and optics.
+
+    A segmentation function of the user's own has no keys, and is left out.
+    """
+    settings = _settings(lens, _LENS_KEYS) | _settings(lens.sensor, _SENSOR_KEYS)
+    settings["range"] = (lens.near_m, lens.far_m)
+    if isinstance(lens.sensor.segmentation, DepthSegmentation):
+        settings["segmentation"] = _settings(lens.sensor.segmentation, _SEGMENTATION_KEYS)
+    return settings
+
+
 def _with_range_and_sensor(lens: Lens, model: CameraModelConfig) -> Lens:
+    """The inverse of `settings_of_lens`."""
     segmentation = None
-    if keys := model.segmentation:
-        segmentation = DepthSegmentation(keys.threshold, keys.threshold_growth, keys.min_blob_px, keys.dilation_px)
-    sensor = Sensor(segmentation, model.measures_depth, model.smallest_object or 0.0)
+    if model.segmentation:
+        segmentation = DepthSegmentation(**_attributes(model.segmentation, _SEGMENTATION_KEYS))
+    sensor = Sensor(segmentation, **_attributes(model, _SENSOR_KEYS))
     near_m, far_m = model.range or (lens.near_m, lens.far_m)
-    baseline_m = lens.baseline_m if model.baseline is None else model.baseline
-    outline = model.outline or lens.outline
-    return replace(
-        lens, near_m=near_m, far_m=far_m, sensor=sensor, baseline_m=baseline_m, outline=outline, price=model.price
-    )
+    return replace(lens, near_m=near_m, far_m=far_m, sensor=sensor, **_attributes(model, _LENS_KEYS))
+
+
+def _settings(owner: object, keys: dict[str, str]) -> dict[str, Any]:
+    return {key: getattr(owner, attribute) for key, attribute in keys.items()}
+
+
+def _attributes(section: object, keys: dict[str, str]) -> dict[str, Any]:
+    """A key that is not set leaves the preset's value, or the default."""
+    return {attribute: getattr(section, key) for key, attribute in keys.items() if getattr(section, key) is not None}

@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 import yaml
 from support.files import REPOSITORY, SHARED, needs_shared, write_cell
+from support.internals import ReadContext
 from support.lenses import project
 
 from camera_placement.api import DepthSegmentation, InputError, Lens, Sensor, load_cell
+from camera_placement.cameras.camera_models import lens_of_uncalibrated_model, settings_of_lens
+from camera_placement.config.camera_models import CameraModelConfig, SegmentationConfig
 from camera_placement.config.presets import PRESETS
 
 K = [400, 0, 319.5, 0, 410, 239.5, 0, 0, 1]
@@ -145,3 +148,14 @@ def test_sensor_keys(tmp_path):
     lens, _ = load(tmp_path, preset="oak_d", segmentation=segmentation, measures_depth=True, smallest_object=0.05)
     assert lens.sensor == Sensor(DepthSegmentation(0.02, 0.005, 4, 1), measures_depth=True, smallest_object_m=0.05)
     assert load(tmp_path, preset="oak_d", measures_depth="false")[0].sensor == Sensor()
+
+
+def test_every_key_of_a_camera_model_reaches_the_lens_and_comes_back():
+    segmentation = {"threshold": 0.02, "threshold_growth": 0.003, "min_blob_px": 4, "dilation_px": 1}
+    settings = {"range": (0.3, 5), "baseline": -0.05, "outline": "hexagon", "price": 250}
+    settings |= {"measures_depth": True, "smallest_object": 0.07, "segmentation": segmentation}
+    optics = {"width", "height", "horizontal_fov_deg", "calibration", "calibration_camera", "preset"}
+    assert set(settings) == set(CameraModelConfig.model_fields) - optics
+    assert set(segmentation) == set(SegmentationConfig.model_fields)
+    lens = lens_of_uncalibrated_model(CameraModelConfig(preset="realsense_d435", **settings), ReadContext())
+    assert settings_of_lens(lens) == settings

@@ -81,8 +81,23 @@ def read_calibration(path: Path, context: ReadContext, camera: str | None = None
         return _lens(calibration, path.name, context)
 
 
-def lens_of_calibration(keys: dict[str, Any], source: str, context: ReadContext) -> Lens:
-    """As `read_calibration`, for the keys of such a file. Errors and notes begin with `source`."""
+def lens_of_camera_info(info: Any, source: str, context: ReadContext, *, is_rectified: bool = False) -> Lens:
+    """Read a `CameraInfo` of rclpy or rosbags as `read_calibration` reads a file.
+
+    Args:
+        info: The message.
+        source: What errors and notes call it.
+        context: Collects the notes.
+        is_rectified: Whether to give the lens of the rectified image, which is P without distortion, if there is a P.
+
+    Returns:
+        The lens at the size of the camera's images.
+    """
+    keys = {key: getattr(info, key) for key in ("width", "height", "distortion_model", "binning_x", "binning_y")}
+    keys["roi"] = {key: getattr(info.roi, key) for key in _RegionOfInterest.model_fields}
+    keys |= {"k": info.k.tolist(), "d": info.d.tolist()}
+    if is_rectified and info.p[0] > 0:
+        keys |= {"k": info.p.reshape(3, 4)[:, :3].tolist(), "d": [], "distortion_model": "plumb_bob"}
     with blame(source):
         return _lens(validate(_Calibration, keys), source, context)
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from camera_placement.cameras.lens import Lens
 from camera_placement.errors import InputError, unknown
 from camera_placement.files.read_context import ReadContext
-from camera_placement.formats.calibrations.reading import lens_of_calibration
+from camera_placement.formats.calibrations.reading import lens_of_camera_info
 from camera_placement.formats.messages.joint_states import JointStateLog
 from camera_placement.formats.motion.recording import unwrapped
 from camera_placement.scene.kinematics import KinematicTree
@@ -50,13 +50,8 @@ def info_topic_of(image_topic: str) -> str:
 
 def lens_of_info(info: Any, image_topic: str, context: ReadContext) -> Lens:
     """Return the lens of the images on a topic, given their `CameraInfo`."""
-    keys = {key: getattr(info, key) for key in ("width", "height", "binning_x", "binning_y")}
-    keys["roi"] = {key: getattr(info.roi, key) for key in ("x_offset", "y_offset", "width", "height")}
-    keys |= {"k": list(map(float, info.k)), "d": list(map(float, info.d))}
-    keys["distortion_model"] = info.distortion_model or "plumb_bob"
-    if _is_rectified(image_topic, any(info.d), context) and info.p[0] > 0:  # A rectified image has the lens of P.
-        keys |= {"k": np.reshape(info.p, (3, 4))[:, :3].ravel().tolist(), "d": [], "distortion_model": "plumb_bob"}
-    return lens_of_calibration(keys, info_topic_of(image_topic), context)
+    is_rectified = _is_rectified(image_topic, any(info.d), context)
+    return lens_of_camera_info(info, info_topic_of(image_topic), context, is_rectified=is_rectified)
 
 
 def _is_rectified(image_topic: str, has_distortion: bool, context: ReadContext) -> bool:

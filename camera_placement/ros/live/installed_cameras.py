@@ -24,7 +24,7 @@ from camera_placement.files.limits import MAX_CAMERAS
 from camera_placement.files.read_context import ReadContext
 from camera_placement.ros.live.tf_listener import LatestTransforms, Lookup
 from camera_placement.ros.live.waiting import Waiter
-from camera_placement.ros.messages.lens_messages import lenses_of_messages
+from camera_placement.ros.messages.lens_messages import lens_to_message, lenses_of_messages
 from camera_placement.ros.running import LATCHED
 from camera_placement.scene.scene import Role
 
@@ -183,13 +183,15 @@ def _check_frame(frame: str, lookup: Lookup, moving_frames: set[str], context: R
 
 
 def _lens(name: str, info: CameraInfo, template: api.Lens | None, context: ReadContext) -> api.Lens:
-    width_px = (info.roi.width or info.width) // max(info.binning_x, 1)
-    simulated_px = template.width_px if template else min(width_px, _WIDEST_PX)
-    lens = lenses_of_messages([msg.CameraModel(name=name, camera_info=info, width=simulated_px)], context)[name]
+    """Return the optics of a `camera_info`, with the template's other settings. An installed camera has no price."""
     if template is None:
-        return lens
-    not_in_camera_info = ("near_m", "far_m", "sensor", "baseline_m", "outline")
-    return replace(lens, **{key: getattr(template, key) for key in not_in_camera_info})
+        width_px = (info.roi.width or info.width) // max(info.binning_x, 1)
+        model = msg.CameraModel(name=name, width=min(width_px, _WIDEST_PX))
+    else:
+        model = lens_to_message(name, replace(template, price=None))
+        model.width = template.width_px
+    model.camera_info = info
+    return lenses_of_messages([model], context)[name]
 
 
 def _pose(lookup: Lookup) -> api.CameraPose:

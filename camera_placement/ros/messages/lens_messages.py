@@ -2,22 +2,23 @@
 
 from array import array
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from sensor_msgs.msg import CameraInfo
 
 import camera_placement.msg as msg
-from camera_placement.api import DepthSegmentation, Lens
-from camera_placement.cameras.camera_models import lens_of_calibrated_model
+from camera_placement.api import Lens, lens_of_camera_info
+from camera_placement.cameras.camera_models import (
+    lens_of_calibrated_model,
+    lens_of_uncalibrated_model,
+    settings_of_lens,
+)
 from camera_placement.config.camera_models import CameraModelConfig
 from camera_placement.config.validation import validate
 from camera_placement.errors import InputError, blame
 from camera_placement.files.notes import Note
 from camera_placement.files.read_context import ReadContext
-from camera_placement.formats.calibrations.reading import lens_of_calibration
-from camera_placement.loading.lenses import lens_of_model
 from camera_placement.ros.messages.settings_messages import by_name, settings_of_message, settings_to_message
 
 _SOURCE = "camera_info"  # stands where a cell file names a calibration file
@@ -38,15 +39,7 @@ def camera_info(lens: Lens) -> CameraInfo:
 
 def lens_to_message(name: str, lens: Lens) -> msg.CameraModel:
     """A camera model that gives this lens back."""
-    sensor = lens.sensor
-    settings = {"name": name, "measures_depth": sensor.measures_depth, "smallest_object": sensor.smallest_object_m}
-    settings |= {"range": (lens.near_m, lens.far_m), "baseline": lens.baseline_m, "outline": lens.outline}
-    message = settings_to_message(settings | {"price": lens.price}, msg.CameraModel)
-    rule = sensor.segmentation
-    if isinstance(rule, DepthSegmentation):
-        keys = {"threshold": rule.threshold_m, "threshold_growth": rule.threshold_growth_per_m}
-        keys |= {"min_blob_px": rule.min_blob_px, "dilation_px": rule.dilation_px}
-        message.segmentation = [settings_to_message(keys, msg.Segmentation)]
+    message = settings_to_message({"name": name, **settings_of_lens(lens)}, msg.CameraModel)
     message.camera_info = camera_info(lens)
     message.camera_info.d = array("d", lens.distortion)
     return message
@@ -70,10 +63,8 @@ def _lens(settings: dict[str, Any], info: CameraInfo, context: ReadContext) -> L
     if calibrated + ("horizontal_fov_deg" in settings) + ("preset" in settings) != 1:
         raise InputError("give exactly one of `camera_info`, `horizontal_fov_deg` and `preset`")
     if not calibrated:
-        return lens_of_model(validate(CameraModelConfig, settings), Path(), context)
+        return lens_of_uncalibrated_model(validate(CameraModelConfig, settings), context)
     if any(info.d) and not info.distortion_model:
         raise InputError(f"{_SOURCE}: distortion_model: is required with d")
     model = validate(CameraModelConfig, settings | {"calibration": _SOURCE})
-    keys = {key: getattr(info, key) for key in ("width", "height", "distortion_model", "binning_x", "binning_y")}
-    keys |= {"k": info.k.tolist(), "d": list(info.d), "roi": settings_of_message(info.roi)}
-    return lens_of_calibrated_model(model, lens_of_calibration(keys, _SOURCE, context), _SOURCE, context)
+    return lens_of_calibrated_model(model, lens_of_camera_info(info, _SOURCE, context), _SOURCE, context)
