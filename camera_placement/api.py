@@ -15,6 +15,7 @@ from camera_placement.cameras.pose import CameraPose
 from camera_placement.cameras.sensor import DepthSegmentation, Sensor
 from camera_placement.errors import CameraPlacementError, InputError, OutputError, WorkerError
 from camera_placement.formats.calibrations.reading import lens_of_camera_info
+from camera_placement.formats.messages.tf_log import Lookup, TfLog
 from camera_placement.loading.cell import read_cell as load_supplied_cell
 from camera_placement.loading.motion.live import LiveRecording, trajectories_of_messages
 from camera_placement.model.cell import Cell
@@ -103,6 +104,8 @@ __all__ = [
 # They are not in `__all__`, so they may change in any release.
 _FOR_THE_COMMAND_AND_THE_NODES = (
     LiveRecording,
+    Lookup,
+    TfLog,
     check_task,
     find_cell_file,
     lens_of_camera_info,

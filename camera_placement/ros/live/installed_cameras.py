@@ -22,7 +22,6 @@ from camera_placement.cameras.pose import LINK_FROM_OPTICAL
 from camera_placement.errors import InputError, blame
 from camera_placement.files.limits import MAX_CAMERAS
 from camera_placement.files.read_context import ReadContext
-from camera_placement.ros.live.tf_listener import LatestTransforms, Lookup
 from camera_placement.ros.live.waiting import Waiter
 from camera_placement.ros.messages.lens_messages import lens_to_message, lenses_of_messages
 from camera_placement.ros.running import LATCHED
@@ -112,19 +111,24 @@ class InstalledCameras:
         return topics
 
     @contextmanager
-    def _listening(self, topics: Sequence[str]) -> Iterator[tuple[dict[str, CameraInfo], LatestTransforms]]:
+    def _listening(self, topics: Sequence[str]) -> Iterator[tuple[dict[str, CameraInfo], api.TfLog]]:
         """Collect the last message of each topic, and the transforms."""
         infos: dict[str, CameraInfo] = {}
-        transforms = LatestTransforms()
+        transforms = api.TfLog()
 
         def on_static(message: TFMessage) -> None:
             if not self._is_own_tf(message):
-                transforms.add(message, is_static=True)
+                transforms.set_latest(message.transforms, is_static=True)
+
+        def on_moving(message: TFMessage) -> None:
+            transforms.set_latest(message.transforms, is_static=False)
 
         subscribe = partial(self._node.create_subscription, callback_group=self._group)
         subscriptions = [
             subscribe(TFMessage, "/tf_static", on_static, _STATIC_TF_QOS),
-            subscribe(TFMessage, "/tf", lambda message: transforms.add(message, is_static=False), _TF_QOS),
+            subscribe(
+                TFMessage, "/tf", on_moving, _TF_QOS
+            ),
         ]
         try:
             for topic in topics:
@@ -150,8 +154,8 @@ def _keeper(infos: dict[str, CameraInfo], topic: str) -> Callable[[CameraInfo], 
 
 
 def _await_camera(
-    topic: str, infos: dict[str, CameraInfo], transforms: LatestTransforms, root_frame: str, waiter: Waiter
-) -> tuple[CameraInfo, Lookup]:
+    topic: str, infos: dict[str, CameraInfo], transforms: api.TfLog, root_frame: str, waiter: Waiter
+) -> tuple[CameraInfo, api.Lookup]:
     waiter.reason = f"no message arrived on {topic}"
     waiter.until(lambda: topic in infos)
     info = infos[topic]
@@ -172,7 +176,7 @@ def _camera_name(topic: str) -> str:
     return "_".join(["installed", *re.findall(r"[^/]+", topic.removesuffix("/camera_info"))])
 
 
-def _check_frame(frame: str, lookup: Lookup, moving_frames: set[str], context: ReadContext) -> None:
+def _check_frame(frame: str, lookup: api.Lookup, moving_frames: set[str], context: ReadContext) -> None:
     carriers = sorted(lookup.frames & moving_frames)
     if carriers:
         raise InputError(f"the camera is on '{carriers[0]}', which moves, and cameras must stand still")
@@ -194,7 +198,7 @@ def _lens(name: str, info: CameraInfo, template: api.Lens | None, context: ReadC
     return lenses_of_messages([model], context)[name]
 
 
-def _pose(lookup: Lookup) -> api.CameraPose:
+def _pose(lookup: api.Lookup) -> api.CameraPose:
     world_from_optical = lookup.target_from_frame
     world_from_link = world_from_optical[:3, :3] @ LINK_FROM_OPTICAL.T
     position_m = world_from_optical[:3, 3].tolist()
