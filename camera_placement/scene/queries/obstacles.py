@@ -11,6 +11,7 @@ from camera_placement.scene.scene import Part
 # Keeps a vertical ray off the edges and diagonals that round coordinates would hit.
 _NUDGE_M = np.array([1.3e-7, 0.7e-7, 0])
 _SURFACE_M = 1e-5  # A point this near to a face is on it, and so not inside.
+_EDGE_SLACK = 1e-9  # A ray along the edge that two faces share meets both, rather than neither.
 
 
 class Obstacle:
@@ -93,14 +94,22 @@ def touch_box(triangles_m: NDArray[np.float64], half_size_m: NDArray[np.float64]
 
 def segment_meets(triangles_m: NDArray[np.float64], start_m: NDArray[np.float64], end_m: NDArray[np.float64]) -> bool:
     """Return whether the straight line between two points passes through any of some (faces, 3, 3) triangles."""
+    return bool((crossings(triangles_m, start_m, end_m - start_m) < 1).any())
+
+
+def crossings(
+    triangles_m: NDArray[np.float64], start_m: NDArray[np.float64], along_m: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """Return each t > 0 at which the ray `start_m + t * along_m` passes through one of some (faces, 3, 3) triangles."""
     corners_m = triangles_m - start_m
-    along_m = end_m - start_m
 
     # The line passes through a triangle if it goes round each of its edges the same way.
     turns = np.cross(corners_m, np.roll(corners_m, -1, axis=1)) @ along_m
-    is_pierced = np.all(turns >= 0, axis=1) | np.all(turns <= 0, axis=1)
+    slack = _EDGE_SLACK * np.abs(turns.sum(axis=1, keepdims=True))
+    is_pierced = np.all(turns >= -slack, axis=1) | np.all(turns <= slack, axis=1)
 
-    normals = np.cross(corners_m[:, 1] - corners_m[:, 0], corners_m[:, 2] - corners_m[:, 0])
-    side_of_start = (normals * corners_m[:, 0]).sum(axis=1)
-    side_of_end = side_of_start - normals @ along_m
-    return bool(np.any(is_pierced & (side_of_start * side_of_end < 0)))
+    first_m, second_m, third_m = corners_m[is_pierced].swapaxes(0, 1)
+    normals = np.cross(second_m - first_m, third_m - first_m)
+    with np.errstate(divide="ignore", invalid="ignore"):  # A ray in a face's plane does not pass through it.
+        shares = (normals * first_m).sum(axis=1) / (normals @ along_m)
+    return shares[np.isfinite(shares) & (shares > 0)]
