@@ -113,11 +113,6 @@ class Sensor:
             raise InputError("segmentation: must be hashable, as views are cached; wrap it in a function") from None
 
     @property
-    def needs_depth_images(self) -> bool:
-        """Whether the result depends on the depths of what moves, and not only on its silhouettes."""
-        return self.segmentation is not None or self.measures_depth
-
-    @property
     def dilation_px(self) -> int:
         """By how many pixels the foreground is known to have been grown."""
         return self.segmentation.dilation_px if isinstance(self.segmentation, DepthSegmentation) else 0

@@ -18,11 +18,6 @@ def selects(selector: str, name: str) -> bool:
     return f"{SCOPE}{selector}{SCOPE}" in f"{SCOPE}{name}{SCOPE}"
 
 
-def any_selects(selectors: Iterable[str], name: str) -> bool:
-    """Return whether any of some selectors means a part."""
-    return any(selects(selector, name) for selector in selectors)
-
-
 def scopes_of(names: Iterable[str]) -> list[str]:
     """Return each single scope in some names once, to suggest in place of a selector that means nothing."""
     return list(dict.fromkeys(scope for name in names for scope in name.split(SCOPE)))
