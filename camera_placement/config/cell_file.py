@@ -8,10 +8,9 @@ from pydantic import Field, model_validator
 from camera_placement.config.camera_models import CameraModelConfig
 from camera_placement.config.motion import RandomPosesConfig, TrajectoryConfig
 from camera_placement.config.people import PersonConfig
-from camera_placement.config.programs import ProgramConfig
 from camera_placement.config.setup import Setup
-from camera_placement.config.validation import KeyProblem, Name, choice, validate
-from camera_placement.config.world import WorkCellConfig
+from camera_placement.config.validation import KeyProblem, Name, Section, choice, validate
+from camera_placement.config.world import LooseMeshConfig, WorkCellConfig
 from camera_placement.errors import InputError
 from camera_placement.files.limits import MAX_PROGRAMS, MAX_TIME_STEPS
 from camera_placement.files.read_context import ReadContext
@@ -19,6 +18,17 @@ from camera_placement.files.yaml_file import read_yaml
 
 FORMAT_VERSION = 1
 DEFAULT_TIME_STEPS = 16
+
+
+class ProgramConfig(Section):
+    """One way in which the cell runs. What it lists is added to what the rest of the cell file lists."""
+
+    trajectories: list[TrajectoryConfig] = Field([], description="Its joint motion.")
+    people: list[PersonConfig] = Field([], description="Its people.")
+    meshes: list[LooseMeshConfig] = Field([], description="Its products and pallets. They count as moving objects.")
+    time_steps: int | None = Field(
+        None, ge=1, le=MAX_TIME_STEPS, description="How many moments of it are simulated; else as `time_steps` says."
+    )
 
 
 class CellFile(Setup):

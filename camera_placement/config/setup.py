@@ -5,16 +5,22 @@ from collections.abc import Collection
 from pydantic import Field, field_validator, model_validator
 
 from camera_placement.config.cameras import CameraConfig
-from camera_placement.config.datums import DatumConfig
 from camera_placement.config.mounts import ConstraintsConfig, MountConfig
 from camera_placement.config.names import scopes_of, selects
 from camera_placement.config.objective import AnalysisConfig, ObjectiveConfig
 from camera_placement.config.requirements import RequirementsConfig
 from camera_placement.config.search import SolverConfig, VolumeConfig
 from camera_placement.config.sweep import SweepConfig
-from camera_placement.config.validation import KeyProblem, Name, Section
+from camera_placement.config.validation import KeyProblem, Name, Number, Section, Vector
 from camera_placement.errors import unknown
 from camera_placement.files.limits import MAX_CAMERAS
+
+
+class DatumConfig(Section):
+    """A point that can be found in the real cell, such as the foot of a column."""
+
+    position: Vector = Field(description="Where it is. Each camera is measured from its nearest datum.")
+    yaw_deg: Number = Field(0, description="The heading of the datum's own x axis, from the cell's +x.")
 
 
 class Setup(Section):

@@ -1,20 +1,30 @@
 """Read a cell file, and the files that it names."""
 
+import io
+import os
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from camera_placement.cameras.camera_models import lens_of_calibrated_model, lens_of_uncalibrated_model
+from camera_placement.cameras.lens import Lens
+from camera_placement.config.camera_models import CameraModelConfig
 from camera_placement.config.cell_file import CellFile, read_cell_file
+from camera_placement.config.objective import ObjectiveConfig
+from camera_placement.config.regions import WeightGridConfig
 from camera_placement.config.validation import validate
-from camera_placement.errors import InputError, blame, blame_memory
+from camera_placement.errors import InputError, blame, blame_memory, printable
 from camera_placement.files.locator import Locator
 from camera_placement.files.read_context import NOT_UTF8, ReadContext
+from camera_placement.files.text_file import sha256_of
+from camera_placement.formats.calibrations.reading import read_calibration
 from camera_placement.loading.assembly import assemble_scene
-from camera_placement.loading.inputs import inputs_of
-from camera_placement.loading.lenses import lens_of_model
-from camera_placement.loading.weight_files import with_grids_read
 from camera_placement.model.cell import Cell
+from camera_placement.model.result import Input
 from camera_placement.scene.articulation import LinkShape
 from camera_placement.scene.trajectory import Trajectory
 
@@ -48,7 +58,7 @@ def read_cell(
                 context.note("the supplied people replace those under `people`, and each program keeps its own too")
         with blame(path):
             cell = cell_of_config(config, path.absolute().parent, context, urdf_text, trajectories, shapes)
-        return replace(cell, inputs=inputs_of(path, context.digests, urdf_text, trajectories))
+        return replace(cell, inputs=_inputs_of(path, context.digests, urdf_text, trajectories))
     except InputError as error:
         # A name that matches nothing may have been decoded with the wrong code page.
         encoding_notes = [note for note in context.notes if NOT_UTF8 in note.text]
@@ -85,7 +95,91 @@ def cell_of_config(
     lenses = {}
     for name, model in config.camera_models.items():
         with blame(f"camera_models.{name}"):
-            lenses[name] = lens_of_model(model, folder, context)
-    setup = config.setup.model_copy(update={"objective": with_grids_read(config.objective, folder, context)})
+            lenses[name] = _lens_of_model(model, folder, context)
+    setup = config.setup.model_copy(update={"objective": _with_grids_read(config.objective, folder, context)})
     distinct_notes = tuple(dict.fromkeys(map(str, context.notes)))
     return Cell(scene, lenses, setup, distinct_notes)
+
+
+def _lens_of_model(model: CameraModelConfig, folder: Path, context: ReadContext) -> Lens:
+    """Make the lens that an entry of `camera_models` describes.
+
+    Args:
+        model: The entry: an ideal lens, a preset or a calibration file.
+        folder: Where the calibration's relative path starts.
+        context: Reads the file, and collects notes.
+
+    Returns:
+        The lens at its simulated size, with its range and sensor.
+    """
+    if model.calibration is None:
+        return lens_of_uncalibrated_model(model, context)
+    path = context.find(model.calibration, folder)
+    calibrated = read_calibration(path, context, model.calibration_camera)
+    return lens_of_calibrated_model(model, calibrated, path.name, context)
+
+
+def _with_grids_read(config: ObjectiveConfig, folder: Path, context: ReadContext) -> ObjectiveConfig:
+    """Read the weight file of each region that has one.
+
+    Args:
+        config: The objective, as the cell file gives it.
+        folder: Where relative paths start.
+        context: Finds and reads the files.
+
+    Returns:
+        The objective with `shape` and `values` in place of each `grid.file`.
+    """
+    regions = list(config.regions)
+    for index, region in enumerate(regions):
+        if region.grid is not None and region.grid.file is not None:
+            with blame(f"objective.regions[{index}].grid"):
+                values = _read_weights(context.find(region.grid.file, folder), context)
+                content = {"min": region.grid.min, "max": region.grid.max, "shape": values.shape}
+                grid = validate(WeightGridConfig, content | {"values": values.ravel().tolist()})
+            regions[index] = region.model_copy(update={"grid": grid})
+    return config.model_copy(update={"regions": regions})
+
+
+def _read_weights(path: Path, context: ReadContext) -> NDArray[np.float64]:
+    try:
+        values = np.lib.format.read_array(io.BytesIO(context.read_bytes(path)), allow_pickle=False)
+    except (ValueError, EOFError, SyntaxError) as error:
+        raise InputError(f"{path}: is not a NumPy .npy array of numbers: {error}") from None
+    holds_numbers = values.dtype.kind in "biuf"  # booleans, signed or unsigned integers, or floats
+    if values.ndim not in (2, 3) or not values.size or not holds_numbers:
+        raise InputError(f"{path}: must be numbers indexed [x, y, z] or [x, y], not {values.dtype} {values.shape}")
+    return np.atleast_3d(values).astype(float)
+
+
+def _inputs_of(
+    cell_file: Path, digests: Mapping[str, str], urdf_text: str | None, trajectories: Sequence[Trajectory] | None
+) -> tuple[Input, ...]:
+    """List what a cell was read from.
+
+    Args:
+        cell_file: Files are named from its folder, so that a copy of the project has the same names.
+        digests: The SHA-256 of each file that was read, by real path.
+        urdf_text: The URDF, if a program supplied it.
+        trajectories: The motion, if a program supplied it.
+
+    Returns:
+        The files in the order in which they were read, then what the program supplied.
+    """
+    folder = cell_file.resolve().parent
+    named = {_name(path, folder): sha256 for path, sha256 in digests.items()}
+    if urdf_text is not None:
+        named["<urdf_text>"] = sha256_of(urdf_text.encode(errors="backslashreplace"))
+    if trajectories is not None:
+        values = []
+        for trajectory in trajectories:
+            values += [np.asarray(getattr(trajectory, field.name)).tolist() for field in fields(trajectory)]
+            if np.isnan(trajectory.accelerations).all():
+                values.pop()  # Results from before trajectories had accelerations must still match.
+        named["<trajectories>"] = sha256_of(ascii(values).encode())
+    return tuple(Input(name=name, sha256=sha256) for name, sha256 in named.items())
+
+
+def _name(path: str, folder: Path) -> str:
+    same_drive = Path(path).drive == folder.drive
+    return printable(Path(os.path.relpath(path, folder) if same_drive else path).as_posix())

@@ -2,7 +2,7 @@
 
 Start reading at `packed_scene.py`, which is the way in. It uses the other files for three jobs:
 
-- Packing, once for each scene or lens: `clusters.py` and `convex.py` for faces, `edges.py` for edges, and
+- Packing, once for each scene or lens: `clusters.py` for faces, `edges.py` for edges, and
   `pixel_table.py` for the rays of a distorted lens.
 - Depth images (equation 5): `zbuffer.py`, which draws with `pinhole_zbuffer.py` or `table_zbuffer.py`, and leaves out
   what `far_culling.py` finds too distant to matter. `step_depths.py` draws many time steps for a depth camera.

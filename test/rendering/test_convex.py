@@ -9,7 +9,7 @@ from support.lenses import LENSES
 from support.scenes import box, camera, cell_of, poses, random_rotations, structure
 
 from camera_placement.api import Simulator
-from camera_placement.rendering.convex import wound_outwards
+from camera_placement.rendering.clusters import wound_outwards
 
 CUBE = box([-1, -1, -1], [1, 1, 1])
 DENTED = np.where((CUBE.vertices_m == 1).all(axis=1, keepdims=True), 0.2, CUBE.vertices_m)

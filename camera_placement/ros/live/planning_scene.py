@@ -9,16 +9,16 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import Pose
+from geometry_msgs.msg import Point, Pose, Quaternion, Transform, Vector3
 from numpy.typing import NDArray
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.node import Node
+from scipy.spatial.transform import Rotation
 
 from camera_placement.errors import InputError, blame, unknown
 from camera_placement.files.notes import Note, Severity
 from camera_placement.formats.meshes.reading import mesh_of_triangles
 from camera_placement.ros.live.waiting import Waiter
-from camera_placement.ros.messages.poses import matrix_of_pose, matrix_of_transform
 from camera_placement.scene import primitives
 from camera_placement.scene.articulation import LinkShape
 from camera_placement.scene.kinematics import KinematicTree
@@ -84,10 +84,10 @@ def objects_of_scene(scene: Any, tree: KinematicTree) -> SceneObjects:
     for body, carrier in [(body, None) for body in in_world] + [(each.object, each.link_name) for each in attached]:
         with blame(f"object '{body.id}'"):
             link, link_from_frame = _anchor(body.header.frame_id, carrier, scene, tree)
-            link_from_body = link_from_frame @ matrix_of_pose(body.pose)
+            link_from_body = link_from_frame @ _matrix_of_pose(body.pose)
             for triangles_m, pose in _geometry(body):
                 mesh = mesh_of_triangles(triangles_m)
-                link_from_mesh = link_from_body @ matrix_of_pose(pose)
+                link_from_mesh = link_from_body @ _matrix_of_pose(pose)
                 shapes.append(LinkShape(body.id, link, mesh, link_from_mesh, colours.get(body.id)))
 
     notes = [Note(Severity.NOTE, f"the planning scene adds {len(in_world)} object(s), and {len(attached)} attached")]
@@ -115,7 +115,7 @@ def _anchor(frame: str, carrier: str | None, scene: Any, tree: KinematicTree) ->
     if frame == joints.header.frame_id.lstrip("/"):
         for name, frame_from_root in zip(joints.joint_names, joints.transforms, strict=False):
             if name not in tree.joints:
-                return tree.root, np.linalg.inv(matrix_of_transform(frame_from_root)).astype(float)
+                return tree.root, np.linalg.inv(_matrix_of_transform(frame_from_root)).astype(float)
     raise InputError(f"is in the frame '{frame}', but the URDF's root link is '{tree.root}'; do both use one URDF?")
 
 
@@ -162,3 +162,26 @@ def _mesh(mesh: Any) -> Triangles:
 
 def _plane(plane: Any) -> Triangles:
     return primitives.plane(plane.coef)
+
+
+def _matrix_of_pose(pose: Pose) -> NDArray[np.float64]:
+    """Return the (4, 4) `parent_from_child` of a child's pose in its parent's frame."""
+    return _matrix(pose.position, pose.orientation)
+
+
+def _matrix_of_transform(transform: Transform) -> NDArray[np.float64]:
+    """Return the (4, 4) `parent_from_child` of a transform."""
+    return _matrix(transform.translation, transform.rotation)
+
+
+def _matrix(position_m: Point | Vector3, turn: Quaternion) -> NDArray[np.float64]:
+    xyz_m = [position_m.x, position_m.y, position_m.z]
+    xyzw = [turn.x, turn.y, turn.z, turn.w]
+    if not np.isfinite([*xyz_m, *xyzw]).all():
+        raise InputError("a pose is not finite")
+    if not any(xyzw):
+        raise InputError("a pose has a quaternion of length 0")
+    matrix = np.eye(4)
+    matrix[:3, :3] = Rotation.from_quat(xyzw).as_matrix()
+    matrix[:3, 3] = xyz_m
+    return matrix

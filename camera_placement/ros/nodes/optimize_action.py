@@ -1,7 +1,11 @@
 """The `optimize_placement` action."""
 
+import threading
 import time
+from collections.abc import Callable
 from concurrent import futures
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 from rclpy.action.server import ServerGoalHandle
@@ -23,14 +27,58 @@ from camera_placement.ros.messages.result_messages import (
 )
 from camera_placement.ros.messages.settings_messages import figures_to_message
 from camera_placement.ros.nodes.cell_client import CellClient, LoadedCell
+from camera_placement.ros.nodes.cell_source import CellSource
 from camera_placement.ros.nodes.goal_server import POLL_S, GoalServer, goal_id_of
-from camera_placement.ros.nodes.search_thread import RunningSearch, SearchThread
 from camera_placement.ros.running import log_failure
 from camera_placement.ros.view.display import Display
 
 CANCEL_GRACE_S = 0.5  # for the search to score its best placement, within the second that a cancel may take
 _FEEDBACK_SHARE = 0.1  # of the budget
 _LONGEST_SILENCE_S = 10.0
+_ONE_BOX = '<robot><link name="box"><collision><geometry><box size="1 1 1"/></geometry></collision></link></robot>'
+
+
+class RunningSearch:
+    """A search that has been queued. `progress` is None before its first evaluation, which follows `find_notes`."""
+
+    def __init__(
+        self, pool: ThreadPoolExecutor, cell: api.Cell, threads: int | None, find_notes: Callable[[], list[str]]
+    ) -> None:
+        self.cancel = threading.Event()
+        self.notes: list[str] = []
+        self.progress: api.Progress | None = None
+        self.result: Future[api.Result] = pool.submit(self._run, cell, threads, find_notes)
+
+    def _run(self, cell: api.Cell, threads: int | None, find_notes: Callable[[], list[str]]) -> api.Result:
+        self.notes = find_notes()
+        return api.optimize(cell, threads=threads, on_progress=self._keep, cancel=self.cancel)
+
+    def _keep(self, progress: api.Progress) -> None:
+        self.progress = progress
+
+
+class SearchThread:
+    """Runs searches one after another. It begins with a tiny one, which compiles or loads the kernels.
+
+    They have a thread of their own, so that a cancel is answered even while a kernel compiles or a view renders.
+    """
+
+    def __init__(self, threads: int | None) -> None:
+        self._pool = ThreadPoolExecutor(1, "search")
+        self._threads = threads
+        self._pool.submit(_warm_up)
+
+    def start(self, cell: api.Cell, find_notes: Callable[[], list[str]]) -> RunningSearch:
+        """Queue a search."""
+        return RunningSearch(self._pool, cell, self._threads, find_notes)
+
+
+def _warm_up() -> None:
+    cell = replace(CellSource("", _ONE_BOX).cell(), lenses={"tiny": api.Lens.ideal(8, 8, 90)}).changed(
+        volume={"min": [-1, -1, -1], "max": [1, 1, 1], "voxel_size": 1},
+        cameras=[{"name": "tiny", "model": "tiny", "position": [0, 0, 2]}],
+    )
+    api.optimize(cell, solver="manual", threads=1)
 
 
 class _FeedbackSchedule:
