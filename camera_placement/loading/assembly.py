@@ -201,6 +201,7 @@ def _joined(scenes: Mapping[str, Scene]) -> Scene:
         articulated=first.articulated,
         denser_motion=denser_motion,
         robot_speeds_m_per_s=np.concatenate(speeds_m_per_s),
+        motions=tuple(own for scene in each for own in scene.motions),
     )
 
 

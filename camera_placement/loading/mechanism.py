@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from camera_placement.config.motion import TrajectoryConfig
 from camera_placement.errors import InputError, blame
 from camera_placement.files.read_context import ReadContext
-from camera_placement.loading.motion.playback import Playback, read_playbacks, sample_rotations
+from camera_placement.loading.motion.playback import read_playbacks
 from camera_placement.scene.articulation import LinkShape
 from camera_placement.scene.kinematics import KinematicTree, Positions
+from camera_placement.scene.motion import Playback, Player
 from camera_placement.scene.scene import Part, Role
 
 # Encoders and rounded limits disagree by about this much, in radians or metres.
@@ -74,14 +75,7 @@ class Mechanism:
 
     def positions(self, times_s: NDArray[np.float64]) -> dict[str, NDArray[np.float64]]:
         """Return, for each joint that trajectories move, its positions at some times on the cell's clock."""
-        positions = {}
-        for playback in self.playbacks:
-            positions.update(playback.sample(times_s))
-        for quaternion in self.tree.quaternions:
-            if set(quaternion) <= positions.keys():
-                turns = sample_rotations(self.playbacks, quaternion, times_s)
-                positions.update(zip(quaternion, turns.T, strict=True))
-        return positions
+        return Player(self.tree, self.playbacks).positions(times_s)
 
     def at_rest(self, joints: Iterable[str], moved: Positions, steps: int) -> dict[str, NDArray[np.float64]]:
         """Return the (steps,) positions of some joints that nothing moves: as they are held, or follow, or 0."""

@@ -1,7 +1,7 @@
 """Sample a cell's motion into time steps."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +13,7 @@ from camera_placement.errors import InputError, blame
 from camera_placement.files.read_context import ReadContext
 from camera_placement.loading.additions import Addition
 from camera_placement.loading.mechanism import Mechanism
+from camera_placement.loading.motion.movers import motion_of
 from camera_placement.loading.motion.spacing import times_by_motion_s
 from camera_placement.loading.objects import check_grips, event_times_s, object_parts
 from camera_placement.loading.people.person import Person
@@ -56,7 +57,7 @@ class Sampler:
 
     def moving_joints(self) -> list[str]:
         """Return the joints that trajectories or random poses move."""
-        return [*self.mechanism.played, *replace(self, context=self.context.without_notes())._random_positions(1)]
+        return [*self.mechanism.played, *self._drawn_ranges(self.context.without_notes())]
 
     def scene(self) -> Scene:
         """Return the scene at the cell's time steps, with its denser motion."""
@@ -67,6 +68,9 @@ class Sampler:
         for addition in self.objects:
             played_or_drawn = {j: p for j, p in scene.moving_joints.items() if j not in self.resting_joints}
             check_grips(addition, self.mechanism, played_or_drawn, self.context)
+        drawn = self._drawn_ranges(self.context.without_notes())
+        motion = motion_of(self.mechanism, self.shapes, self.objects, drawn, list(scene.moving_joints))
+        scene = replace(scene, motions=(motion,))
         if not any(part.dynamic for part in scene.parts):
             return scene
 
@@ -104,13 +108,19 @@ class Sampler:
         objects = [part for each in self.objects for part in object_parts(each, self.mechanism, moved, times_s)]
         return self.mechanism.parts(self.shapes, moved, len(times_s)) + objects
 
+    def _drawn_ranges(self, context: ReadContext) -> dict[str, tuple[float, float]]:
+        config = self.config.random_poses
+        if config is None:
+            return {}
+        with blame("random_poses"):
+            return drawn_ranges(config, self.mechanism.tree, [*self.mechanism.played, *self.mechanism.held], context)
+
     def _random_positions(self, steps: int) -> dict[str, NDArray[np.float64]]:
         config = self.config.random_poses
         if config is None:
             return {}
         mechanism = self.mechanism
-        with blame("random_poses"):
-            drawn = random_positions(config, mechanism.tree, [*mechanism.played, *mechanism.held], steps, self.context)
+        drawn = random_positions(self._drawn_ranges(self.context), config.seed, steps)
         for joint, positions in drawn.items():
             mechanism.warn_past_limits(joint, positions, "random_poses")
 
@@ -172,20 +182,19 @@ def _denser_step_count(steps: int) -> int:
     return 1 + gaps * max(4, math.ceil(_FEWEST_DENSER_GAPS / gaps))
 
 
-def random_positions(
-    config: RandomPosesConfig, tree: KinematicTree, taken: Collection[str], steps: int, context: ReadContext
-) -> dict[str, NDArray[np.float64]]:
-    """Draw a Latin hypercube: each joint visits each of `steps` equal parts of its range once.
+def drawn_ranges(
+    config: RandomPosesConfig, tree: KinematicTree, taken: Collection[str], context: ReadContext
+) -> dict[str, tuple[float, float]]:
+    """Choose the joints that take random poses.
 
     Args:
         config: The cell file's `random_poses`.
         tree: The joints and their limits.
         taken: The joints that trajectories move, or that are held.
-        steps: The number of poses.
         context: Is told of limits that are set aside.
 
     Returns:
-        The (steps,) positions of each joint that is drawn. There are none if no joint is left to move.
+        The lowest and highest position of each, in radians or metres. There are none if no joint is left to move.
     """
     joints = config.joints or [name for name in tree.movable if name not in taken and tree.joints[name].mimic is None]
     for joint in [*joints, *config.limits]:
@@ -196,11 +205,16 @@ def random_positions(
             raise InputError(f"joint '{joint}' is already moved by a trajectory, or held by cell.joint_positions")
         if joint not in joints:
             raise InputError(f"limits: joint '{joint}' is not among those drawn")
+    return {joint: config.limits.get(joint) or _range_of(joint, tree, context) for joint in joints}
 
-    random = np.random.default_rng(config.seed)
+
+def random_positions(
+    ranges: Mapping[str, tuple[float, float]], seed: int, steps: int
+) -> dict[str, NDArray[np.float64]]:
+    """Draw a Latin hypercube: each joint visits each of `steps` equal parts of its range once."""
+    random = np.random.default_rng(seed)
     positions = {}
-    for joint in joints:
-        lowest, highest = config.limits.get(joint) or _range_of(joint, tree, context)
+    for joint, (lowest, highest) in ranges.items():
         shares = (random.permutation(steps) + random.random(steps)) / steps
         positions[joint] = lowest + shares * (highest - lowest)
     return positions

@@ -14,6 +14,7 @@ from scipy.spatial.transform import Rotation
 
 if TYPE_CHECKING:
     from camera_placement.scene.articulation import Articulation
+    from camera_placement.scene.motion import Motion
 
 Triangles = NDArray[np.float64]  # (faces, 3, 3) corners
 Rgba = tuple[float, float, float, float]
@@ -164,6 +165,7 @@ class Scene:
         program_by_step: The name of the program that each step belongs to, or nothing if there are no alternatives.
             Each program has its own clock, so `times_s` then starts again for each.
         articulation: Poses the links anew. Only a scene that was read from files has it.
+        motions: For each program, what places its robots and objects at any time. A scene built in memory has none.
     """
 
     frame: str
@@ -175,6 +177,7 @@ class Scene:
     robot_speeds_m_per_s: NDArray[np.float64] | None = None
     program_by_step: tuple[str, ...] = ()
     articulation: "Articulation | None" = None
+    motions: "tuple[Motion, ...]" = ()
     _prepared: dict[object, tuple[object, Any]] = field(default_factory=dict, init=False, repr=False)
 
     def prepared(self, prepare: Callable[..., _Prepared], *arguments: object) -> _Prepared:
@@ -239,6 +242,7 @@ class Scene:
             denser,
             None if speeds is None or np.isnan(speeds).any() else speeds,
             articulation=self.articulation,
+            motions=self.motions[index : index + 1],
         )
 
     def each_program(self) -> list["Scene"]:

@@ -2,10 +2,11 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval
+from numpy.polynomial.polynomial import polyder, polyval
 from numpy.typing import NDArray
 
 from camera_placement.errors import InputError
@@ -118,18 +119,50 @@ class Trajectory:
         Returns:
             For each joint, its (n,) positions.
         """
-        if len(self.times_s) == 1 or np.isnan(self.velocities).all():
-            columns = [np.interp(times_s, self.times_s, column) for column in self.positions.T]
+        if self._is_straight:
+            # A long log is sampled piece by piece, and `interp` copies what it is given.
+            first, last = np.searchsorted(self.times_s, [np.min(times_s, initial=np.inf), np.max(times_s, initial=0)])
+            near = slice(max(min(first, last) - 1, 0), last + 1)
+            columns = [np.interp(times_s, self.times_s[near], column) for column in self.positions[near].T]
             return dict(zip(self.joint_names, columns, strict=True))
 
         held_s = np.clip(times_s, self.times_s[0], self.times_s[-1])
-        following = np.searchsorted(self.times_s, held_s, side="right")
-        following = np.minimum(following, len(self.times_s) - 1)
-        start = self._waypoints(following - 1)
-        end = self._waypoints(following)
+        start, end = self._segments(held_s)
         share = (held_s[:, None] - start.time_s) / (end.time_s - start.time_s)
         positions = polyval(share, segment_polynomial(start, end), tensor=False)
         return dict(zip(self.joint_names, positions.T, strict=True))
+
+    def most_accelerations(self, times_s: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Bound the size of each joint's acceleration between the two waypoints around some times.
+
+        Args:
+            times_s: The (n,) times.
+
+        Returns:
+            The (n, joints) bounds, per second squared. They are 0 on straight lines, and outside the waypoints' span.
+        """
+        if self._is_straight:
+            return np.zeros((len(times_s), len(self.joint_names)))
+        held_s = np.clip(times_s, self.times_s[0], self.times_s[-1])
+        start, end = self._segments(held_s)
+        c0, c1, c2, c3 = polyder(segment_polynomial(start, end), 2)
+        # A cubic stays between its Bezier control points.
+        controls = [c0, c0 + c1 / 3, c0 + (2 * c1 + c2) / 3, c0 + c1 + c2 + c3]
+        return np.abs(controls).max(axis=0) / (end.time_s - start.time_s) ** 2 * (held_s == times_s)[:, None]
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """Leave out the rates that are not given: they would double what a log costs a worker."""
+        rates = [() if np.isnan(given).all() else given for given in (self.velocities, self.accelerations)]
+        return Trajectory, (self.source, self.joint_names, self.times_s, self.positions, *rates)
+
+    @cached_property
+    def _is_straight(self) -> bool:
+        return len(self.times_s) == 1 or bool(np.isnan(self.velocities).all())
+
+    def _segments(self, held_s: NDArray[np.float64]) -> tuple[Waypoint, Waypoint]:
+        following = np.searchsorted(self.times_s, held_s, side="right")
+        following = np.minimum(following, len(self.times_s) - 1)
+        return self._waypoints(following - 1), self._waypoints(following)
 
     def _waypoints(self, points: NDArray[np.intp]) -> Waypoint:
         times_s = self.times_s[points, None]

@@ -1,16 +1,12 @@
 """Match a motion file with a URDF's joints, and put it on the cell's clock."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection
 from pathlib import Path
-
-import numpy as np
-from numpy.typing import NDArray
 
 from camera_placement.config.motion import TrajectoryConfig
 from camera_placement.errors import InputError, blame, unknown
 from camera_placement.files.read_context import ReadContext
-from camera_placement.formats.motion.free_joints import joints_in_tf, rotations_at, with_planar_variables
+from camera_placement.formats.motion.free_joints import joints_in_tf, with_planar_variables
 from camera_placement.formats.motion.reading import read_recording
 from camera_placement.formats.motion.recording import Recording, unwrapped
 from camera_placement.loading.motion.fanuc import warn_of_coupling, with_coupling_undone
@@ -20,55 +16,9 @@ from camera_placement.loading.motion.plausibility import (
     warn_of_slow_clock,
     warn_of_two_publishers,
 )
-from camera_placement.scene.kinematics import KinematicTree, rotations_of
+from camera_placement.scene.kinematics import KinematicTree
+from camera_placement.scene.motion import Playback
 from camera_placement.scene.trajectory import Trajectory
-
-
-@dataclass(frozen=True, eq=False)
-class Playback:
-    """A part of a trajectory, placed on the cell's clock.
-
-    Attributes:
-        track: The trajectory.
-        from_s: Where the part begins, on the trajectory's own clock.
-        to_s: Where it ends.
-        delay_s: When it begins to play, on the cell's clock.
-    """
-
-    track: Trajectory
-    from_s: float
-    to_s: float
-    delay_s: float = 0
-
-    @property
-    def waypoint_times_s(self) -> NDArray[np.float64]:
-        """When its waypoints and its two ends are reached, on the cell's clock."""
-        times_s = np.append(self.track.times_s, [self.from_s, self.to_s])
-        within_s = np.unique(np.clip(times_s, self.from_s, self.to_s))
-        return within_s - self.from_s + self.delay_s
-
-    def sample(self, times_s: NDArray[np.float64]) -> dict[str, NDArray[np.float64]]:
-        """Return each joint's positions at times on the cell's clock."""
-        return self.track.sample(self.own_times_s(times_s))
-
-    def own_times_s(self, times_s: NDArray[np.float64]) -> NDArray[np.float64]:
-        """Turn times on the cell's clock into times on the trajectory's."""
-        return np.clip(times_s - self.delay_s + self.from_s, self.from_s, self.to_s)
-
-
-def sample_rotations(
-    playbacks: Sequence[Playback], quaternion: Sequence[str], times_s: NDArray[np.float64]
-) -> NDArray[np.float64]:
-    """Return the (times, 4) quaternions of four variables, which turn evenly and the short way between waypoints."""
-    sources = [next(each for each in playbacks if name in each.track.joint_names) for name in quaternion]
-    first = sources[0]
-    if not all(np.array_equal(each.track.times_s, first.track.times_s) for each in sources):
-        raise InputError(f"{', '.join(quaternion)} must all be given at the same times")
-    columns = [
-        s.track.positions[:, s.track.joint_names.index(name)] for s, name in zip(sources, quaternion, strict=True)
-    ]
-    rotations = rotations_of(np.column_stack(columns), quaternion[0].rpartition("/")[0])
-    return rotations_at(first.track.times_s, rotations, first.own_times_s(times_s)).as_quat()
 
 
 def read_playbacks(

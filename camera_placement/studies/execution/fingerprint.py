@@ -9,6 +9,7 @@ import numpy as np
 
 from camera_placement.cameras.sensor import DepthSegmentation
 from camera_placement.model.cell import Cell
+from camera_placement.scene.motion import Motion
 from camera_placement.scene.scene import Scene
 from camera_placement.studies.execution.run import SearchJob
 from camera_placement.version import source_digest
@@ -50,3 +51,17 @@ def _pieces(scene: Scene) -> Iterator[object]:
         yield part.presence
     if scene.denser_motion is not None:  # Regions near the robot are drawn from it.
         yield from _pieces(scene.denser_motion)
+    for motion in scene.motions:
+        yield from _motion_pieces(motion)
+
+
+def _motion_pieces(motion: Motion) -> Iterator[object]:
+    yield from (motion.held, motion.drawn_joints)
+    for joint in motion.tree.description.joints:
+        yield from (joint.name, joint.type, joint.parent, joint.child, joint.parent_from_joint, joint.axis, joint.mimic)
+    for playback in motion.playbacks:
+        track = playback.track
+        yield np.array([playback.from_s, playback.to_s, playback.delay_s], np.float64)
+        yield from (track.joint_names, track.times_s, track.positions, track.velocities, track.accelerations)
+    for part, links, from_s in motion.movers:
+        yield from (part.name, part.role.value, part.world_from_mesh, part.presence, list(links), from_s)
