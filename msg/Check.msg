@@ -8,3 +8,4 @@ float64 time_s         # when the figure is at its worst; NaN if it has no time
 float64[<=3] position  # where; empty if it has no place
 string message         # all this in a sentence
 string[] advice        # what would help, if it failed
+bool proved            # whether the value is a bound; if not, it is only the worst that was tried

@@ -1,14 +1,18 @@
-"""Judge a placement's surveys by the cell's requirements."""
+"""Judge a placement by the cell's requirements."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from camera_placement.analysis.advice import advice_for
 from camera_placement.analysis.cases import Case
+from camera_placement.analysis.finding import Finding, find_in_surveys
 from camera_placement.model.cell import Cell
 from camera_placement.model.figures import written
 from camera_placement.model.separation import Check, Verdict
 from camera_placement.scoring.requirements import Requirement, requirements_of
 from camera_placement.scoring.survey import Survey
+
+# By a requirement's key, what finds its worst value better than the surveys do.
+_FINDERS: dict[str, Callable[[Requirement, Mapping[Case, Survey]], Finding]] = {}
 
 
 def verdict_of(cell: Cell, surveys: Mapping[Case, Survey]) -> Verdict | None:
@@ -24,33 +28,37 @@ def _check(requirement: Requirement, surveys: Mapping[Case, Survey]) -> Check:
     if reason is not None:
         return Check(name=requirement.key, limit=limit, passed=False, message=f"cannot be judged: {reason}")
 
-    values = {case: float(figure.worst(requirement.values(survey))) for case, survey in surveys.items()}
-    worst_case = figure.worst(values, key=values.__getitem__)
-    survey = surveys[worst_case]
-    passed = figure.excess(values[worst_case], limit) <= 0
-
-    index, position_m = requirement.worst_moment(survey)
-    time_s = None if position_m is None else float(survey.times_s[index])
-    message = f"{requirement.sentence(values[worst_case])} ({figure.limit_text(limit)})"
-    if worst_case.words is not None:
-        message += f", {worst_case.words}"
-    if position_m is not None:
-        message += f"; worst at {time_s:.3g} s, at {written(position_m)}"
-
-    advice = []
-    if not passed:
-        planned = next(iter(surveys))
-        if figure.excess(values[planned], limit) <= 0:
-            advice.append(f"It holds as planned, and fails only {worst_case.words}.")
-        advice += advice_for(requirement, worst_case, survey, position_m)
+    finding = _FINDERS.get(requirement.key, find_in_surveys)(requirement, surveys)
+    passed = figure.excess(finding.value, limit) <= 0
     return Check(
         name=requirement.key,
         limit=limit,
-        value=values[worst_case],
+        value=finding.value,
         passed=passed,
-        worst_case=worst_case.words,
-        time_s=time_s,
-        position=position_m,
-        message=message,
-        advice=tuple(advice),
+        proved=finding.proved,
+        worst_case=finding.case.words,
+        time_s=finding.time_s,
+        position=finding.position_m,
+        message=_message(requirement, finding),
+        advice=() if passed else _advice(requirement, finding, surveys),
     )
+
+
+def _message(requirement: Requirement, finding: Finding) -> str:
+    message = f"{finding.sentence} ({requirement.figure.limit_text(requirement.limit)})"
+    if finding.case.words is not None:
+        message += f", {finding.case.words}"
+    moment = [] if finding.time_s is None else [f"at {finding.time_s:.3g} s"]
+    if finding.position_m is not None:
+        moment.append(f"at {written(finding.position_m)}")
+    if moment:
+        message += f"; worst {', '.join(moment)}"
+    return f"{message}; {finding.basis}"
+
+
+def _advice(requirement: Requirement, finding: Finding, surveys: Mapping[Case, Survey]) -> tuple[str, ...]:
+    advice = []
+    if requirement.figure.excess(finding.planned_value, requirement.limit) <= 0:
+        advice.append(f"It holds as planned, and fails only {finding.case.words}.")
+    survey = surveys.get(finding.case) or next(iter(surveys.values()))  # A finder may come to a case of its own.
+    return (*advice, *advice_for(requirement, finding.case, survey, finding.position_m))

@@ -161,6 +161,7 @@ class Check(RecordWithNulls):
         limit: Its limit.
         value: The worst figure, or None if the cell cannot show it. The check then fails.
         passed: Whether the figure meets the limit.
+        proved: Whether the figure is a bound. If not, it is only the worst that was tried, and `message` says on what.
         worst_case: Which camera was lost, or which mounting error was tried, for that figure. None is the plan.
         time_s: When the figure is at its worst, if it has a time.
         position: Where, if it has a place.
@@ -172,6 +173,7 @@ class Check(RecordWithNulls):
     limit: float
     value: float | None = None
     passed: bool
+    proved: bool = False
     worst_case: str | None = None
     time_s: float | None = None
     position: Vector | None = None

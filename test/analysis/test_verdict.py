@@ -49,6 +49,13 @@ def test_each_limit_passes_on_one_side_of_its_figure_and_fails_on_the_other():
     assert any("lower mount" in line for line in checks["min_hiding_distance"].advice)
 
 
+def test_what_was_only_tried_says_so_and_on_what():
+    checks = checks_of(screen_cell(), FROM_ABOVE, min_covered_share=0.5, max_separation_error=1)
+    assert not any(check.proved for check in checks.values())
+    assert checks["min_covered_share"].message.endswith("; tried at the voxels' centres")
+    assert checks["max_separation_error"].message.endswith("; tried at 2 time steps, at the voxels' centres")
+
+
 def test_the_box_of_the_advice_can_be_pasted_and_then_passes():
     check = checks_of(screen_cell(), FROM_WEST, min_hiding_distance=1)["min_hiding_distance"]
     assert not check.passed
