@@ -126,9 +126,7 @@ class InstalledCameras:
         subscribe = partial(self._node.create_subscription, callback_group=self._group)
         subscriptions = [
             subscribe(TFMessage, "/tf_static", on_static, _STATIC_TF_QOS),
-            subscribe(
-                TFMessage, "/tf", on_moving, _TF_QOS
-            ),
+            subscribe(TFMessage, "/tf", on_moving, _TF_QOS),
         ]
         try:
             for topic in topics:
