@@ -24,21 +24,23 @@ from camera_placement.model.result import Analysis, Input, Metrics, PlacedCamera
 from camera_placement.model.separation import Check, HidingPlace, Separation, Verdict
 from camera_placement.model.sweep_result import Sweep
 from camera_placement.model.verification import InstalledCamera, Verification
-from camera_placement.operations.checking import check_task
 from camera_placement.operations.loading import (
     bundled_cell_file,
     changed_inputs,
     find_cell_file,
     load_cameras,
     load_cell,
+    load_cell_tree,
     load_result,
+    load_scene,
+    load_urdf_tree,
+    recorded_version,
 )
-from camera_placement.operations.partial_loading import load_cell_tree, load_scene, load_urdf_tree, recorded_version
-from camera_placement.operations.running import evaluate, optimize, sweep
+from camera_placement.operations.running import check_task, evaluate, optimize, sweep
 from camera_placement.operations.saving import save_outputs, save_result, save_view
 from camera_placement.operations.verifying import load_frames, save_verification, verify
 from camera_placement.placement.constraints.violations import find_violations
-from camera_placement.report.files import prepare_folder, write_atomically
+from camera_placement.report.output_folder import prepare_folder, write_atomically
 from camera_placement.scene.trajectory import Trajectory
 from camera_placement.scoring.simulator import Reconstruction, Simulator
 from camera_placement.solvers.optimisation import Progress

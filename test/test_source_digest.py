@@ -20,7 +20,7 @@ def scaled(number):
 """
 PRINT_DIGEST = "from camera_placement.version import source_digest; print(source_digest())"
 PRINT_WORLD_DIGEST = """
-from camera_placement.studies.execution.fingerprint import world_digest
+from camera_placement.studies.execution.run import world_digest
 from camera_placement.api import load_cell
 print(world_digest(load_cell("cell.yaml")))
 """

@@ -12,13 +12,15 @@ from camera_placement import api
 from camera_placement.analysis.cell_checks.summary import assumptions, summarise
 from camera_placement.cli import terminal
 from camera_placement.cli.init import write_starter
-from camera_placement.cli.verification import show_verification
 from camera_placement.config.sweep import SweepConfig
 from camera_placement.errors import InputError
+from camera_placement.model.figures import ANGLE_OFF, POSITION_OFF
 from camera_placement.report.outputs import REPORT_FILE, RESULT_FILE
 from camera_placement.report.result_file import result_json
 from camera_placement.report.sweep_files import CHOSEN_FOLDER, SWEEP_FILE, SWEEP_PAGE, sweep_json
 from camera_placement.report.verification_files import VERIFICATION_FILE, VERIFICATION_PAGE, verification_json
+
+_FOUND_HEADINGS = ["camera", "off (mm)", "off (deg)", "median error (mm)", "agrees", "holes", "not in the model"]
 
 
 def init(arguments: Namespace) -> bool:
@@ -94,7 +96,7 @@ def verify(arguments: Namespace) -> bool:
     finally:
         if arguments.json:
             print(verification_json(verification), end="")
-        show_verification(cell, verification, with_tables=not arguments.json)
+        _show_verification(cell, verification, with_tables=not arguments.json)
     if verification.result is not None:
         _warn_of_placement(verification.result)
     return verification.passed
@@ -232,3 +234,30 @@ def _ctrl_c_as_event() -> Iterator[threading.Event]:
         yield event
     finally:
         signal.signal(signal.SIGINT, previous)
+
+
+def _show_verification(cell: api.Cell, verification: api.Verification, *, with_tables: bool) -> None:
+    """Print the figures if they are wanted, and in any case what needs doing."""
+    located = [camera for camera in verification.cameras if camera.located]
+    if with_tables and verification.result is not None:
+        terminal.show_result(cell, verification.result)
+    if with_tables and located:
+        terminal.show_table(_FOUND_HEADINGS, [_found_row(camera) for camera in located], text_columns=1)
+        for camera in located:
+            terminal.show_line(f"{camera.name}: {camera.message}")
+    for warning in verification.warnings:
+        terminal.warn(warning)
+    for camera in verification.cameras:
+        if not camera.located:
+            terminal.say(f"error: '{camera.name}' cannot be located. {camera.message}")
+
+
+def _found_row(camera: api.InstalledCamera) -> list[str]:
+    shares = camera.agreeing_share, camera.holes_share, camera.unmodelled_share
+    return [
+        camera.name,
+        f"{POSITION_OFF.number(camera.moved_m or 0)} +- {POSITION_OFF.number(camera.position_uncertainty_m or 0)}",
+        f"{ANGLE_OFF.number(camera.turned_deg or 0)} +- {ANGLE_OFF.number(camera.angle_uncertainty_deg or 0)}",
+        f"{1000 * (camera.median_error_m or 0):.1f}",
+        *(f"{share:.1%}" for share in shares),
+    ]

@@ -11,10 +11,9 @@ from rich.progress import Progress as ProgressBar
 from rich.table import Table
 
 from camera_placement.analysis.placement_warnings import describe_hiding_place
-from camera_placement.api import Cell, Progress, Result, Sweep, SweepProgress
+from camera_placement.api import Cell, Progress, Result, Separation, Sweep, SweepProgress, Verdict
 from camera_placement.errors import printable
 from camera_placement.model.figures import COVERED_SHARE, HIDING_VOLUME, HULL, written
-from camera_placement.model.separation import Separation, Verdict
 from camera_placement.model.sweep_result import SweepPoint, price_text
 from camera_placement.report.figures import crowding, key_figures, objective_text, program_rows, speed_cost
 

@@ -14,6 +14,7 @@ from camera_placement.model.result import PlacedCamera, Result, Score
 from camera_placement.model.sweep_result import Sweep
 from camera_placement.operations.arguments import PathLike, check_cell, check_placement
 from camera_placement.placement.constraints.violations import find_violations
+from camera_placement.placement.placement_problem import PlacementProblem
 from camera_placement.placement.search_space import SearchSpace
 from camera_placement.report.sweep_files import RunFolder, write_sweep_outputs
 from camera_placement.scoring.memory import check_memory
@@ -232,3 +233,14 @@ def _with_timed_analysis(result: Result, analyser: PlacementAnalyser) -> Result:
 def _with_origin(result: Result, cell: Cell) -> Result:
     """Record which version of the software and which files made the result."""
     return result.model_copy(update={"software_version": software_version(), "inputs": cell.inputs})
+
+
+def check_task(cell: Cell) -> None:
+    """Find out whether a cell can be optimised: set a search up, and stop before its first evaluation.
+
+    Raises:
+        InputError: What `optimize` would raise: the cell has no volume or no cameras, its objective does not fit it,
+            a constraint cannot be met, or the task does not fit in memory.
+    """
+    check_memory(cell, searching=True)
+    PlacementProblem(Simulator(cell)).search_space.manual()

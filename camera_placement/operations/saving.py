@@ -9,7 +9,7 @@ from camera_placement.model.cell import Cell
 from camera_placement.model.provenance import differences
 from camera_placement.model.result import Result
 from camera_placement.operations.arguments import PathLike, check_cell
-from camera_placement.report.files import prepare_folder, write_atomically
+from camera_placement.report.output_folder import prepare_folder, write_atomically
 from camera_placement.report.outputs import RESULT_FILE, begin_outputs, write_meshes, write_report, write_sheets
 from camera_placement.scoring.simulator import Simulator
 

@@ -1,9 +1,11 @@
-"""A folder that holds the program's files, and perhaps the user's own."""
+"""A folder that holds the program's files, and perhaps the user's own. No interrupt or full disk damages a file."""
 
 import contextlib
 import json
 import os
 import re
+import secrets
+import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from itertools import count
 from pathlib import Path
@@ -11,11 +13,35 @@ from pathlib import Path
 from camera_placement.errors import OutputError
 from camera_placement.files.text_file import sha256_of
 from camera_placement.model.result import Input
-from camera_placement.report.files import prepare_folder, write_atomically
 
 _LEDGER = ".camera_placement_files.json"
 
 OnWarning = Callable[[str], object]
+
+
+def prepare_folder(folder: Path) -> None:
+    """Make sure that files can be written in `folder`, before time is spent on what goes in them."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise OutputError(f"{folder}: cannot be used as the output folder: {error.strerror}") from error
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Replace `path` with `content` in one step."""
+    draft = path.with_name(f".{secrets.token_hex(8)}.part")
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise OutputError(f"{path}: cannot be written: {error.strerror}") from error
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
 
 
 class OutputFolder:

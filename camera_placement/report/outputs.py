@@ -2,23 +2,26 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+
+import numpy as np
+import trimesh
+from numpy.typing import NDArray
 
 from camera_placement.commissioning.sheet.tolerances import tolerances_of
 from camera_placement.errors import CameraPlacementError, InputError, OutputError
 from camera_placement.files.text_file import decode_text, read_bytes
 from camera_placement.model.cell import Cell
-from camera_placement.model.result import Result
+from camera_placement.model.result import PlacedCamera, Result
 from camera_placement.model.sweep_result import Sweep
-from camera_placement.report.camera_frames import cameras_xacro
-from camera_placement.report.camera_info import camera_info_yaml, file_stems
-from camera_placement.report.files import prepare_folder
+from camera_placement.report.camera_files import camera_info_yaml, cameras_xacro, file_stems
 from camera_placement.report.mounting_sheet import mounting_csv
-from camera_placement.report.output_folder import OnWarning, OutputFolder
+from camera_placement.report.output_folder import OnWarning, OutputFolder, prepare_folder
 from camera_placement.report.result_file import read_result, result_json
-from camera_placement.report.voxel_meshes import mesh_files
+from camera_placement.report.voxel_surface import surface_triangles
+from camera_placement.scene.queries.grid import VoxelGrid
 from camera_placement.scoring.simulator import Simulator
 
 RESULT_FILE = "result.json"
@@ -105,9 +108,9 @@ def write_report(folder: OutputFolder, simulator: Simulator, result: Result, swe
 
 
 def write_meshes(folder: OutputFolder, simulator: Simulator, result: Result) -> None:
-    """Write the hull and blind space."""
+    """Write the hull and blind space as binary STL, voxel for voxel."""
     with failing_alone(folder.path / "meshes"):
-        folder.write(mesh_files(simulator, result.cameras))
+        folder.write(_mesh_files(simulator, result.cameras))
 
 
 @contextmanager
@@ -118,3 +121,21 @@ def failing_alone(path: Path) -> Iterator[None]:
     except Exception as error:
         cause = str(error) if isinstance(error, CameraPlacementError) else f"{type(error).__name__}: {error}"
         raise OutputError(f"{path}: was not made, but the result is saved: {cause}") from error
+
+
+def _mesh_files(simulator: Simulator, cameras: Sequence[PlacedCamera]) -> Iterator[tuple[str, bytes]]:
+    """Yield the name and content of the blind space's file, then of the hull's file at each time step.
+
+    They are made one at a time, because there may be a thousand.
+    """
+    yield "meshes/blind.stl", _stl(simulator.survey_at_rest(cameras).blind, simulator.grid)
+    reconstruction = simulator.reconstruct(cameras)
+    for step in range(simulator.cell.scene.time_steps):
+        yield f"meshes/hull_{step:04}.stl", _stl(reconstruction.hull(step), simulator.grid)
+
+
+def _stl(mask: NDArray[np.bool_], grid: VoxelGrid) -> bytes:
+    corners_m = surface_triangles(mask, grid).reshape(-1, 3)
+    faces = np.arange(len(corners_m)).reshape(-1, 3)
+    mesh = trimesh.Trimesh(corners_m, faces, process=False)
+    return trimesh.exchange.stl.export_stl(mesh)

@@ -7,8 +7,7 @@ from pathlib import Path
 from camera_placement.errors import InputError, OutputError
 from camera_placement.model.cell import Cell
 from camera_placement.model.sweep_result import Sweep
-from camera_placement.report.files import prepare_folder, write_atomically
-from camera_placement.report.output_folder import OnWarning, OutputFolder, unused_path
+from camera_placement.report.output_folder import OnWarning, OutputFolder, prepare_folder, unused_path, write_atomically
 from camera_placement.report.outputs import (
     REPORT_FILE,
     RESULT_FILE,

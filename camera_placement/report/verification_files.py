@@ -12,9 +12,8 @@ import yaml
 from camera_placement.model.cell import Cell
 from camera_placement.model.depth_frame import DepthFrame
 from camera_placement.model.verification import Verification
-from camera_placement.report.camera_info import camera_info_yaml
-from camera_placement.report.files import prepare_folder
-from camera_placement.report.output_folder import OnWarning, OutputFolder
+from camera_placement.report.camera_files import camera_info_yaml
+from camera_placement.report.output_folder import OnWarning, OutputFolder, prepare_folder
 from camera_placement.report.outputs import failing_alone
 
 VERIFICATION_FILE = "verification.json"

@@ -8,9 +8,7 @@ from typing import Protocol
 
 from camera_placement.model.sweep_result import Sweep, SweepPoint, SweepRun, SweepTarget
 from camera_placement.studies.execution.dispatch import Dispatcher, Resources
-from camera_placement.studies.execution.fingerprint import job_key, world_digest
-from camera_placement.studies.execution.neighbour import Neighbour
-from camera_placement.studies.execution.run import Run, SearchJob, seeded_setups
+from camera_placement.studies.execution.run import Neighbour, Run, SearchJob, job_key, seeded_setups, world_digest
 from camera_placement.studies.mixes import Mix, MixSearch, difference, total_price
 from camera_placement.studies.sweep_plan import SweepPlan
 

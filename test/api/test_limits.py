@@ -80,7 +80,7 @@ def test_control_group_limits_are_found_up_the_tree(tmp_path):
 
 def test_a_write_that_fails_midway_leaves_the_earlier_file(tmp_path):
     (path := tmp_path / "result.json").write_text("earlier")
-    program = "import pathlib, sys; from camera_placement.report.files import write_atomically as write\n"
+    program = "import pathlib, sys; from camera_placement.report.output_folder import write_atomically as write\n"
     done = run_limited(
         resource.RLIMIT_FSIZE, 1000, "-Bc", program + "write(pathlib.Path(sys.argv[1]), bytes(5000))", path
     )

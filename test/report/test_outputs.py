@@ -23,8 +23,7 @@ from support.processes import wait_for
 from camera_placement import api
 from camera_placement.formats.calibrations.reading import read_calibration
 from camera_placement.formats.urdf.reading import expand_xacro
-from camera_placement.report.camera_frames import cameras_xacro
-from camera_placement.report.camera_info import camera_info_yaml, file_stems
+from camera_placement.report.camera_files import camera_info_yaml, cameras_xacro, file_stems
 from camera_placement.report.mounting_sheet import mounting_csv
 
 SHEETS = {"result.json", "report.html", "mounting.html", "cameras.csv", "cameras.xacro"}

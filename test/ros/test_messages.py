@@ -18,7 +18,7 @@ from camera_placement.api import DepthSegmentation, Lens, Sensor
 from camera_placement.config.camera_models import CameraModelConfig
 from camera_placement.formats.urdf.reading import parse_urdf
 from camera_placement.model.result import ObjectiveValue
-from camera_placement.report.decimation import within_budget
+from camera_placement.report.drawing import within_budget
 from camera_placement.ros.messages.cell_messages import cell_of_message, cell_to_message
 from camera_placement.ros.messages.lens_messages import lens_to_message, lenses_of_messages
 from camera_placement.ros.view.camera_shapes import camera_shapes

@@ -12,7 +12,7 @@ from support.internals import main
 
 from camera_placement import api
 from camera_placement.api import CameraPose, Simulator
-from camera_placement.studies.execution.neighbour import Neighbour
+from camera_placement.studies.execution.run import Neighbour
 from camera_placement.studies.mixes import MixSearch, mixes_of
 
 WIDTHS_M = {"small": 0.8, "medium": 1.3, "large": 2.3}  # of the strip that each model sees from 10 m up

@@ -1,15 +1,21 @@
 """Likely mistakes in a cell that is valid."""
 
+import math
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
-from camera_placement.analysis.cell_checks.camera_warnings import camera_warnings
-from camera_placement.analysis.cell_checks.size_warnings import size_warnings
+from camera_placement.cameras.frustum import border_rays, field_of_view_deg
+from camera_placement.cameras.lens import Lens
+from camera_placement.cameras.pose import CameraPose
+from camera_placement.config.cameras import BoxConfig
 from camera_placement.errors import InputError
 from camera_placement.files.notes import Severity
 from camera_placement.model.cell import Cell
+from camera_placement.placement.camera_parameter_space import CameraParameterSpace
+from camera_placement.placement.mounts.building import mount_of, mounts_of
 from camera_placement.placement.search_space import SearchSpace
 from camera_placement.scene.queries.rooms import chests_m
 from camera_placement.scene.queries.structure import Structure
@@ -21,6 +27,20 @@ from camera_placement.scoring.worst_program import merged_warnings
 
 _PERSON_WIDTH_M = 0.35
 _MOST_NAMES = 4
+_PROBES_PER_AXIS = 7
+
+_LIKELY_UNITS = (("millimetres", 0.001, "mm"), ("centimetres", 0.01, "cm"), ("inches", 0.0254, "in"))
+_LARGEST_MOVING_M = 15
+_LARGEST_STRUCTURE_M = 150
+# A plain box may be a floor of any size. A detailed mesh this large, and this much larger than all else, is suspect.
+_LARGE_MESH_M = 20
+_TIMES_LARGER = 20
+_THICKEST_BOX_M = 10
+_LARGE_TOOL_M = 3
+_SLENDER_M = 1
+_TIMES_THE_ROBOT = 5
+_SMALLEST_MESH_M = 0.002
+_PERSON_M = 0.5, 3
 
 
 def find_warnings(cell: Cell) -> list[str]:
@@ -29,11 +49,11 @@ def find_warnings(cell: Cell) -> list[str]:
     structure = cell.structure
     by_program = {name: _of_one_program(cell.program(name), structure) for name in cell.programs}
     placed = merged_warnings(by_program) if by_program else _of_one_program(cell, structure)
-    return list(dict.fromkeys([*read, *placed, *camera_warnings(cell, structure), *_constraints(cell), *_memory(cell)]))
+    return list(dict.fromkeys([*read, *placed, *_cameras(cell, structure), *_constraints(cell), *_memory(cell)]))
 
 
 def _of_one_program(cell: Cell, structure: Structure) -> list[str]:
-    return [*size_warnings(cell.scene), *_volume(cell), *_hiding(cell), *_walkers(cell, structure)]
+    return [*_sizes(cell.scene), *_volume(cell), *_hiding(cell), *_walkers(cell, structure)]
 
 
 def _volume(cell: Cell) -> Iterator[str]:
@@ -134,3 +154,98 @@ def _corners_m(parts: list[Part]) -> dict[str, NDArray[np.float64]]:
 def _listed(names: list[str]) -> str:
     more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
     return ", ".join(f"'{name}'" for name in names[:_MOST_NAMES]) + more + (" are" if len(names) > 1 else " is")
+
+
+def _cameras(cell: Cell, structure: Structure) -> Iterator[str]:
+    """Yield what leaves a camera with nothing to see: in the mounts, and then in each entry of `cameras`."""
+    setup = cell.setup
+    mounts = mounts_of(cell)
+    for name, mount in mounts.items():
+        # Clearance keeps cameras out of solids, as does a surface; a choice's members speak for it.
+        if setup.constraints.structure_clearance or not mount.seamless:
+            continue
+        places = product(np.linspace(0, 1, _PROBES_PER_AXIS), repeat=mount.dimension)
+        around = [structure.solid_at(mount.position_m(np.array(place))) for place in places]
+        share = 1 - around.count(None) / len(around)
+        if share >= 0.08:
+            names = ", ".join(f"'{name}'" for name in list(dict.fromkeys(filter(None, around)))[:_MOST_NAMES])
+            yield f"about {share:.0%} of the mount '{name}' is inside {names}, where a camera sees nothing"
+    for camera in setup.cameras:
+        if camera.position is not None and (solid := structure.solid_at(np.array(camera.position))):
+            yield f"the camera '{camera.name}' is inside '{solid}', and sees nothing"
+        lens = cell.lenses[camera.model]
+        across_deg = field_of_view_deg(lens)[0]
+        if across_deg < math.pi:
+            yield f"the camera model '{camera.model}' sees only {across_deg:.3g} degrees across; was that in radians?"
+        volume = setup.volume
+        if volume is None:
+            continue
+        mount = mount_of(camera, mounts)
+        gaps_m = np.array([np.subtract(volume.min, mount.max_m), np.subtract(mount.min_m, volume.max)])
+        nearest_m = np.linalg.norm(gaps_m.max(axis=0).clip(0))
+        farthest_m = np.linalg.norm(gaps_m.min(axis=0))
+        if nearest_m > lens.far_m:
+            yield f"the camera '{camera.name}' is {nearest_m:.3g} m from the volume, and its range is {lens.far_m:g} m"
+        elif farthest_m < lens.near_m:
+            yield f"the range of '{camera.model}' starts at {lens.near_m:g} m, beyond the volume; is it in millimetres?"
+        space = CameraParameterSpace.of(camera, mount, cell.grid)
+        fixed = camera.position is not None and not camera.has_limits and not space.dimension
+        if fixed and _faces_away(lens, space.pose(np.empty(0)), volume):
+            yield f"the camera '{camera.name}' faces away from the volume; pan is from +x, and positive tilt looks down"
+
+
+def _faces_away(lens: Lens, pose: CameraPose, volume: BoxConfig) -> bool:
+    """Whether all of the volume is behind the camera, or beyond one side of its view."""
+    corners_m = np.array(list(product(*zip(volume.min, volume.max, strict=True))))
+    sideways_m, depths_m = np.hsplit((corners_m - pose.position_m) @ pose.world_from_optical, [2])
+    rays = border_rays(lens)[:, :2]
+    beyond = np.hstack(
+        [depths_m < 0, sideways_m < rays.min(axis=0) * depths_m, sideways_m > rays.max(axis=0) * depths_m]
+    )
+    return bool(beyond.all(axis=0).any())
+
+
+def _sizes(scene: Scene) -> Iterator[str]:
+    """Yield a warning for each part or person whose size suggests a wrong unit of length."""
+    if not scene.parts:
+        yield "the cell has no geometry"
+    sizes_m = {part: float(np.ptp(part.mesh.bounds_m, axis=0).max()) for part in scene.parts}
+    usual_m = max((size_m for size_m in sizes_m.values() if size_m < _LARGE_MESH_M), default=0)
+    for part, size_m in sizes_m.items():
+        if part.role is Role.PERSON:
+            continue
+        extents_m = np.ptp(part.mesh.bounds_m, axis=0)
+        is_box = len(part.mesh.faces) <= 12
+        is_floor = is_box and not part.dynamic and extents_m[2] <= 1
+        could_be_wall = is_box and extents_m.min() < _THICKEST_BOX_M
+        out_of_place = not could_be_wall and size_m > max(_LARGE_MESH_M, _TIMES_LARGER * usual_m)
+        out_of_place &= part.inside != "air"  # A scan or a hall is far larger than what stands in it.
+        if not is_floor and (out_of_place or size_m > (_LARGEST_MOVING_M if part.dynamic else _LARGEST_STRUCTURE_M)):
+            yield f"'{part.name}' is implausibly large, {size_m:.4g} m across; {_likely_unit(size_m, 0.01)}"
+        elif _dwarfs_its_robot(part, sizes_m):
+            hint = _likely_unit(size_m, 0.001)
+            yield f"'{part.name}' is {size_m:.4g} m across, far more than the rest of the robot; {hint}"
+        elif 0 < size_m < _SMALLEST_MESH_M and len(part.mesh.faces) > 1280:  # More than any primitive has.
+            yield f"'{part.name}' is only {size_m * 1000:.2g} mm across; was a mesh in metres scaled as millimetres?"
+    people = _people(scene)
+    for name in dict.fromkeys(part.name for part in people):
+        corners_m = np.concatenate([part.box_corners_m()[0] for part in people if part.name == name])
+        height_m = float(np.ptp(corners_m[:, 2]))
+        if not _PERSON_M[0] <= height_m <= _PERSON_M[1]:
+            hint = _likely_unit(height_m, 1) if height_m > _PERSON_M[1] else "is it in metres, with z up?"
+            yield f"{name} is {height_m:.4g} m tall; {hint}"
+
+
+def _dwarfs_its_robot(part: Part, sizes_m: dict[Part, float]) -> bool:
+    """Return whether a moving part is like a screw or a fingertip that was exported in millimetres."""
+    others_m = [size_m for other, size_m in sizes_m.items() if other.role is Role.ROBOT and other.mesh is not part.mesh]
+    if part.role is not Role.ROBOT or not others_m or sizes_m[part] < _LARGE_TOOL_M:
+        return False
+    is_slender = np.sort(np.ptp(part.mesh.bounds_m, axis=0))[1] < _SLENDER_M  # such as a gantry's beam
+    return not is_slender and sizes_m[part] > _TIMES_THE_ROBOT * float(np.median(others_m))
+
+
+def _likely_unit(size: float, least_m: float) -> str:
+    """Name the smallest unit in which `size` is at least `least_m`."""
+    name, scale, unit = next((entry for entry in _LIKELY_UNITS if size * entry[1] >= least_m), _LIKELY_UNITS[0])
+    return f'if it is in {name}, it needs scale="{scale} {scale} {scale}" in a URDF, or `unit: {unit}` in the cell file'

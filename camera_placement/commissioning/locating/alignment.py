@@ -16,8 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
-from camera_placement.commissioning.locating.comparison import depth_scale
-from camera_placement.commissioning.locating.image_pairs import CameraFrames, Transform
+from camera_placement.commissioning.locating.image_pairs import CameraFrames, Transform, depth_scale
 from camera_placement.commissioning.locating.surface_samples import SurfaceSamples, visible_samples
 
 _Array = NDArray[np.float64]

@@ -8,8 +8,14 @@ from scipy import linalg, ndimage
 from camera_placement.cameras.lens import Lens
 from camera_placement.cameras.sensor import Mask
 from camera_placement.commissioning.locating.alignment import FEWEST_PAIRS, pairs_by_pixel
-from camera_placement.commissioning.locating.comparison import AGREEMENT_M, compare_pixels, share
-from camera_placement.commissioning.locating.image_pairs import CameraFrames, ImagePair, Transform
+from camera_placement.commissioning.locating.image_pairs import (
+    AGREEMENT_M,
+    CameraFrames,
+    ImagePair,
+    Transform,
+    compare_pixels,
+    share,
+)
 from camera_placement.commissioning.locating.surface_samples import visible_samples
 from camera_placement.model.verification import PixelMatch
 

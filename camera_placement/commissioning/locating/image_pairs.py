@@ -1,4 +1,4 @@
-"""Measured depth images, and the simulated ones that go with them."""
+"""Measured depth images, the simulated ones that go with them, and the pixels in which the two agree."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -13,6 +13,7 @@ from scipy.spatial import KDTree
 from camera_placement.cameras.distortion import image_points
 from camera_placement.cameras.lens import Lens
 from camera_placement.cameras.sensor import Depths, Mask
+from camera_placement.model.verification import PixelMatch
 from camera_placement.rendering.packed_scene import PackedScene, Raster
 from camera_placement.rendering.pixel_table import pixel_table
 
@@ -22,6 +23,9 @@ _THICKEST_MOUNT_M = 0.1  # A surface of the model this near may be the one that 
 _LEAST_BLINDED_SHARE = 0.02
 _STAND_OFF_M = 1e-4
 _MOST_FACES_CROSSED = 3
+
+AGREEMENT_M = 0.05  # Depths that differ by no more than this agree, up to the depth below.
+_NEAR_M = 2.0
 
 
 class ImagePair(NamedTuple):
@@ -139,3 +143,28 @@ class CameraFrames:
             table = None
             projection = np.vstack([self.lens.matrix @ optical_from_world[:3], [0, 0, 0, 1]])
         return Raster(np.ascontiguousarray(projection), np.ascontiguousarray(np.linalg.inv(projection)), table, False)
+
+
+def depth_scale(depth_m: NDArray[np.floating]) -> NDArray[np.floating]:
+    """Return the factor on every tolerance, max(1, depth / 2 m). Both noise and an error of aim grow with depth."""
+    return np.maximum(1, depth_m / _NEAR_M)
+
+
+def compare_pixels(pair: ImagePair, lens: Lens) -> NDArray[np.uint8]:
+    """Return the `PixelMatch` of each pixel of a frame, in the shape of its images."""
+    has_reading = np.isfinite(pair.measured_m)
+    in_range = (pair.simulated_m > lens.near_m) & (pair.simulated_m <= lens.far_m)
+    behind_m = pair.measured_m - pair.simulated_m
+    tolerance_m = AGREEMENT_M * depth_scale(pair.simulated_m)
+
+    matches = np.full(has_reading.shape, PixelMatch.NOTHING, np.uint8)
+    matches[in_range & ~has_reading] = PixelMatch.HOLE
+    matches[has_reading] = PixelMatch.UNMODELLED
+    matches[abs(behind_m) <= tolerance_m] = PixelMatch.AGREES
+    matches[behind_m > tolerance_m] = PixelMatch.ABSENT
+    return matches
+
+
+def share(part: float, whole: float) -> float:
+    """Return part / whole, and 0 if the whole is empty."""
+    return float(part / whole) if whole else 0.0

@@ -11,8 +11,7 @@ from scipy.spatial.transform import Rotation
 from camera_placement.cameras.lens import Lens
 from camera_placement.cameras.pose import LINK_FROM_OPTICAL, CameraPose
 from camera_placement.commissioning.locating.advice import how_to_move
-from camera_placement.commissioning.locating.comparison import compare_pixels, share
-from camera_placement.commissioning.locating.image_pairs import CameraFrames, Transform
+from camera_placement.commissioning.locating.image_pairs import CameraFrames, Transform, compare_pixels, share
 from camera_placement.commissioning.locating.locating import Location, distance, locate
 from camera_placement.errors import InputError, blame
 from camera_placement.files.read_context import ReadContext

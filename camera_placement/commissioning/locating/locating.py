@@ -1,4 +1,4 @@
-"""Find one camera's pose from its frames, or say why that cannot be done."""
+"""Find one camera's pose from its frames, and how far it may be from the true one, or say why that cannot be done."""
 
 import math
 from collections.abc import Iterator
@@ -8,16 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
-from camera_placement.commissioning.locating.alignment import align_finely, align_roughly
-from camera_placement.commissioning.locating.comparison import AGREEMENT_M, depth_scale
+from camera_placement.commissioning.locating.alignment import FEWEST_PAIRS, Pairs, align_finely, align_roughly
 from camera_placement.commissioning.locating.evidence import (
     LEAST_SUPPORT,
     LEAST_SUPPORT_IN_A_DIRECTION,
     Evidence,
     evidence_for,
 )
-from camera_placement.commissioning.locating.image_pairs import CameraFrames, Transform
-from camera_placement.commissioning.locating.uncertainty import Uncertainty, uncertainty_of
+from camera_placement.commissioning.locating.image_pairs import AGREEMENT_M, CameraFrames, Transform, depth_scale
 
 _ROUGH_PIXELS = 80_000
 _ROUGH_FRAMES = 6
@@ -25,8 +23,21 @@ _START_TURN_DEG = 7
 _START_SHIFT_M = 0.2
 _SAME_POSE = (0.02, 1.0)  # metres and degrees
 _FARTHEST_FROM_PLAN = (1.0, 30.0)  # Beyond this, a fit is more likely to be of a similar view than of this one.
-_MOST_UNCERTAINTY = Uncertainty(position_m=0.25, angle_deg=10.0)
+_MOST_UNCERTAINTY = (0.25, 10.0)  # metres and degrees
 _CLEAR_LEAD = 2  # The better of two poses must gain this many times what it loses, summed over the pixels.
+
+_PATCH_M = 0.2
+_LEAST_RESIDUAL_M = 0.001  # the step of a 16-bit depth image
+_DEVIATIONS_IN_MEDIAN = 1.4826  # of a normal distribution's absolute values
+_DEVIATIONS_AT_95_PERCENT = 2.8  # the radius that holds 95 % of a normal distribution in three dimensions
+_LEAST_EIGENVALUE_RATIO = 1e-9
+
+
+class Uncertainty(NamedTuple):
+    """Radii of about 95 % confidence, in the least certain direction. They are infinite if the pose is free to move."""
+
+    position_m: float
+    angle_deg: float
 
 
 class Location(NamedTuple):
@@ -119,7 +130,7 @@ def _starts(planned: Transform) -> Iterator[Transform]:
 def _refined(frames: CameraFrames, judging_frames: CameraFrames, rough_pose: Transform) -> _Candidate:
     fitted, pairs = align_finely(frames, rough_pose)
     pose = frames.clear_of_mount(fitted)
-    uncertainty = uncertainty_of(pairs)
+    uncertainty = _uncertainty_of(pairs)
     uncertainty = uncertainty._replace(position_m=uncertainty.position_m + distance(pose, fitted)[0])
 
     closeness = []
@@ -162,3 +173,42 @@ def _refusal(evidence: Evidence, uncertainty: Uncertainty, from_plan: tuple[floa
             "Add frames with the robot in other parts of its view, or model more of the structure"
         )
     return None
+
+
+def _uncertainty_of(pairs: Pairs) -> Uncertainty:
+    """Estimate the uncertainty of the pose that some pairs hold in place.
+
+    Thousands of pixels would average any noise away, but a depth camera's errors are not noise: neighbouring pixels err
+    together, and do so again in the next frame. So two errors are assumed, each as large as the fit's residual s:
+
+    - every patch of space has an offset of its own, shared by all frames;
+    - all depths are scaled by one factor, which moves the median point by s.
+
+    An error e of the pairs moves the pose by A^-1 J^T W e, with the slopes J, the weights W and A = J^T W J. The
+    covariance is the sum of these moves' outer products.
+    """
+    matrix, _ = pairs.normal_equations(pairs.normals)
+    eigenvalues = np.linalg.eigvalsh(matrix)
+    if len(pairs.weights) < FEWEST_PAIRS or eigenvalues[0] <= _LEAST_EIGENVALUE_RATIO * eigenvalues[-1]:
+        return Uncertainty(math.inf, math.inf)
+
+    residual_m = max(_DEVIATIONS_IN_MEDIAN * float(np.median(abs(pairs.scaled_errors_m))), _LEAST_RESIDUAL_M)
+    depths_m = pairs.points_m[:, 2]
+    errors_m = residual_m * depth_scale(depths_m)
+    # A row for each pair: how the pose moves if its reading moves by one metre along the normal.
+    pose_per_m = (pairs.slopes(pairs.normals) * pairs.weights[:, None]) @ np.linalg.inv(matrix)
+
+    patches, patch_of_pair = np.unique(np.floor(pairs.points_m / _PATCH_M), axis=0, return_inverse=True)
+    moves_by_patch = np.zeros((len(patches), 6))
+    np.add.at(moves_by_patch, patch_of_pair.ravel(), pose_per_m * errors_m[:, None])
+
+    scale_error = np.median(errors_m) / np.median(depths_m)
+    move_by_scale = scale_error * (pairs.normals * pairs.points_m).sum(axis=1) @ pose_per_m
+
+    moves = np.vstack([moves_by_patch, move_by_scale])
+    angle_rad = np.linalg.norm(moves[:, :3], ord=2)
+    position_m = np.linalg.norm(moves[:, 3:], ord=2)
+    return Uncertainty(
+        position_m=_DEVIATIONS_AT_95_PERCENT * float(position_m),
+        angle_deg=_DEVIATIONS_AT_95_PERCENT * math.degrees(angle_rad),
+    )

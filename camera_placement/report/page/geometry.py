@@ -13,9 +13,8 @@ from camera_placement.model.result import PlacedCamera
 from camera_placement.placement.mounts.base import Mount
 from camera_placement.placement.mounts.box import BoxMount
 from camera_placement.placement.mounts.building import mounts_of
-from camera_placement.report.decimation import largest, within_budget
+from camera_placement.report.drawing import around_volume, largest, within_budget
 from camera_placement.report.page.packing import packed, shortened
-from camera_placement.report.walls import around_volume
 from camera_placement.scene.scene import Part, Scene
 
 _STATIC_FACES = 30_000

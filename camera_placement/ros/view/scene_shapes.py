@@ -12,8 +12,7 @@ from camera_placement.config.cameras import BoxConfig
 from camera_placement.config.setup import Setup
 from camera_placement.placement.mounts.box import BoxMount
 from camera_placement.placement.mounts.building import mounts_of
-from camera_placement.report.decimation import within_budget
-from camera_placement.report.walls import around_volume
+from camera_placement.report.drawing import around_volume, within_budget
 from camera_placement.ros.view.shapes import Shape, lines, triangles
 from camera_placement.scene.scene import Part, Role, Scene
 

@@ -1,11 +1,13 @@
-"""Fewer triangles, for drawing only. No figure is ever worked out from these."""
+"""Simplify a cell for a picture: fewer triangles, and no walls that hide the volume. No figure comes from these."""
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
+from camera_placement.config.cameras import BoxConfig
 from camera_placement.scene.coarsening import coarsened
 from camera_placement.scene.scene import Mesh, Part
 
@@ -53,3 +55,25 @@ def _decimated(mesh: Mesh, max_faces: int) -> Mesh:
             return Mesh(coarse.vertices_m, coarse.faces[:max_faces])
         # The number of faces grows with the square of the grid's fineness.
         cells_along *= min(0.9, np.sqrt(max_faces / len(coarse.faces)))
+
+
+def around_volume(corners_m: NDArray[np.float64], volume: BoxConfig | None, top_m: float) -> NDArray[np.bool_]:
+    """Return which triangles belong to a wall or a ceiling.
+
+    A wall lies beside the volume and reaches above its middle. A ceiling lies above `top_m`.
+
+    Args:
+        corners_m: The (triangles, 3, 3) corners of the structure, in the root link's frame.
+        volume: The watched volume. Without one, nothing counts as a wall or a ceiling.
+        top_m: The height of the highest thing that the picture must show.
+    """
+    if volume is None:
+        return np.zeros(len(corners_m), bool)
+    low_m = corners_m.min(axis=1)
+    high_m = corners_m.max(axis=1)
+    margin_m = 0.02 * np.subtract(volume.max, volume.min)  # A wall may reach a little into the volume.
+    outside = (high_m <= volume.min + margin_m) | (low_m >= volume.max - margin_m)
+    beside = outside[:, :2].any(axis=1)
+    tall = high_m[:, 2] > (volume.min[2] + volume.max[2]) / 2
+    above = low_m[:, 2] >= top_m - margin_m[2]
+    return (beside & tall) | above
