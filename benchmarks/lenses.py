@@ -16,7 +16,7 @@ from benchmarks.tables import print_table
 from camera_placement import api
 from camera_placement.files.read_context import ReadContext
 from camera_placement.formats.calibrations.reading import read_calibration
-from camera_placement.visibility.overlap import shared_view
+from camera_placement.visibility.overlap import count_levels
 from camera_placement.visibility.renderer import Renderer
 from camera_placement.visibility.view import Layout
 
@@ -44,7 +44,7 @@ def _times_ms(cell: api.Cell, lenses: list[api.Lens], placement_count: int) -> N
             for column, layout in enumerate(layouts):
                 started_s = time.process_time()
                 views = renderer.views([(lens, camera.pose) for camera in cameras], layout)
-                shared_view(views, layout, 1)
+                count_levels(views, layout, 1)
                 seconds[turn, row, column] = time.process_time() - started_s
     return 1000 * seconds[1:].mean(axis=0)  # The first placement only warms up.
 

@@ -146,6 +146,11 @@ class Lens:
             return np.column_stack([x, y, np.where(np.isnan(x), np.nan, 1)])
         return np.column_stack([pixels, np.ones(len(pixels))]) @ np.linalg.inv(self.matrix).T
 
+    def pixel_rays(self) -> NDArray[np.float64]:
+        """Return the (height, width, 3) `rays` through the centres of all pixels."""
+        rows, columns = np.indices((self.height_px, self.width_px), float)
+        return self.rays(np.column_stack([columns.ravel(), rows.ravel()])).reshape(*rows.shape, 3)
+
     def beyond_outline(self) -> Mask:
         """Return the (height, width) mask of the pixels that are not wholly within the `outline`."""
         # Each pixel's outermost corner, from 0 in the image's middle to 1 at its sides.

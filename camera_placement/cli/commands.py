@@ -60,9 +60,7 @@ def check(arguments: Namespace) -> bool:
 def evaluate(arguments: Namespace) -> bool:
     """Score fixed cameras."""
     cell, _ = _load(arguments)
-    cameras = api.load_cameras(arguments.result, cell) if arguments.result else None
-    if arguments.result:
-        _say_what_changed(arguments.result, cell)
+    cameras = _saved_cameras(arguments.result, cell) if arguments.result else None
     if arguments.output:
         api.prepare_folder(arguments.output)
         if arguments.result and (saved := arguments.output / RESULT_FILE).exists() and saved.samefile(arguments.result):
@@ -80,9 +78,7 @@ def evaluate(arguments: Namespace) -> bool:
 def verify(arguments: Namespace) -> bool:
     """Compare the installed cameras with the plan."""
     cell, _ = _load(arguments)
-    plan = api.load_cameras(arguments.result, cell) if arguments.result else None
-    if arguments.result:
-        _say_what_changed(arguments.result, cell)
+    plan = _saved_cameras(arguments.result, cell) if arguments.result else None
     if arguments.output:
         api.prepare_folder(arguments.output)
     frames = api.load_frames(arguments.frames, cell, on_warning=terminal.warn)
@@ -189,7 +185,9 @@ def _load(arguments: Namespace) -> tuple[api.Cell, list[str]]:
     return cell, warnings
 
 
-def _say_what_changed(result_file: Path, cell: api.Cell) -> None:
+def _saved_cameras(result_file: Path, cell: api.Cell) -> tuple[api.PlacedCamera, ...]:
+    """Load the cameras of a result file, and say what has changed since it was made."""
+    cameras = api.load_cameras(result_file, cell)
     changes = api.changed_inputs(result_file, cell)
     version = api.recorded_version(result_file)
     if changes is None:
@@ -200,6 +198,7 @@ def _say_what_changed(result_file: Path, cell: api.Cell) -> None:
         terminal.say(f"warning: input {change} since {result_file}: {name}")
     if version not in (None, api.software_version()):
         terminal.say(f"note: {result_file} was made by version {version}, and this is {api.software_version()}")
+    return cameras
 
 
 def _save_and_show(cell: api.Cell, result: api.Result, arguments: Namespace, meshes: bool) -> None:

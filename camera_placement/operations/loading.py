@@ -6,7 +6,7 @@ from typing import Any
 
 from camera_placement.config.cell_file import CellFile, read_cell_file
 from camera_placement.config.validation import validate
-from camera_placement.errors import CameraPlacementError
+from camera_placement.errors import CameraPlacementError, InputError
 from camera_placement.files.locator import Locator
 from camera_placement.files.read_context import ReadContext
 from camera_placement.formats.urdf.reading import parse_urdf, read_urdf
@@ -15,7 +15,7 @@ from camera_placement.model.cell import Cell
 from camera_placement.model.provenance import differences
 from camera_placement.model.result import PlacedCamera, Result
 from camera_placement.operations.arguments import PathLike
-from camera_placement.report.result_file import read_origin, read_placement, read_result
+from camera_placement.report.result_file import Origin, Placement, read_result
 from camera_placement.scene.description import without_urdf
 from camera_placement.scene.kinematics import KinematicTree
 from camera_placement.scene.scene import Scene
@@ -81,7 +81,7 @@ def load_result(path: PathLike) -> Result:
     Raises:
         InputError: The file cannot be read, or is not a result file.
     """
-    return read_result(Path(path))
+    return read_result(Path(path), Result)
 
 
 def load_cameras(path: PathLike, cell: Cell) -> tuple[PlacedCamera, ...]:
@@ -97,7 +97,12 @@ def load_cameras(path: PathLike, cell: Cell) -> tuple[PlacedCamera, ...]:
     Raises:
         InputError: The file cannot be read, its cameras are malformed, or its `frame` is not the cell's root link.
     """
-    return read_placement(Path(path), cell.scene.frame)
+    file = Path(path)
+    placement = read_result(file, Placement)
+    frame = cell.scene.frame
+    if placement.frame not in (None, frame):
+        raise InputError(f"{file}: frame: its poses are in '{placement.frame}', but the cell's root link is '{frame}'")
+    return placement.cameras
 
 
 def changed_inputs(path: PathLike, cell: Cell) -> dict[str, str] | None:
@@ -114,7 +119,7 @@ def changed_inputs(path: PathLike, cell: Cell) -> dict[str, str] | None:
     Raises:
         InputError: The result file cannot be read, or is malformed.
     """
-    earlier_inputs = read_origin(Path(path)).inputs
+    earlier_inputs = read_result(Path(path), Origin).inputs
     if not earlier_inputs:
         return None
     return differences(earlier_inputs, cell.inputs)
@@ -171,4 +176,4 @@ def load_scene(content: Mapping[str, Any], folder: Path) -> Scene:
 
 def recorded_version(result_file: Path) -> str | None:
     """Return the version of the software that wrote a `result.json`, or None if the file does not say."""
-    return read_origin(result_file).software_version
+    return read_result(result_file, Origin).software_version

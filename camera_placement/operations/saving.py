@@ -65,14 +65,17 @@ def save_outputs(
         OutputError: A file cannot be made or written.
     """
     check_cell(cell)
-    _check_same_inputs(cell, result)
-    _check_overlap(result)
+    changes = differences(result.inputs, cell.inputs)
+    if changes and result.inputs and cell.inputs:
+        raise InputError(f"the result is not of this cell, which differs in {', '.join(changes)}; evaluate it again")
+    overlap = result.objective.overlap
+    if not 1 <= overlap <= len(result.cameras):  # No run gives that, but a result file may have been edited.
+        raise InputError(f"the result's overlap of {overlap} does not fit its {len(result.cameras)} camera(s)")
 
     output_folder = begin_outputs(result, Path(folder), on_warning)
     write_sheets(output_folder, cell, result)
 
-    drawn_cell = _at_overlap(cell, result.objective.overlap)
-    simulator = Simulator(drawn_cell, threads)
+    simulator = Simulator(_at_overlap(cell, overlap), threads)
     write_report(output_folder, simulator, result)
     if meshes:
         write_meshes(output_folder, simulator, result)
@@ -110,19 +113,3 @@ def _at_overlap(cell: Cell, overlap: int) -> Cell:
     # `Cell.changed` would refuse an overlap above the cell's own count of cameras, which a sweep may have raised.
     objective = cell.setup.objective.model_copy(update={"overlap": overlap})
     return replace(cell, setup=cell.setup.model_copy(update={"objective": objective}))
-
-
-def _check_overlap(result: Result) -> None:
-    """Refuse an overlap that no run can have given, as in a result file that was edited."""
-    overlap = result.objective.overlap
-    camera_count = len(result.cameras)
-    if not 1 <= overlap <= camera_count:
-        raise InputError(f"the result's overlap of {overlap} does not fit its {camera_count} camera(s)")
-
-
-def _check_same_inputs(cell: Cell, result: Result) -> None:
-    if not result.inputs or not cell.inputs:
-        return
-    changes = differences(result.inputs, cell.inputs)
-    if changes:
-        raise InputError(f"the result is not of this cell, which differs in {', '.join(changes)}; evaluate it again")

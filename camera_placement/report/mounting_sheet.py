@@ -56,7 +56,7 @@ def _site_columns(site: Site, tolerance: Tolerance | None) -> dict[str, str | fl
     def metres(value: float | None) -> str | float:
         return "" if value is None else _rounded(value, 3)
 
-    columns: dict[str, str | float] = {"height_over_floor_m": metres(site.height_over_floor_m)}
+    columns: dict[str, str | float] = {"height_over_floor_m": metres(site.floor.distance_m if site.floor else None)}
     for prefix, reference in (("corner", site.corner), ("datum", site.datum)):
         columns[prefix] = reference.name if reference else ""
         columns[f"from_{prefix}"] = reference.in_words if reference else ""

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from camera_placement.commissioning.sheet.tolerances import tolerances_of
 from camera_placement.errors import CameraPlacementError, InputError, OutputError
 from camera_placement.files.text_file import decode_text, read_bytes
 from camera_placement.model.cell import Cell
-from camera_placement.model.result import PlacedCamera, Result
+from camera_placement.model.result import Result
 from camera_placement.model.sweep_result import Sweep
 from camera_placement.report.camera_files import camera_info_yaml, cameras_xacro, file_stems
 from camera_placement.report.mounting_sheet import mounting_csv
@@ -72,7 +72,7 @@ def _adopt_unlisted_result(folder: OutputFolder) -> None:
     path = folder.path / RESULT_FILE
     try:
         content = read_bytes(path)
-        earlier = read_result(path)
+        earlier = read_result(path, Result)
     except InputError:
         return
     has_the_listed_poses = folder.lists(_FRAMES_FILE, cameras_xacro(earlier.frame, earlier.cameras))
@@ -108,9 +108,16 @@ def write_report(folder: OutputFolder, simulator: Simulator, result: Result, swe
 
 
 def write_meshes(folder: OutputFolder, simulator: Simulator, result: Result) -> None:
-    """Write the hull and blind space as binary STL, voxel for voxel."""
+    """Write blind space, and the hull at each time step, as binary STL, voxel for voxel."""
+
+    def files() -> Iterator[tuple[str, bytes]]:  # They are made one at a time, because there may be a thousand.
+        yield "meshes/blind.stl", _stl(simulator.survey_at_rest(result.cameras).blind, simulator.grid)
+        reconstruction = simulator.reconstruct(result.cameras)
+        for step in range(simulator.cell.scene.time_steps):
+            yield f"meshes/hull_{step:04}.stl", _stl(reconstruction.hull(step), simulator.grid)
+
     with failing_alone(folder.path / "meshes"):
-        folder.write(_mesh_files(simulator, result.cameras))
+        folder.write(files())
 
 
 @contextmanager
@@ -121,17 +128,6 @@ def failing_alone(path: Path) -> Iterator[None]:
     except Exception as error:
         cause = str(error) if isinstance(error, CameraPlacementError) else f"{type(error).__name__}: {error}"
         raise OutputError(f"{path}: was not made, but the result is saved: {cause}") from error
-
-
-def _mesh_files(simulator: Simulator, cameras: Sequence[PlacedCamera]) -> Iterator[tuple[str, bytes]]:
-    """Yield the name and content of the blind space's file, then of the hull's file at each time step.
-
-    They are made one at a time, because there may be a thousand.
-    """
-    yield "meshes/blind.stl", _stl(simulator.survey_at_rest(cameras).blind, simulator.grid)
-    reconstruction = simulator.reconstruct(cameras)
-    for step in range(simulator.cell.scene.time_steps):
-        yield f"meshes/hull_{step:04}.stl", _stl(reconstruction.hull(step), simulator.grid)
 
 
 def _stl(mask: NDArray[np.bool_], grid: VoxelGrid) -> bytes:

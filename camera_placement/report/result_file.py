@@ -3,7 +3,7 @@
 import json
 import os
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal, TypeVar
 
 from pydantic import BaseModel
 
@@ -12,8 +12,12 @@ from camera_placement.errors import InputError
 from camera_placement.files.read_context import ReadContext
 from camera_placement.model.result import Input, PlacedCamera, Result
 
+_Part = TypeVar("_Part", bound=BaseModel)
 
-class _Placement(BaseModel):
+
+class Placement(BaseModel):
+    """The cameras of a result file."""
+
     version: Literal[1] = 1
     frame: str | None = None
     cameras: tuple[PlacedCamera, ...]
@@ -33,28 +37,12 @@ def result_json(result: Result) -> str:
     return json.dumps(content, indent=2, allow_nan=False) + "\n"
 
 
-def read_result(path: Path) -> Result:
-    """Read a whole result file."""
-    return validate(Result, _read_json(path), path)
-
-
-def read_placement(path: Path, frame: str) -> tuple[PlacedCamera, ...]:
-    """Read only the cameras of a result file, which must be given in `frame`."""
-    placement = validate(_Placement, _read_json(path), path)
-    if placement.frame not in (None, frame):
-        raise InputError(f"{path}: frame: its poses are in '{placement.frame}', but the cell's root link is '{frame}'")
-    return placement.cameras
-
-
-def read_origin(path: Path) -> Origin:
-    """Read only the version and the inputs of a result file."""
-    return validate(Origin, _read_json(path), path)
-
-
-def _read_json(path: Path) -> Any:
+def read_result(path: Path, part: type[_Part]) -> _Part:
+    """Read a result file as a whole `Result`, or only its `Placement` or its `Origin`."""
     if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
         raise InputError(f"{path}: is a folder; name the result.json in it")
     try:
-        return json.loads(ReadContext().read_text(path))
+        content = json.loads(ReadContext().read_text(path))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid JSON: {error}") from None
+    return validate(part, content, path)

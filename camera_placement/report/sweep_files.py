@@ -6,6 +6,7 @@ from pathlib import Path
 
 from camera_placement.errors import InputError, OutputError
 from camera_placement.model.cell import Cell
+from camera_placement.model.result import Result
 from camera_placement.model.sweep_result import Sweep
 from camera_placement.report.output_folder import OnWarning, OutputFolder, prepare_folder, unused_path, write_atomically
 from camera_placement.report.outputs import (
@@ -100,7 +101,7 @@ def _set_aside_other_choice(sweep: Sweep, output: Path, on_warning: OnWarning | 
 
 def _holds_choice(folder: Path, sweep: Sweep) -> bool:
     try:
-        saved = read_result(folder / RESULT_FILE)
+        saved = read_result(folder / RESULT_FILE, Result)
     except InputError:
         return False
     chosen = sweep.result

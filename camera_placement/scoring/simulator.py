@@ -19,7 +19,7 @@ from camera_placement.scoring.objective import Objective
 from camera_placement.scoring.separation.gauge import Sighting
 from camera_placement.scoring.survey import Survey
 from camera_placement.scoring.worst_program import worst_of
-from camera_placement.visibility.overlap import count_bits, count_cameras, count_identical, count_levels, shared_view
+from camera_placement.visibility.overlap import count_bits, count_cameras, count_identical, count_levels
 from camera_placement.visibility.renderer import Camera, Observation, Renderer
 from camera_placement.visibility.view import Layout, View
 
@@ -157,7 +157,7 @@ class Simulator:
 
     def combine(self, views: Sequence[View]) -> Reconstruction:
         """What some of a placement's views know together."""
-        return Reconstruction(self.layout, shared_view(views, self.layout, self.space.config.overlap))
+        return Reconstruction(self.layout, count_levels(views, self.layout, self.space.config.overlap)[-1])
 
     def optics(self, cameras: Sequence[PlacedCamera]) -> list[Camera]:
         """Each camera's lens and pose."""

@@ -13,7 +13,7 @@ from camera_placement.scene.scene import Scene
 from camera_placement.scoring.importance import Importance, importance_of
 from camera_placement.scoring.separation.gauge import SeparationGauge
 from camera_placement.visibility.view import Layout, Masks, View
-from camera_placement.visibility.weighing import Overlaps, Weights, in_block_order, uncovered_weight
+from camera_placement.visibility.weighing import Overlaps, Weights, uncovered_weight
 
 Steps = NDArray[np.int64]  # indices into `Scene.with_denser_steps`, which begins with the cell's own time steps
 
@@ -57,7 +57,7 @@ class WatchedSpace:
     @cached_property
     def weights(self) -> Weights:
         """The voxels' weights, in the order of the blocks."""
-        return in_block_order(self.importance.weights, self.layout)
+        return self.layout.in_block_order(self.importance.weights)
 
     @property
     def solid(self) -> NDArray[np.bool_]:
@@ -67,12 +67,12 @@ class WatchedSpace:
     @cached_property
     def free_weights(self) -> Weights:
         """The same as `weights`, but 0 inside structure."""
-        return self.weights * in_block_order(~self.solid, self.layout)
+        return self.weights * self.layout.in_block_order(~self.solid)
 
     def overlaps(self, overlap: int | None = None) -> Overlaps:
         """Return one overlap for every voxel, or with None each voxel's own, in the order of the blocks."""
         if overlap not in self._overlaps:
-            own = in_block_order(self.importance.overlaps, self.layout)
+            own = self.layout.in_block_order(self.importance.overlaps)
             self._overlaps[overlap] = own if overlap is None else np.full_like(own, overlap)
         return self._overlaps[overlap]
 

@@ -63,20 +63,6 @@ def count_levels(views: Sequence[View], layout: Layout, overlap: int) -> list[Vi
     return [View(detectable[level], always[level], blocks, words[level, :spare_place]) for level in range(overlap)]
 
 
-def shared_view(views: Sequence[View], layout: Layout, overlap: int) -> View:
-    """Return the multi camera view C_k of equation 9.
-
-    Args:
-        views: One view per camera.
-        layout: The layout of these views.
-        overlap: The number k of cameras that must agree.
-
-    Returns:
-        What is detectable, and what is identical, in at least k of the views.
-    """
-    return count_levels(views, layout, overlap)[-1]
-
-
 def count_cameras(views: Sequence[View], layout: Layout) -> NDArray[np.uint8]:
     """Return in how many of the views each voxel is detectable, as an array indexed [x, y, z]."""
     counts = np.zeros(layout.grid.shape, np.uint8, order="F")  # x runs fastest, as in the masks

@@ -12,7 +12,7 @@ words, and keeps none for the rest.
 """
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -122,9 +122,12 @@ class Layout:
 
     def masks(self, voxels: NDArray[np.bool_]) -> Masks:
         """Pack booleans of shape `grid.shape`, indexed [x, y, z], into masks."""
+        return np.packbits(self.in_block_order(voxels), bitorder="little").view(np.uint16)
+
+    def in_block_order(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Flatten an array indexed [x, y, z] into the order of the blocks, with zeros in their spare places."""
         spare_places = self.places_per_row - self.grid.shape[0]
-        in_block_order = np.pad(voxels.T, [(0, 0), (0, 0), (0, spare_places)]).ravel()
-        return np.packbits(in_block_order, bitorder="little").view(np.uint16)
+        return np.pad(values.T, [(0, 0), (0, 0), (0, spare_places)]).ravel()
 
     def sparse_masks(self, indices: tuple[NDArray[np.int64], ...]) -> tuple[NDArray[np.int64], Masks]:
         """Return the blocks that hold some voxels, given by their x, y and z indices, and the masks of those blocks."""

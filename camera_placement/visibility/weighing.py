@@ -9,13 +9,12 @@ Multiplied by the volume of one voxel, they are weighted cubic metres.
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.rendering.silhouette import STEPS_PER_WORD
-from camera_placement.runtime.kernel import inline, kernel, lowest_bit
+from camera_placement.runtime.kernel import inline, kernel, lowest_bit, without_lowest_bit
 from camera_placement.runtime.lanes import WIDTH, convert, load, mask_of, spread, store, where
 from camera_placement.visibility.view import BLOCK_VOXELS, Layout, Masks, View
 
@@ -25,12 +24,6 @@ _Sums = NDArray[np.float64]
 
 _WHOLE_BLOCK = 0xFFFF  # the mask of all sixteen voxels
 _MISS, _FALSE_ALARM = range(2)  # the columns of the error rates
-
-
-def in_block_order(values: NDArray[Any], layout: Layout) -> NDArray[Any]:
-    """Flatten an array indexed [x, y, z] into the order of the blocks, with zeros in their spare places."""
-    spare_places = layout.places_per_row - layout.grid.shape[0]
-    return np.pad(values.T, [(0, 0), (0, 0), (0, spare_places)]).ravel()
 
 
 def uncovered_weight(levels: Sequence[View], weights: Weights, overlaps: Overlaps) -> float:
@@ -220,4 +213,4 @@ def _add_to_steps(steps: np.uint64, weight: float, sums: _Sums) -> None:
     """Add a weight to the sum of each time step whose bit is set in `steps`."""
     while steps:
         sums[lowest_bit(steps)] += weight
-        steps &= steps - np.uint64(1)  # Clear the lowest bit.
+        steps = without_lowest_bit(steps)

@@ -67,7 +67,7 @@ def test_the_datum_the_floor_under_a_table_and_the_point_of_aim(cell):
     site = site_of(raised, at([1.2, 0.3, 2.5]), "")
     assert (site.datum.name, site.corner) == ("door", None)
     assert site.datum.in_words == "0.300 m towards its own +x, 1.800 m towards its own +y, 2.500 m up"
-    assert (site.floor.name, site.height_over_floor_m) == ("world", pytest.approx(2.5))
+    assert (site.floor.name, site.floor.distance_m) == ("world", pytest.approx(2.5))
     assert (site.aim.name, site.aim.point_m) == ("world", pytest.approx((-1.3, 0.3, 0), abs=1e-9))
     assert site_of(cell, at([2.5, 0, 2.5]), "").aim.point_m == pytest.approx((0.8, 0, 0.8), abs=1e-9)
 

@@ -11,7 +11,7 @@ from support.lenses import LENSES, fold_radius, project
 from support.scenes import box, camera, cell_of, mesh_of, person, poses, random_cell, random_rotations, structure
 
 from camera_placement.api import CameraPose, DepthSegmentation, InputError, Lens, Sensor
-from camera_placement.visibility.overlap import shared_view
+from camera_placement.visibility.overlap import count_levels
 
 SENSORS = [
     Sensor(),
@@ -25,7 +25,7 @@ def seen_by_any(cell, cameras, conservative=True, threads=1):
     """The detectable voxels, and the identical ones of each step."""
     layout = Layout(cell.grid, cell.scene.time_steps, conservative=conservative)
     views = Renderer(cell.scene, threads).views([(cell.lenses[each.model], each.pose) for each in cameras], layout)
-    seen = shared_view(views, layout, 1)
+    (seen,) = count_levels(views, layout, 1)
     return layout.voxels(seen.detectable), np.array(
         [layout.voxels(seen.identical(n)) for n in range(layout.time_steps)]
     )

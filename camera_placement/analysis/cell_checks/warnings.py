@@ -49,7 +49,7 @@ def find_warnings(cell: Cell) -> list[str]:
     structure = cell.structure
     by_program = {name: _of_one_program(cell.program(name), structure) for name in cell.programs}
     placed = merged_warnings(by_program) if by_program else _of_one_program(cell, structure)
-    return list(dict.fromkeys([*read, *placed, *_cameras(cell, structure), *_constraints(cell), *_memory(cell)]))
+    return list(dict.fromkeys([*read, *placed, *_cameras(cell, structure), *_refusals(cell)]))
 
 
 def _of_one_program(cell: Cell, structure: Structure) -> list[str]:
@@ -123,18 +123,14 @@ def _walkers(cell: Cell, structure: Structure) -> Iterator[str]:
                 break
 
 
-def _constraints(cell: Cell) -> Iterator[str]:
-    if cell.setup.volume is not None and cell.setup.cameras:
+def _refusals(cell: Cell) -> Iterator[str]:
+    """Yield why a run would be refused: for its constraints, and for its memory."""
+    if cell.setup.volume is None or not cell.setup.cameras:
+        return
+    searching = any(camera.mount for camera in cell.setup.cameras)
+    for check in (lambda: SearchSpace(cell).manual(), lambda: check_memory(cell, searching=searching)):
         try:
-            SearchSpace(cell).manual()
-        except InputError as error:
-            yield str(error)
-
-
-def _memory(cell: Cell) -> Iterator[str]:
-    if cell.setup.volume is not None and cell.setup.cameras:
-        try:
-            check_memory(cell, searching=any(camera.mount for camera in cell.setup.cameras))
+            check()
         except InputError as error:
             yield str(error)
 
@@ -227,10 +223,8 @@ def _sizes(scene: Scene) -> Iterator[str]:
             yield f"'{part.name}' is {size_m:.4g} m across, far more than the rest of the robot; {hint}"
         elif 0 < size_m < _SMALLEST_MESH_M and len(part.mesh.faces) > 1280:  # More than any primitive has.
             yield f"'{part.name}' is only {size_m * 1000:.2g} mm across; was a mesh in metres scaled as millimetres?"
-    people = _people(scene)
-    for name in dict.fromkeys(part.name for part in people):
-        corners_m = np.concatenate([part.box_corners_m()[0] for part in people if part.name == name])
-        height_m = float(np.ptp(corners_m[:, 2]))
+    for name, corners_m in _corners_m(_people(scene)).items():
+        height_m = float(np.ptp(corners_m[0, :, 2]))
         if not _PERSON_M[0] <= height_m <= _PERSON_M[1]:
             hint = _likely_unit(height_m, 1) if height_m > _PERSON_M[1] else "is it in metres, with z up?"
             yield f"{name} is {height_m:.4g} m tall; {hint}"

@@ -81,9 +81,7 @@ class CameraFrames:
     @cached_property
     def rays(self) -> NDArray[np.float64]:
         """The (height, width, 3) direction of each pixel in the optical frame, with z = 1."""
-        rows, columns = np.indices((self.lens.height_px, self.lens.width_px), float)
-        pixels = np.column_stack([columns.ravel(), rows.ravel()])
-        return self.lens.rays(pixels).reshape(*rows.shape, 3)
+        return self.lens.pixel_rays()
 
     @cached_property
     def clouds(self) -> dict[int, KDTree]:

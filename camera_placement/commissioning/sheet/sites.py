@@ -11,6 +11,7 @@ from scipy.spatial.transform import Rotation
 from camera_placement.config.mounts import MountConfig
 from camera_placement.model.cell import Cell
 from camera_placement.model.result import PlacedCamera
+from camera_placement.placement.mounts.base import nearest_on_lines
 from camera_placement.scene.queries.rays import Hit, hits_along
 
 _Array = NDArray[np.float64]
@@ -58,11 +59,6 @@ class Site:
     floor: Hit | None
     aim: Hit | None
 
-    @property
-    def height_over_floor_m(self) -> float | None:
-        """How high the lens is over `floor`."""
-        return self.floor.distance_m if self.floor else None
-
 
 def site_of(cell: Cell, camera: PlacedCamera, mount: str) -> Site:
     """Describe a camera's place, given the name of the mount that it is on, or "" if it is on none."""
@@ -80,10 +76,7 @@ def from_datum(cell: Cell, point_m: _Array) -> Reference | None:
     datum = datums[name]
     offsets_m = Rotation.from_euler("z", -datum.yaw_deg, degrees=True).apply(point_m - datum.position)
     whose = "its own " if datum.yaw_deg % 360 else ""
-    steps = [
-        (abs(offset_m), _way(math.copysign(1, offset_m) * axis).replace("towards ", f"towards {whose}"))
-        for offset_m, axis in zip(offsets_m.tolist(), np.eye(3), strict=True)
-    ]
+    steps = [(length_m, way.replace("towards ", f"towards {whose}")) for length_m, way in _steps(offsets_m, np.eye(3))]
     return Reference(name, datum.position, tuple(steps))
 
 
@@ -123,11 +116,8 @@ def _in_box(whose: str, bounds_m: _Array, world_from_box: _Array, position_m: _A
 
 def _along_line(name: str, points_m: _Array, position_m: _Array) -> Reference:
     """Measure from the nearer end of the straight piece that the camera is on."""
-    starts_m = points_m[:-1]
-    pieces_m = np.diff(points_m, axis=0)
-    shares = (((position_m - starts_m) * pieces_m).sum(axis=1) / (pieces_m**2).sum(axis=1).clip(1e-12)).clip(0, 1)
-    piece = int(np.linalg.norm(starts_m + shares[:, None] * pieces_m - position_m, axis=1).argmin())
-    index = piece + int(shares[piece] > 0.5)
+    piece, share = nearest_on_lines(np.stack([points_m[:-1], points_m[1:]], axis=1), position_m)
+    index = piece + int(share > 0.5)
     place = {0: "the start", len(points_m) - 1: "the end"}.get(index, f"point {index + 1}")
     offset_m = position_m - points_m[index]
     length_m = float(np.linalg.norm(offset_m))

@@ -22,17 +22,13 @@ class Mount(ABC):
 
     min_m: Point  # the corners of a box around it
     max_m: Point
+    spans_m: NDArray[np.float64]  # the length that each variable spans
     seamless = True  # whether all values of the variables can be used as they are
 
     @property
     def dimension(self) -> int:
         """How many variables span it."""
         return len(self.spans_m)
-
-    @property
-    @abstractmethod
-    def spans_m(self) -> NDArray[np.float64]:
-        """The length that each variable spans."""
 
     @abstractmethod
     def position_m(self, variables: Variables) -> NDArray[np.float64]:

@@ -23,15 +23,8 @@ class BoxMount(Mount):
     min_m: tuple[float, float, float]
     max_m: tuple[float, float, float]
 
-    @property
-    def dimension(self) -> int:
-        """How many variables span it."""
-        return len(self._axes)
-
-    @cached_property
-    def spans_m(self) -> NDArray[np.float64]:
-        """The length that each variable spans."""
-        return np.subtract(self.max_m, self.min_m)[self._axes]
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "spans_m", np.subtract(self.max_m, self.min_m)[self._axes])
 
     def position_m(self, variables: Variables) -> NDArray[np.float64]:
         """The point that the variables stand for."""

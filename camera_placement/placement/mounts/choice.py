@@ -22,16 +22,12 @@ class ChoiceMount(Mount):
         self._members = members
         self._bounds_m = np.array([(member.min_m, member.max_m) for member in members])
         self.min_m, self.max_m = bounds_of([corner for member in members for corner in (member.min_m, member.max_m)])
-        self._spans_m = np.zeros(1 + max(member.dimension for member in members))
+        self.spans_m = np.zeros(1 + max(member.dimension for member in members))
         # So long a span keeps a small step from changing the member.
-        self._spans_m[0] = len(members) * max(math.dist(self.min_m, self.max_m), 1)
+        self.spans_m[0] = len(members) * max(math.dist(self.min_m, self.max_m), 1)
         for member in members:
-            own_m = self._spans_m[1 : 1 + member.dimension]
+            own_m = self.spans_m[1 : 1 + member.dimension]
             np.maximum(own_m, member.spans_m, out=own_m)
-
-    @property
-    def spans_m(self) -> NDArray[np.float64]:
-        return self._spans_m
 
     def position_m(self, variables: Variables) -> NDArray[np.float64]:
         index, own = self._split(variables)

@@ -18,10 +18,7 @@ class LineMount(Mount):
         self.min_m, self.max_m = bounds_of(points_m)
         lengths_m = np.linalg.norm(np.diff(self._points_m, axis=0), axis=1)
         self._along_m = np.append(0, lengths_m.cumsum())  # from the start to each point
-
-    @property
-    def spans_m(self) -> NDArray[np.float64]:
-        return self._along_m[-1:]
+        self.spans_m = self._along_m[-1:]
 
     def position_m(self, variables: Variables) -> NDArray[np.float64]:
         along_m = variables[0] * self._along_m[-1]

@@ -20,18 +20,14 @@ class PolygonMount(Mount):
         self._axes = axes[:2]
         flat_m = (np.array(corners_m) - middle_m) @ self._axes.T
         self._origin_m = middle_m + flat_m.min(axis=0) @ self._axes
-        self._size_m = np.ptp(flat_m, axis=0)
+        self.spans_m = np.ptp(flat_m, axis=0)
         self._edges_m = np.stack([flat_m, np.roll(flat_m, -1, axis=0)], axis=1) - flat_m.min(axis=0)
 
-    @property
-    def spans_m(self) -> NDArray[np.float64]:
-        return self._size_m
-
     def position_m(self, variables: Variables) -> NDArray[np.float64]:
-        return rounded(self._origin_m + self._inside_m(variables * self._size_m) @ self._axes)
+        return rounded(self._origin_m + self._inside_m(variables * self.spans_m) @ self._axes)
 
     def nearest(self, position_m: ArrayLike) -> Variables:
-        return np.clip(self._inside_m(self._axes @ np.subtract(position_m, self._origin_m)) / self._size_m, 0, 1)
+        return np.clip(self._inside_m(self._axes @ np.subtract(position_m, self._origin_m)) / self.spans_m, 0, 1)
 
     def landmarks(self, target_m: ArrayLike) -> Iterator[Variables]:
         """The corners, each as far as can be from those before; over the target; then between corners."""
@@ -40,13 +36,13 @@ class PolygonMount(Mount):
         heights_m = self.outline_m()[:, 0, 2]
         index = int(heights_m.round(6).argmax())
         for _ in starts_m:
-            yield starts_m[index] / self._size_m
+            yield starts_m[index] / self.spans_m
             gaps_m = np.minimum(gaps_m, np.linalg.norm(starts_m - starts_m[index], axis=1))
             index = int(gaps_m.argmax())
         yield self.nearest(target_m)
         for halvings in count(1):
             for share in np.arange(1, 2**halvings, 2) / 2**halvings:
-                yield from (starts_m + share * (ends_m - starts_m)) / self._size_m
+                yield from (starts_m + share * (ends_m - starts_m)) / self.spans_m
 
     def outline_m(self) -> NDArray[np.float64]:
         return self._origin_m + self._edges_m @ self._axes

@@ -41,10 +41,7 @@ class SurfaceMount(Mount):
                 raise InputError(f"within: misses the link '{link}'")
         self.min_m, self.max_m = bounds_of(rounded([low_m, high_m]))
         self._box = BoxMount(self.min_m, self.max_m)
-
-    @cached_property
-    def spans_m(self) -> NDArray[np.float64]:
-        return self._box.spans_m
+        self.spans_m = self._box.spans_m
 
     def position_m(self, variables: Variables) -> NDArray[np.float64]:
         foot_m, outwards = self._foot(self._box.position_m(variables))

@@ -36,7 +36,7 @@ def picture_urls(simulator: Simulator, cameras: Sequence[PlacedCamera], step: in
 
     for model in dict.fromkeys(camera.model for camera in cameras):
         lens = _picture_lens(simulator.cell.lens(model), side_px)
-        rays = _pixel_rays(lens)
+        rays = lens.pixel_rays().astype(np.float32)
         tasks += [partial(take, camera, lens, rays) for camera in cameras if camera.model == model]
     simulator.renderer.workers.run(tasks)
     return [urls[camera.name] for camera in cameras]
@@ -46,13 +46,6 @@ def _picture_lens(lens: Lens, side_px: float) -> Lens:
     """Return the lens with an ideal sensor, scaled so that its image's longer side is `side_px`."""
     width_px = int(side_px * lens.width_px / max(lens.width_px, lens.height_px))
     return replace(lens, sensor=Sensor()).scaled_to(max(1, width_px))
-
-
-def _pixel_rays(lens: Lens) -> NDArray[np.float32]:
-    """Return the (height, width, 3) ray of each pixel, in the optical frame."""
-    pixels = np.stack(np.meshgrid(np.arange(lens.width_px), np.arange(lens.height_px)), axis=-1)
-    rays = lens.rays(pixels.reshape(-1, 2).astype(float))
-    return rays.astype(np.float32).reshape(lens.height_px, lens.width_px, 3)
 
 
 def _shaded(seen: Observation, lens: Lens, rays: NDArray[np.float32]) -> NDArray[np.uint8]:

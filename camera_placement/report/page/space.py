@@ -13,7 +13,7 @@ from camera_placement.model.result import Result
 from camera_placement.report.page.packing import packed
 from camera_placement.report.voxel_surface import bounded_surface, in_blocks
 from camera_placement.scoring.simulator import Reconstruction, Simulator
-from camera_placement.visibility.overlap import count_cameras, shared_view
+from camera_placement.visibility.overlap import count_cameras, count_levels
 
 _MOST_STEPS = 32
 _MOST_STEPS_HURRIED = 8
@@ -69,7 +69,7 @@ class Space:
         layout = replace(simulator.layout, time_steps=len(steps))
         renderer = simulator.renderer.with_motion(simulator.cell.scene.at_steps(np.array(steps)))
         views = renderer.views(simulator.optics(self._result.cameras), layout)
-        reconstruction = Reconstruction(layout, shared_view(views, layout, self._result.objective.overlap))
+        reconstruction = Reconstruction(layout, count_levels(views, layout, self._result.objective.overlap)[-1])
         hulls_m3 = [self._result.metrics.hull_m3_by_step[step] for step in steps]
         if not np.allclose(reconstruction.metrics().hull_m3_by_step, hulls_m3, rtol=1e-3, atol=self._grid.voxel_m3):
             raise InputError("the result's figures are not those of its cameras in this cell; evaluate them again")
