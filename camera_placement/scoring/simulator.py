@@ -33,17 +33,28 @@ class Sightings(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Reconstruction:
-    """What the cameras of a placement know together, at the objective's overlap. Arrays are indexed [x, y, z]."""
+    """What the cameras of a placement know together. Its k is the objective's `overlap`, for every voxel."""
 
     _layout: Layout
     _shared: View
 
     def covered(self) -> NDArray[np.bool_]:
-        """The voxels that enough cameras can detect."""
+        """Return the voxels that at least k cameras can detect, as booleans like those of `hull`."""
         return self._layout.voxels(self._shared.detectable)
 
     def hull(self, step: int) -> NDArray[np.bool_]:
-        """The voxels that too few cameras see free at a time step."""
+        """Return the visual hull: all the space that the cameras cannot show to be free of people.
+
+            hull = {voxel : fewer than k cameras see it free}     (equations 8, 9 and 11 of the paper)
+
+        Structure and blind space are part of it. It fills `hull.sum() * cell.grid.voxel_m3` cubic metres.
+
+        Args:
+            step: The index of the time step, from 0.
+
+        Returns:
+            Booleans of shape `cell.grid.shape`, indexed [x, y, z].
+        """
         _check_step(step, self._layout.time_steps)
         return self._layout.voxels(~self._shared.identical(step))
 
@@ -53,7 +64,7 @@ class Reconstruction:
         return ~self._layout.voxels_at(self._shared.identical(step), indices)
 
     def metrics(self) -> Metrics:
-        """The volumes of these sets."""
+        """Return the volumes of the covered space and of the hull in cubic metres, without any weights."""
         layout = self._layout
         grid = self._layout.grid
         hulls = (grid.count - count_identical(self._shared, layout.time_steps)).tolist()
@@ -66,10 +77,16 @@ class Reconstruction:
 
 
 class Simulator:
-    """A cell made ready for rendering. Keep one to try many placements."""
+    """Simulates cameras in one cell. Preparing the cell takes time, so keep one to try many placements."""
 
     def __init__(self, cell: Cell, threads: int | None = None, *, renderer: Renderer | None = None) -> None:
-        """Prepare a cell. A `renderer` of the same structure saves packing it again."""
+        """Prepare a cell for rendering.
+
+        Args:
+            cell: The cell, as `load_cell` returns it. It must have a volume.
+            threads: How many threads render. None uses every core. It changes no figure.
+            renderer: One of the same structure, which saves packing that again.
+        """
         self.cell = cell
         self.grid = cell.grid
         self.threads = threads
@@ -97,16 +114,24 @@ class Simulator:
         return self.renderer.with_motion(self.cell.scene.prepared(Scene.with_denser_steps).at_steps(steps))
 
     def observe(self, camera: PlacedCamera, step: int = 0) -> Observation:
-        """One camera's depth images, foreground mask and coloured voxels at one time step."""
+        """Look through one camera.
+
+        Args:
+            camera: Its pose, and one of the cell's models.
+            step: The index of the time step, from 0.
+
+        Returns:
+            Its depth images in metres, its foreground mask, and the colour that it gives each voxel.
+        """
         _check_step(step, self.cell.scene.time_steps)
         return self.renderer.observe(self.optics([camera])[0], self.grid, step, self.layout.conservative)
 
     def reconstruct(self, cameras: Sequence[PlacedCamera]) -> Reconstruction:
-        """The covered space and the visual hull of a placement."""
+        """Return the covered space and the visual hull of the placement `cameras`."""
         return self.combine(self.views(cameras))
 
     def camera_counts(self, cameras: Sequence[PlacedCamera]) -> NDArray[np.uint8]:
-        """How many cameras can detect each voxel, indexed [x, y, z]."""
+        """Return how many of `cameras` can detect each voxel, in an array of shape `cell.grid.shape`."""
         survey = self.survey_at_rest(cameras)
         return count_cameras(survey.views, survey.layout)
 
@@ -120,7 +145,14 @@ class Simulator:
             yield Sightings(gauge.seen(levels, layout, index, step), gauge.empty(levels, layout, index, step))
 
     def score(self, cameras: Sequence[PlacedCamera]) -> Score:
-        """The metrics of a placement, and its value on the cell's objective."""
+        """Score a placement, without checking its constraints.
+
+        Args:
+            cameras: The placement. The names must differ, and there must be at least as many as the overlap.
+
+        Returns:
+            Its volumes in cubic metres and the objective's value, each the worst of any program. It has no analysis.
+        """
         if self.programs:
             return worst_of({name: simulator.score(cameras) for name, simulator in self.programs.items()})
         survey = self.survey(cameras)

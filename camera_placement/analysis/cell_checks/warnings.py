@@ -44,7 +44,14 @@ _PERSON_M = 0.5, 3
 
 
 def find_warnings(cell: Cell) -> list[str]:
-    """What the readers warned of, then what the geometry suggests."""
+    """Look for likely mistakes in a valid cell, such as a mesh in millimetres or a camera inside a wall.
+
+    Args:
+        cell: The cell, as `load_cell` returns it. Nothing of it is rendered.
+
+    Returns:
+        Each warning once. The readers come first, and then the geometry, the cameras, the constraints and memory.
+    """
     read = [note.text for note in cell.reader_notes if note.severity is Severity.WARNING]
     structure = cell.structure
     by_program = {name: _of_one_program(cell.program(name), structure) for name in cell.programs}
