@@ -44,6 +44,19 @@ foreach(module IN LISTS modules)
   install(FILES "${module}" DESTINATION "${python_dir}/${folder}")
 endforeach()
 
+# colcon never removes what an earlier build installed, and a folder that is gone would hide a module of its name.
+string(CONFIGURE [[
+  set(site "$ENV{DESTDIR}${CMAKE_INSTALL_PREFIX}/@python_dir@")
+  file(GLOB_RECURSE installed RELATIVE "${site}" "${site}/@PROJECT_NAME@/*.py")
+  list(FILTER installed EXCLUDE REGEX "^@PROJECT_NAME@/(action|msg|srv)/")
+  foreach(module IN LISTS installed)
+    if(NOT EXISTS "@PROJECT_SOURCE_DIR@/${module}")
+      file(REMOVE "${site}/${module}")
+    endif()
+  endforeach()
+]] remove_old_modules @ONLY)
+install(CODE "${remove_old_modules}")
+
 install(PROGRAMS scripts/scene_node scripts/optimizer_node scripts/camera-placement examples/place_cameras.py
   DESTINATION lib/${PROJECT_NAME})
 install(PROGRAMS scripts/camera-placement DESTINATION bin)
