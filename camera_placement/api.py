@@ -41,6 +41,8 @@ from camera_placement.operations.saving import save_outputs, save_result, save_v
 from camera_placement.operations.verifying import load_frames, save_verification, verify
 from camera_placement.placement.constraints.violations import find_violations
 from camera_placement.report.output_folder import prepare_folder, write_atomically
+from camera_placement.scene.description import Description, Joint, Link, Mimic
+from camera_placement.scene.motion import Motion, Mover, Playback
 from camera_placement.scene.trajectory import Trajectory
 from camera_placement.scoring.simulator import Reconstruction, Simulator
 from camera_placement.solvers.optimisation import Progress
@@ -105,8 +107,15 @@ __all__ = [
 # The command and the nodes load, run and save only through this module, and need these too.
 # They are not in `__all__`, so they may change in any release.
 _FOR_THE_COMMAND_AND_THE_NODES = (
+    Description,
+    Joint,
+    Link,
     LiveRecording,
     Lookup,
+    Mimic,
+    Motion,
+    Mover,
+    Playback,
     TfLog,
     check_task,
     find_cell_file,

@@ -7,3 +7,5 @@ Part[] parts
 string[] articulated  # the names of the parts on a movable joint, even if it is not moved
 float64[] robot_speeds  # of the robots' fastest point at each step, in m/s; empty if they follow no program
 string[] programs     # the program of each step; empty if the cell has no alternatives
+JointValues[] moving_joints  # their positions at each step
+Motion[] motions      # one for each program; empty if only the steps are known

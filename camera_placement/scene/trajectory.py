@@ -150,10 +150,13 @@ class Trajectory:
         controls = [c0, c0 + c1 / 3, c0 + (2 * c1 + c2) / 3, c0 + c1 + c2 + c3]
         return np.abs(controls).max(axis=0) / (end.time_s - start.time_s) ** 2 * (held_s == times_s)[:, None]
 
+    @property
+    def given_rates(self) -> list[NDArray[np.float64]]:
+        """The velocities and the accelerations. Each is empty if none is given, which halves the size of a log."""
+        return [rates[:0] if np.isnan(rates).all() else rates for rates in (self.velocities, self.accelerations)]
+
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        """Leave out the rates that are not given: they would double what a log costs a worker."""
-        rates = [() if np.isnan(given).all() else given for given in (self.velocities, self.accelerations)]
-        return Trajectory, (self.source, self.joint_names, self.times_s, self.positions, *rates)
+        return Trajectory, (self.source, self.joint_names, self.times_s, self.positions, *self.given_rates)
 
     @cached_property
     def _is_straight(self) -> bool:

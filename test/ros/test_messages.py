@@ -7,8 +7,10 @@ import pytest
 import trimesh
 import yaml
 from builtin_interfaces.msg import Time
+from rclpy.serialization import deserialize_message, serialize_message
 from sensor_msgs.msg import CameraInfo, JointState, RegionOfInterest
 from std_msgs.msg import Header
+from support.courses import CELLS
 from support.files import BENCHMARK_CELLS, REPOSITORY, TASK, joint, link, robot, write_cell
 from support.internals import Mesh, Part, ReadContext, Role
 from support.motion import ARM, EPOCH_S, split, state, write_bag
@@ -25,6 +27,7 @@ from camera_placement.ros.view.camera_shapes import camera_shapes
 from camera_placement.ros.view.painter import Painter, Shown
 from camera_placement.ros.view.scene_shapes import SceneShapes
 from camera_placement.ros.view.shapes import serialise
+from camera_placement.scene.course import course_of
 from camera_placement.scene.kinematics import KinematicTree
 
 K = [400.0, 0.0, 300.0, 0.0, 420.0, 250.0, 0.0, 0.0, 1.0]
@@ -41,6 +44,22 @@ def test_a_cell_crosses_unchanged_and_keeps_its_id():
     assert (back.setup, back.lenses) == (cell.setup, cell.lenses)
     assert cell_to_message(cell, []).id == cell_to_message(again, []).id
     assert cell_to_message(cell, []).id != cell_to_message(cell.changed(solver={"seed": 1}), []).id
+
+
+@pytest.mark.parametrize("name", CELLS)
+def test_the_motion_between_the_steps_crosses_unchanged(tmp_path, name):
+    cell = CELLS[name](tmp_path, 3)
+    back = cell_of_message(deserialize_message(serialize_message(cell_to_message(cell, [])), msg.Cell))
+    for scenes in zip(cell.scene.each_program(), back.scene.each_program(), strict=True):
+        sent, received = map(course_of, scenes)
+        assert received.is_continuous
+        assert received.drawn_joints == sent.drawn_joints
+        np.testing.assert_array_equal(received.times_s, sent.times_s)
+        drawn = {joint: np.linspace(*span, len(sent.times_s)) for joint, span in sent.drawn_joints.items()}
+        for own, other in zip(*(each.posed(sent.times_s, drawn).parts for each in (sent, received)), strict=True):
+            assert (own.name, own.role) == (other.name, other.role)
+            np.testing.assert_array_equal(own.presence, other.presence)
+            np.testing.assert_array_equal(own.world_from_mesh, other.world_from_mesh)
 
 
 def test_a_cell_keeps_its_warnings_about_a_robot_that_stands_still(tmp_path):

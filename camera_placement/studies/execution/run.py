@@ -210,6 +210,6 @@ def _motion_pieces(motion: Motion) -> Iterator[object]:
     for playback in motion.playbacks:
         track = playback.track
         yield np.array([playback.from_s, playback.to_s, playback.delay_s], np.float64)
-        yield from (track.joint_names, track.times_s, track.positions, track.velocities, track.accelerations)
+        yield from (track.joint_names, track.times_s, track.positions, *track.given_rates)
     for part, links, from_s in motion.movers:
         yield from (part.name, part.role.value, part.world_from_mesh, part.presence, list(links), from_s)
