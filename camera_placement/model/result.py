@@ -281,7 +281,14 @@ class Score(Record):
     programs: tuple[ProgramScore, ...] | None = None
 
     def program(self, name: str) -> "Score":
-        """Return the score in one of the `programs`. Raises InputError if there is none of that name."""
+        """Take one alternative program out of the score, whose own figures are the worst of all programs.
+
+        Args:
+            name: The name of one of `programs`. Any other raises InputError.
+
+        Returns:
+            The same cameras, with the figures and the verdict of that program alone, in the same units.
+        """
         by_name = {program.name: program for program in self.programs or ()}
         if name not in by_name:
             raise InputError(unknown("program", name, by_name))
