@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from camera_placement.analysis.cases import Case
+from camera_placement.model.proof import Witness
 from camera_placement.scene.queries.face_tree import Vector
 from camera_placement.scoring.requirements import Requirement
 from camera_placement.scoring.survey import Survey
@@ -21,6 +22,8 @@ class Finding(NamedTuple):
         time_s: When it is worst, if it has a time.
         position_m: Where, in the world, if it has a place.
         proved: Whether the value is a bound. If not, it is only the worst that was tried.
+        witness: A hidden body that shows the value to be no lower than it must be.
+        assumptions: What a bound takes for granted.
     """
 
     value: float
@@ -31,6 +34,8 @@ class Finding(NamedTuple):
     time_s: float | None = None
     position_m: Vector | None = None
     proved: bool = False
+    witness: Witness | None = None
+    assumptions: tuple[str, ...] = ()
 
 
 def find_in_surveys(requirement: Requirement, surveys: Mapping[Case, Survey]) -> Finding:

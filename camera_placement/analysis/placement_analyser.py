@@ -9,6 +9,7 @@ import numpy as np
 
 from camera_placement.analysis.cases import Case, Surveyor, badly_mounted, required_cases, with_one_lost
 from camera_placement.analysis.placement_warnings import placement_warnings
+from camera_placement.analysis.proving import Proofs
 from camera_placement.analysis.separation import separation_of
 from camera_placement.analysis.verdict import verdict_of
 from camera_placement.model.result import (
@@ -23,6 +24,7 @@ from camera_placement.model.result import (
     Volumes,
 )
 from camera_placement.model.separation import Verdict
+from camera_placement.proof.prover import Watch
 from camera_placement.scene.queries.occupancy import Occupancy
 from camera_placement.scene.scene import Scene
 from camera_placement.scoring.hiding_places import blind_pockets
@@ -36,7 +38,10 @@ _Score = TypeVar("_Score", bound=Score)
 class PlacementAnalyser:
     """Analyses placements in one cell. What does not depend on the placement is worked out once."""
 
-    def __init__(self, simulator: Simulator) -> None:
+    def __init__(self, simulator: Simulator, watch: Watch = lambda bound_m, target_m: None) -> None:
+        """Prepare for a cell. `watch` is called as each proof goes on."""
+        self._watch = watch
+        self._proofs = Proofs(simulator, watch)
         self.simulator = simulator
         self._cell = simulator.cell
         self._occupancy = simulator.cell.scene.prepared(Occupancy, simulator.grid)
@@ -47,7 +52,8 @@ class PlacementAnalyser:
             return None
         if self._programs:
             return worst_verdict({name: analyser.verdict(cameras) for name, analyser in self._programs.items()})
-        return verdict_of(self._cell, self._surveyor.survey(required_cases(self._cell, Case(tuple(cameras)))))
+        surveys = self._surveyor.survey(required_cases(self._cell, Case(tuple(cameras))))
+        return verdict_of(self._cell, surveys, self._proofs)
 
     def with_analysis(self, result: Result) -> Result:
         """Return a result with the analysis and the verdict of its placement, and of its baseline."""
@@ -84,15 +90,16 @@ class PlacementAnalyser:
             conservative=self._conservative(plan.cameras),
             denser_steps=self._denser_steps(planned),
             separation=separation_of(planned, without),
+            proof=self._proofs.of(plan.cameras),
         )
         warnings = placement_warnings(cell, plan.cameras, analysis, ~planned.blind)
         analysis = analysis.model_copy(update={"warnings": warnings})
-        verdict = verdict_of(cell, {case: surveys[case] for case in required})
+        verdict = verdict_of(cell, {case: surveys[case] for case in required}, self._proofs)
         return score.model_copy(update={"analysis": analysis, "verdict": verdict})
 
     @cached_property
     def _programs(self) -> dict[str, "PlacementAnalyser"]:
-        return {name: PlacementAnalyser(simulator) for name, simulator in self.simulator.programs.items()}
+        return {name: PlacementAnalyser(simulator, self._watch) for name, simulator in self.simulator.programs.items()}
 
     @cached_property
     def _surveyor(self) -> Surveyor:

@@ -5,30 +5,38 @@ from collections.abc import Callable, Mapping
 from camera_placement.analysis.advice import advice_for
 from camera_placement.analysis.cases import Case
 from camera_placement.analysis.finding import Finding, find_in_surveys
+from camera_placement.analysis.proving import Proofs
 from camera_placement.model.cell import Cell
 from camera_placement.model.figures import written
 from camera_placement.model.separation import Check, Verdict
-from camera_placement.scoring.requirements import Requirement, requirements_of
+from camera_placement.scoring.requirements import HidingDistance, Requirement, requirements_of
 from camera_placement.scoring.survey import Survey
 
 # By a requirement's key, what finds its worst value better than the surveys do.
 _FINDERS: dict[str, Callable[[Requirement, Mapping[Case, Survey]], Finding]] = {}
 
 
-def verdict_of(cell: Cell, surveys: Mapping[Case, Survey]) -> Verdict | None:
+def verdict_of(cell: Cell, surveys: Mapping[Case, Survey], proofs: Proofs) -> Verdict | None:
     """Return the verdict, given a survey of each of `required_cases`, or None if the cell has no requirements."""
-    checks = tuple(_check(requirement, surveys) for requirement in requirements_of(cell))
-    return Verdict(passed=all(check.passed for check in checks), checks=checks) if checks else None
+    finders = _FINDERS | {HidingDistance.key: proofs.find}
+    checks = []
+    assumptions: list[str] = []
+    for requirement in requirements_of(cell):
+        if reason := requirement.why_unmeasurable:
+            message = f"cannot be judged: {reason}"
+            checks.append(Check(name=requirement.key, limit=requirement.limit, passed=False, message=message))
+            continue
+        finding = finders.get(requirement.key, find_in_surveys)(requirement, surveys)
+        checks.append(_check(requirement, finding, surveys))
+        assumptions += finding.assumptions
+    if not checks:
+        return None
+    return Verdict(passed=all(check.passed for check in checks), checks=tuple(checks), assumptions=tuple(assumptions))
 
 
-def _check(requirement: Requirement, surveys: Mapping[Case, Survey]) -> Check:
+def _check(requirement: Requirement, finding: Finding, surveys: Mapping[Case, Survey]) -> Check:
     figure = requirement.figure
     limit = requirement.limit
-    reason = requirement.why_unmeasurable
-    if reason is not None:
-        return Check(name=requirement.key, limit=limit, passed=False, message=f"cannot be judged: {reason}")
-
-    finding = _FINDERS.get(requirement.key, find_in_surveys)(requirement, surveys)
     passed = figure.excess(finding.value, limit) <= 0
     return Check(
         name=requirement.key,
@@ -39,6 +47,7 @@ def _check(requirement: Requirement, surveys: Mapping[Case, Survey]) -> Check:
         worst_case=finding.case.words,
         time_s=finding.time_s,
         position=finding.position_m,
+        witness=finding.witness,
         message=_message(requirement, finding),
         advice=() if passed else _advice(requirement, finding, surveys),
     )

@@ -74,6 +74,7 @@ COVERED = Figure("covered", "m3", worst=min)
 COVERED_SHARE = Figure("free space seen", "%", worst=min, decimals=2, scale=100)
 HIDING_VOLUME = Figure("hiding volume", "m3", worst=max)
 HIDING_DISTANCE = Figure("nearest hiding place", "m", worst=min)
+HIDDEN_THICKNESS = Figure("thickest body that may hide", "m", worst=max, decimals=2)
 MISSED_REACH = Figure("worst missed reach", "m", worst=max)
 SEPARATION_ERROR = Figure("mean error of the distance", "m", worst=max)
 TRUE_DISTANCE = Figure("true distance", "m", worst=min)
@@ -90,6 +91,7 @@ FIGURES = {
     "covered_share": COVERED_SHARE,
     "hiding_m3": HIDING_VOLUME,
     "nearest_hiding_m": HIDING_DISTANCE,
+    "hidden_thickness_m": HIDDEN_THICKNESS,
     "missed_reach_m": MISSED_REACH,
     "error_m": SEPARATION_ERROR,
 }

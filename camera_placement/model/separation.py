@@ -4,6 +4,7 @@ Distances are in metres from the robots' surface, and end at the horizon. Withou
 """
 
 from camera_placement.config.validation import Vector
+from camera_placement.model.proof import Witness
 from camera_placement.model.record import Record, RecordWithNulls
 
 
@@ -165,6 +166,7 @@ class Check(RecordWithNulls):
         worst_case: Which camera was lost, or which mounting error was tried, for that figure. None is the plan.
         time_s: When the figure is at its worst, if it has a time.
         position: Where, if it has a place.
+        witness: For `min_hiding_distance`, a body that is hidden in the worst case, if one is within the horizon.
         message: All this in a sentence.
         advice: What would help, if the check failed.
     """
@@ -177,6 +179,7 @@ class Check(RecordWithNulls):
     worst_case: str | None = None
     time_s: float | None = None
     position: Vector | None = None
+    witness: Witness | None = None
     message: str = ""
     advice: tuple[str, ...] = ()
 
@@ -187,10 +190,12 @@ class Verdict(Record):
     Attributes:
         passed: Whether every check passed.
         checks: One for each limit.
+        assumptions: What the proof of `min_hiding_distance` takes for granted, each as a sentence.
     """
 
     passed: bool
     checks: tuple[Check, ...]
+    assumptions: tuple[str, ...] = ()
 
     @property
     def summary(self) -> str:

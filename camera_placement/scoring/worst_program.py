@@ -1,10 +1,11 @@
 """Sum up a placement's scores in alternative programs. Each figure is the worst that any program gives it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate, chain
 from typing import Any, TypeVar
 
 from camera_placement.model.figures import FIGURES
+from camera_placement.model.proof import Proof
 from camera_placement.model.record import Record
 from camera_placement.model.result import Analysis, Metrics, ProgramScore, Score
 from camera_placement.model.separation import Check, Separation, Verdict
@@ -39,14 +40,31 @@ def worst_verdict(verdicts: Mapping[str, Verdict | None]) -> Verdict | None:
     by_program = [[_in_program(check, name) for check in each.checks] for name, each in verdicts.items() if each]
     if not by_program:
         return None
-    checks = tuple(max(same, key=_badness) for same in zip(*by_program, strict=True))
-    return Verdict(passed=all(check.passed for check in checks), checks=checks)
+    checks = tuple(_worst_check(same) for same in zip(*by_program, strict=True))
+    assumptions = _all_of(each.assumptions for each in verdicts.values() if each)
+    return Verdict(passed=all(check.passed for check in checks), checks=checks, assumptions=assumptions)
+
+
+def _all_of(lists: Iterable[Iterable[str]]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(chain.from_iterable(lists)))
 
 
 def _in_program(check: Check, name: str) -> Check:
     case = f"in program '{name}'"
     worst_case = f"{case}, {check.worst_case}" if check.worst_case else case
-    return check.model_copy(update={"worst_case": worst_case, "message": f"{case}, {check.message}"})
+    witness = check.witness and _of_program(check.witness, name)
+    return check.model_copy(
+        update={"worst_case": worst_case, "message": f"{case}, {check.message}", "witness": witness}
+    )
+
+
+def _worst_check(checks: Sequence[Check]) -> Check:
+    worst = max(checks, key=_badness)
+    # One program can prove a fail, but a pass needs them all.
+    tried = [check for check in checks if not check.proved]
+    if worst.passed and worst.proved and tried:
+        return worst.model_copy(update={"proved": False, "message": f"{worst.message}; but {tried[0].message}"})
+    return worst
 
 
 def _badness(check: Check) -> tuple[bool, bool, float]:
@@ -90,7 +108,23 @@ def _worst_analysis(programs: Mapping[str, tuple[Metrics, Analysis]]) -> Analysi
         hull_split=with_largest_hull.hull_split,  # so that it adds up to the worst hull
         blind_pockets=max((each.blind_pockets for each in analyses), key=lambda own: sum(p.volume_m3 for p in own)),
         separation=_worst_separation({name: each.separation for name, each in by_name.items() if each.separation}),
+        proof=_worst_proof({name: each.proof for name, each in by_name.items() if each.proof}),
         warnings=merged_warnings({name: each.warnings for name, each in by_name.items()}),
+    )
+
+
+def _worst_proof(by_name: Mapping[str, Proof]) -> Proof | None:
+    if not by_name:
+        return None
+    proofs = list(by_name.values())
+    name, nearest = min(by_name.items(), key=lambda pair: pair[1].nearest_hiding_m)
+    why_not_proved = next((each.why_not_proved for each in proofs if each.why_not_proved), None)
+    return _worst(
+        proofs,
+        witness=nearest.witness and _of_program(nearest.witness, name),
+        proved=why_not_proved is None,
+        why_not_proved=why_not_proved,
+        assumptions=_all_of(each.assumptions for each in proofs),
     )
 
 

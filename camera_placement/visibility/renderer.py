@@ -22,6 +22,7 @@ from camera_placement.visibility.view_pipeline import ViewPipeline
 Camera = tuple[Lens, CameraPose]
 
 _LARGE_BLOCK_BYTES = 31 << 20
+_NO_VOXELS = Layout(VoxelGrid((0, 0, 0), (1, 1, 1), (1, 1, 1)), time_steps=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +76,12 @@ class Renderer:
     def view(self, camera: Camera, layout: Layout, shares: int = 1) -> View:
         """One camera's view, with work for so many threads."""
         return ViewPipeline(self._scene, layout, *camera, self.workers, shares).view()
+
+    def static_depths_m(self, camera: Camera) -> NDArray[np.float32]:
+        """One camera's `Observation.static_depth_m`."""
+        pipeline = ViewPipeline(self._scene, _NO_VOXELS, *camera, self.workers)
+        pipeline.draw_static()
+        return pipeline.static_depths_m()
 
     def observe(self, camera: Camera, grid: VoxelGrid, step: int, conservative: bool = False) -> Observation:
         """One camera's images and coloured voxels at one time step."""

@@ -28,7 +28,7 @@ from camera_placement.visibility.voxel_rows import ColouringInput
 from camera_placement.visibility.whole_voxels import colour_whole_voxels
 
 # A camera mounted exactly on a surface is on the side that it faces, not on whichever side rounding puts it.
-_STAND_OFF_M = 1e-5
+STAND_OFF_M = 1e-5
 _MOST_IMAGE_BYTES = 2 << 30
 _LENSES_KEPT = 64
 
@@ -71,7 +71,7 @@ class ViewPipeline:
         self._workers = workers
         self._shares = shares
         self._optics = optics = _optics(lens, layout)
-        self._optical_from_world, world_from_optical = pose.optical_transforms(_STAND_OFF_M)
+        self._optical_from_world, world_from_optical = pose.optical_transforms(STAND_OFF_M)
         maps = _maps(optics, self._optical_from_world, world_from_optical)
         self._centres = Raster(*maps, optics.centres, areas=False)
         self._samples = Raster(*maps, optics.samples, areas=layout.conservative)

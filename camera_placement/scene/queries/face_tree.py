@@ -131,12 +131,12 @@ def search_tree(forest: Forest, mesh: int, point_m: Vector, within_m2: float) ->
             if box_gap_m2(forest.leaves_m, leaf, point_m) >= best_m2:
                 continue
             for face in range(leaf * _FAN, min((leaf + 1) * _FAN, end_face)):
-                a = _corner(forest.triangles_m, face, 0, point_m)
-                b = _corner(forest.triangles_m, face, 1, point_m)
-                c = _corner(forest.triangles_m, face, 2, point_m)
-                offset_m = _on_triangle(a, b, c)
-                if _dot(offset_m, offset_m) < best_m2:
-                    best_m2 = _dot(offset_m, offset_m)
+                a = corner_of(forest.triangles_m, face, 0, point_m)
+                b = corner_of(forest.triangles_m, face, 1, point_m)
+                c = corner_of(forest.triangles_m, face, 2, point_m)
+                offset_m = on_triangle(a, b, c)
+                if dot(offset_m, offset_m) < best_m2:
+                    best_m2 = dot(offset_m, offset_m)
                     best_face = face
                     foot_m = point_m[0] + offset_m[0], point_m[1] + offset_m[1], point_m[2] + offset_m[2]
     return best_face, best_m2, foot_m
@@ -158,65 +158,100 @@ def leaf_gap_m2(forest: Forest, mesh: int, point_m: Vector, within_m2: float) ->
 def transformed(pose: _Array, point: Vector) -> Vector:
     """Return a point moved by a (4, 4) pose."""
     return (
-        _dot((pose[0, 0], pose[0, 1], pose[0, 2]), point) + pose[0, 3],
-        _dot((pose[1, 0], pose[1, 1], pose[1, 2]), point) + pose[1, 3],
-        _dot((pose[2, 0], pose[2, 1], pose[2, 2]), point) + pose[2, 3],
+        dot((pose[0, 0], pose[0, 1], pose[0, 2]), point) + pose[0, 3],
+        dot((pose[1, 0], pose[1, 1], pose[1, 2]), point) + pose[1, 3],
+        dot((pose[2, 0], pose[2, 1], pose[2, 2]), point) + pose[2, 3],
     )
 
 
 @inline
 def box_gap_m2(boxes_m: _Array, box: int, point_m: Vector) -> float:
     """Return the squared distance from a point to a box, which is 0 inside it."""
-    low = _corner(boxes_m, box, 0, point_m)
-    high = _corner(boxes_m, box, 1, point_m)
+    low = corner_of(boxes_m, box, 0, point_m)
+    high = corner_of(boxes_m, box, 1, point_m)
     gap = max(low[0], -high[0], 0.0), max(low[1], -high[1], 0.0), max(low[2], -high[2], 0.0)
-    return _dot(gap, gap)
+    return dot(gap, gap)
 
 
 @inline
-def _corner(shapes: _Array, shape: int, corner: int, origin: Vector) -> Vector:
+def corner_of(shapes: _Array, shape: int, corner: int, origin: Vector) -> Vector:
     """Return a corner of a box or a triangle, as seen from `origin`."""
-    return _minus((shapes[shape, corner, 0], shapes[shape, corner, 1], shapes[shape, corner, 2]), origin)
+    return minus((shapes[shape, corner, 0], shapes[shape, corner, 1], shapes[shape, corner, 2]), origin)
 
 
 @inline
-def _on_triangle(a: Vector, b: Vector, c: Vector) -> Vector:
+def on_triangle(a: Vector, b: Vector, c: Vector) -> Vector:
     """Return a triangle's nearest point to the origin. One with no area is its edges."""
-    ab, bc, ca = _minus(b, a), _minus(c, b), _minus(a, c)
-    normal = _cross(ab, bc)
-    has_area = _dot(normal, normal) > 1e-20 * _dot(ab, ab) * _dot(bc, bc)
-    least_side = min(_dot(_cross(a, ab), normal), _dot(_cross(b, bc), normal), _dot(_cross(c, ca), normal))
+    ab, bc, ca = minus(b, a), minus(c, b), minus(a, c)
+    normal = cross(ab, bc)
+    has_area = dot(normal, normal) > 1e-20 * dot(ab, ab) * dot(bc, bc)
+    least_side = min(dot(cross(a, ab), normal), dot(cross(b, bc), normal), dot(cross(c, ca), normal))
     if has_area and least_side > 0:  # The foot of the perpendicular is inside.
-        return _times(normal, _dot(a, normal) / _dot(normal, normal))
+        return times(normal, dot(a, normal) / dot(normal, normal))
     return _shorter(_shorter(_on_edge(a, ab), _on_edge(b, bc)), _on_edge(c, ca))
 
 
 @inline
 def _on_edge(start: Vector, along: Vector) -> Vector:
-    share = -_dot(start, along) / max(_dot(along, along), 1e-300)
-    return _minus(start, _times(along, -min(max(share, 0.0), 1.0)))
+    share = -dot(start, along) / max(dot(along, along), 1e-300)
+    return minus(start, times(along, -min(max(share, 0.0), 1.0)))
 
 
 @inline
 def _shorter(a: Vector, b: Vector) -> Vector:
-    return a if _dot(a, a) < _dot(b, b) else b
+    return a if dot(a, a) < dot(b, b) else b
 
 
 @inline
-def _dot(a: Vector, b: Vector) -> float:
+def dot(a: Vector, b: Vector) -> float:
+    """Return the scalar product."""
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
 @inline
-def _cross(a: Vector, b: Vector) -> Vector:
+def cross(a: Vector, b: Vector) -> Vector:
+    """Return the vector product."""
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
 @inline
-def _minus(a: Vector, b: Vector) -> Vector:
+def minus(a: Vector, b: Vector) -> Vector:
+    """Return a - b."""
     return a[0] - b[0], a[1] - b[1], a[2] - b[2]
 
 
 @inline
-def _times(a: Vector, factor: float) -> Vector:
+def times(a: Vector, factor: float) -> Vector:
+    """Return a vector scaled."""
     return a[0] * factor, a[1] * factor, a[2] * factor
+
+
+@inline
+def moved(start: Vector, direction: Vector, length: float) -> Vector:
+    """Return start + length * direction."""
+    return start[0] + length * direction[0], start[1] + length * direction[1], start[2] + length * direction[2]
+
+
+@inline
+def norm(a: Vector) -> float:
+    """Return a vector's length."""
+    return math.sqrt(dot(a, a))
+
+
+@inline
+def vector(row: _Array) -> Vector:
+    """Return three numbers of an array as a vector."""
+    return row[0], row[1], row[2]
+
+
+@inline
+def rotated(pose: _Array, direction: Vector) -> Vector:
+    """Return a direction turned by a (4, 4) pose."""
+    return dot(vector(pose[0]), direction), dot(vector(pose[1]), direction), dot(vector(pose[2]), direction)
+
+
+@inline
+def rotated_back(pose: _Array, direction: Vector) -> Vector:
+    """Return a direction turned by the inverse of a rigid (4, 4) pose."""
+    along_x = times(vector(pose[0]), direction[0])
+    return moved(moved(along_x, vector(pose[1]), direction[1]), vector(pose[2]), direction[2])

@@ -1,12 +1,13 @@
 """Which voxels are filled by structure, robots and people. It is the same for every placement."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.scene.queries.grid import VoxelGrid
+from camera_placement.scene.queries.rooms import Solid
 from camera_placement.scene.queries.solids import interiors
 from camera_placement.scene.queries.structure import Structure
 from camera_placement.scene.scene import Part, Role, Scene
@@ -30,17 +31,21 @@ class Occupancy:
     def structure(self) -> NDArray[np.bool_]:
         """The voxels inside static solids, indexed [x, y, z]. Rooms and what is see-through have none."""
         grid = self._grid
-        filled = np.zeros(grid.shape, bool)
-        for solid in self._scene.prepared(Structure.of, (grid.min_m, grid.max_m)).solids:
-            if not solid.outer.part.opaque:
-                continue
-            if solid.hollow is None:
-                _fill(filled, solid.outer.part, grid)
-            else:
-                outer = _fill(np.zeros_like(filled), solid.outer.part, grid)
-                hollow = _fill(np.zeros_like(filled), solid.hollow.part, grid)
-                filled |= outer & ~hollow
-        return filled
+        solids = self._scene.prepared(Structure.of, (grid.min_m, grid.max_m)).solids
+        return solid_voxels([solid for solid in solids if solid.outer.part.opaque], grid)
+
+
+def solid_voxels(solids: Sequence[Solid], grid: VoxelGrid) -> NDArray[np.bool_]:
+    """Return the voxels whose centres are inside some solids, indexed [x, y, z]."""
+    filled = np.zeros(grid.shape, bool)
+    for solid in solids:
+        if solid.hollow is None:
+            _fill(filled, solid.outer.part, grid)
+        else:
+            outer = _fill(np.zeros_like(filled), solid.outer.part, grid)
+            hollow = _fill(np.zeros_like(filled), solid.hollow.part, grid)
+            filled |= outer & ~hollow
+    return filled
 
 
 def voxels_inside(scene: Scene, grid: VoxelGrid, roles: Collection[Role]) -> list[Indices]:

@@ -78,7 +78,7 @@ def solids_and_rooms(
         if part.inside == "air":
             continue
         found: dict[int, Obstacle] = {}
-        for index, piece in _large_pieces(part) if part.inside == "auto" else ():
+        for index, piece in large_pieces(part, _THINNEST_ROOM_M) if part.inside == "auto" else ():
             room = _as_room(piece, occupants, watched_m)
             if room is not None:
                 found[index] = piece
@@ -137,16 +137,16 @@ def _holds_half_of(piece: Obstacle, low_m: ArrayLike, high_m: ArrayLike) -> bool
     return len(near_m) >= needed and sum(piece.encloses(probe_m) for probe_m in near_m) >= needed
 
 
-def _large_pieces(part: Part) -> Iterator[tuple[int, Obstacle]]:
-    """Yield each connected piece that could be a room, with its index."""
-    if np.ptp(part.mesh.bounds_m, axis=0).min() < _THINNEST_ROOM_M:
+def large_pieces(part: Part, thinnest_m: float) -> Iterator[tuple[int, Obstacle]]:
+    """Yield each connected piece that is at least so large along each of its axes, with its index."""
+    if np.ptp(part.mesh.bounds_m, axis=0).min() < thinnest_m:
         return
     faces, starts = part.mesh.pieces
     is_large = np.ones(len(starts) - 1, bool)
     for along_axis_m in part.mesh.vertices_m.T:
         corners_m = along_axis_m[faces.ravel()]
         firsts = 3 * starts[:-1]
-        is_large &= np.maximum.reduceat(corners_m, firsts) - np.minimum.reduceat(corners_m, firsts) >= _THINNEST_ROOM_M
+        is_large &= np.maximum.reduceat(corners_m, firsts) - np.minimum.reduceat(corners_m, firsts) >= thinnest_m
     for index in np.flatnonzero(is_large).tolist():
         yield index, Obstacle(_with_faces(part, faces[starts[index] : starts[index + 1]]))
 
