@@ -15,3 +15,5 @@ MissedReach[<=1] worst_missed_reach  # at the denser steps too
 DenserSeparation denser_steps
 SeparationWithout[] camera_lost      # one for each camera
 SpeedShares[<=1] speed_shares        # needs analysis.stopping
+float64 unseen_reach_m               # the most that anybody's arm was found to get nearer than reported
+MissedReach[<=1] worst_unseen_reach  # when that is, and where the hand is

@@ -10,6 +10,7 @@ import numpy as np
 from camera_placement.analysis.cases import Case, Surveyor, badly_mounted, required_cases, with_one_lost
 from camera_placement.analysis.placement_warnings import placement_warnings
 from camera_placement.analysis.proving import Proofs
+from camera_placement.analysis.reach.unseen import unseen_reach
 from camera_placement.analysis.separation import separation_of
 from camera_placement.analysis.verdict import verdict_of
 from camera_placement.model.result import (
@@ -89,7 +90,7 @@ class PlacementAnalyser:
             mounting_error=self._mounting_error(trials),
             conservative=self._conservative(plan.cameras),
             denser_steps=self._denser_steps(planned),
-            separation=separation_of(planned, without),
+            separation=separation_of(planned, without, unseen_reach(self.simulator, plan.cameras)),
             proof=self._proofs.of(plan.cameras),
         )
         warnings = placement_warnings(cell, plan.cameras, analysis, ~planned.blind)

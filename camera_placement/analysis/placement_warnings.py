@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.model.cell import Cell
-from camera_placement.model.figures import HIDING_DISTANCE, HIDING_VOLUME, HULL, written
+from camera_placement.model.figures import HIDING_DISTANCE, HIDING_VOLUME, HULL, UNSEEN_REACH, written
 from camera_placement.model.result import Analysis, PlacedCamera
 from camera_placement.model.separation import HidingPlace
 from camera_placement.scene.scene import Role
@@ -24,6 +24,7 @@ def placement_warnings(
     """Return the warnings about a placement, given its analysis and the voxels that enough cameras can detect."""
     return (
         *_hiding(analysis),
+        *_unseen_reach(cell, analysis),
         *_fragile(cell, analysis),
         *_touching(cell, cameras),
         *_unseen_robot(cell, covered),
@@ -56,6 +57,17 @@ def _hiding(analysis: Analysis) -> Iterator[str]:
         which = "the largest" if separation.no_distance_reason else "the nearest"
         first = describe_hiding_place(places[0], separation.horizon_m)
         yield f"a person can hide unseen in {len(places)} place(s); {which} is {first}"
+
+
+def _unseen_reach(cell: Cell, analysis: Analysis) -> Iterator[str]:
+    limit_m = cell.setup.requirements.max_missed_reach
+    reach = analysis.separation.worst_unseen_reach if analysis.separation else None
+    if reach is not None and limit_m is not None and reach.missed_m > limit_m:
+        yield (
+            f"somebody can reach {UNSEEN_REACH.text(reach.missed_m)} nearer to the robot than the cameras report, to "
+            f"{written(reach.position)} at {reach.time_s:.3g} s; max_missed_reach ({limit_m:g} m) speaks only of the "
+            "cell file's people"
+        )
 
 
 def _fragile(cell: Cell, analysis: Analysis) -> Iterator[str]:

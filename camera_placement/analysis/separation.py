@@ -10,8 +10,8 @@ from camera_placement.scoring.requirements.requirement import WHY_NEEDED
 from camera_placement.scoring.survey import Survey, distances_m
 
 
-def separation_of(planned: Survey, without: Mapping[str, Survey]) -> Separation:
-    """Sum up the survey of a placement as planned, and those without each of its cameras, by the camera's name."""
+def separation_of(planned: Survey, without: Mapping[str, Survey], unseen: MissedReach | None) -> Separation:
+    """Sum up a placement's survey as planned, those without each camera by its name, and its `unseen_reach`."""
     cell = planned.space.cell
     own_steps = cell.scene.time_steps
     without_distances = Separation(
@@ -44,6 +44,8 @@ def separation_of(planned: Survey, without: Mapping[str, Survey]) -> Separation:
         "empty_m_by_step": tuple(empty_m.tolist()),
         "suspect_lines": _suspect_lines(planned, own_steps),
         "worst_missed_reach": _worst_missed_reach(planned),
+        "unseen_reach_m": unseen.missed_m if unseen else 0.0,
+        "worst_unseen_reach": unseen,
         "speed_shares": shares,
     }
     return without_distances.model_copy(update=_distance_figures(planned, own_steps) | details)

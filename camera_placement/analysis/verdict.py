@@ -6,6 +6,7 @@ from camera_placement.analysis.advice import advice_for
 from camera_placement.analysis.cases import Case
 from camera_placement.analysis.finding import Finding, find_in_surveys
 from camera_placement.analysis.proving import Proofs
+from camera_placement.analysis.reach.missed import find_missed_reach
 from camera_placement.model.cell import Cell
 from camera_placement.model.figures import written
 from camera_placement.model.separation import Check, Verdict
@@ -13,7 +14,9 @@ from camera_placement.scoring.requirements import HidingDistance, Requirement, r
 from camera_placement.scoring.survey import Survey
 
 # By a requirement's key, what finds its worst value better than the surveys do.
-_FINDERS: dict[str, Callable[[Requirement, Mapping[Case, Survey]], Finding]] = {}
+_FINDERS: dict[str, Callable[[Requirement, Mapping[Case, Survey]], Finding]] = {
+    "max_missed_reach": find_missed_reach,
+}
 
 
 def verdict_of(cell: Cell, surveys: Mapping[Case, Survey], proofs: Proofs) -> Verdict | None:

@@ -16,7 +16,7 @@ class RequirementsConfig(Section):
         None, description="No place that can hide a person may be nearer than this to the robot."
     )
     max_missed_reach: _Distance | None = Field(
-        None, description="How much nearer to the robot a person may be than the cameras report."
+        None, description="How much nearer to the robot the cell file's people may be than the cameras report."
     )
     max_separation_error: _Distance | None = Field(
         None, description="The largest mean difference between the reported and the true distance."

@@ -76,6 +76,7 @@ HIDING_VOLUME = Figure("hiding volume", "m3", worst=max)
 HIDING_DISTANCE = Figure("nearest hiding place", "m", worst=min)
 HIDDEN_THICKNESS = Figure("thickest body that may hide", "m", worst=max, decimals=2)
 MISSED_REACH = Figure("worst missed reach", "m", worst=max)
+UNSEEN_REACH = Figure("unseen reach of anybody", "m", worst=max, decimals=2)
 SEPARATION_ERROR = Figure("mean error of the distance", "m", worst=max)
 TRUE_DISTANCE = Figure("true distance", "m", worst=min)
 SEEN_DISTANCE = Figure("reported distance", "m", worst=max)
@@ -93,6 +94,7 @@ FIGURES = {
     "nearest_hiding_m": HIDING_DISTANCE,
     "hidden_thickness_m": HIDDEN_THICKNESS,
     "missed_reach_m": MISSED_REACH,
+    "unseen_reach_m": UNSEEN_REACH,
     "error_m": SEPARATION_ERROR,
 }
 

@@ -93,6 +93,11 @@ class MissedReach(Record):
     seen_m: float
     program: str | None = None
 
+    @property
+    def missed_m(self) -> float:
+        """How much nearer the person is than reported."""
+        return self.seen_m - self.true_m
+
 
 class SuspectLine(Record):
     """The shortest line from the robots to a suspect, at a step that has one within the horizon.
@@ -135,6 +140,9 @@ class Separation(SeparationFigures):
         suspect_lines: Where `seen_m_by_step` is measured.
         hiding_places: Every hiding place at the own and the denser steps, the nearest first.
         worst_missed_reach: The worst missed reach at those steps, or None if there is none.
+        unseen_reach_m: The most that anybody's arm was found to get nearer than the cameras report, at those steps.
+            It is a trial, and no bound. Results of earlier releases lack it.
+        worst_unseen_reach: When that is and where the hand is, or None if no arm was found to hide.
         denser_steps: The three figures at those steps.
         camera_lost: The three figures without each camera in turn.
         speed_shares: What the distances do to the robot's speed. It needs `analysis.stopping` and a trajectory.
@@ -149,6 +157,8 @@ class Separation(SeparationFigures):
     suspect_lines: tuple[SuspectLine, ...] = ()
     hiding_places: tuple[HidingPlace, ...] = ()
     worst_missed_reach: MissedReach | None = None
+    unseen_reach_m: float | None = None
+    worst_unseen_reach: MissedReach | None = None
     denser_steps: DenserSeparation
     camera_lost: tuple[SeparationWithout, ...] = ()
     speed_shares: SpeedShares | None = None

@@ -13,6 +13,7 @@ from camera_placement.model.figures import (
     MISSED_REACH,
     SEPARATION_ERROR,
     SPEED_SHARE,
+    UNSEEN_REACH,
     Figure,
 )
 from camera_placement.model.result import Analysis, Score
@@ -47,7 +48,7 @@ def speed_cost(shares: SpeedShares) -> str:
 
 
 def headlines(score: Score, cell: Cell) -> dict[Figure, float]:
-    """Return the figures that bear on safety. None is better than the verdict's, which may be of a worse case."""
+    """Return the figures that bear on safety. The verdict's stand in for the plan's, being finer or of a worse case."""
     values: dict[Figure, float | None] = {}
     analysis = score.analysis
     if analysis is not None and analysis.separation is not None:
@@ -55,13 +56,14 @@ def headlines(score: Score, cell: Cell) -> dict[Figure, float]:
         values[HIDING_DISTANCE] = denser.nearest_hiding_m
         if cell.scene.names(Role.PERSON):  # With nobody there, a missed reach of 0 would say nothing.
             values |= {MISSED_REACH: denser.missed_reach_m, SEPARATION_ERROR: denser.error_m}
+        values[UNSEEN_REACH] = analysis.separation.unseen_reach_m
     values[COVERED_SHARE] = None if analysis is None else analysis.covered_share
 
     known = {figure: value for figure, value in values.items() if value is not None}
     for check in score.verdict.checks if score.verdict else ():
         figure = requirement_of(check.name).figure
         if check.value is not None:
-            known[figure] = figure.worst(check.value, known.get(figure, check.value))
+            known[figure] = check.value
     return known
 
 

@@ -148,13 +148,15 @@ def _worst_separation(by_name: Mapping[str, Separation]) -> Separation:
     ]
     places = [_of_program(place, name) for name, each in by_name.items() for place in each.hiding_places]
     missed = [_of_program(each.worst_missed_reach, name) for name, each in by_name.items() if each.worst_missed_reach]
+    unseen = [_of_program(each.worst_unseen_reach, name) for name, each in by_name.items() if each.worst_unseen_reach]
     shares = [each.speed_shares for each in separations if each.speed_shares]
     has_distances = any(each.no_distance_reason is None for each in separations)
     return _worst(
         [_with_distances(each) for each in separations] if has_distances else separations,
         suspect_lines=tuple(lines),
         hiding_places=tuple(sorted(places, key=lambda place: (place.distance_m is None, place.distance_m or 0))),
-        worst_missed_reach=max(missed, key=lambda each: each.seen_m - each.true_m, default=None),
+        worst_missed_reach=max(missed, key=lambda each: each.missed_m, default=None),
+        worst_unseen_reach=max(unseen, key=lambda each: each.missed_m, default=None),
         speed_shares=min(shares, key=lambda each: each.seen, default=None),
     )
 

@@ -42,7 +42,7 @@ from camera_placement.visibility.voxel_rows import (
 
 # The greatest ratio of a detectable centre's depth to its pixel's. A centre that lies in a surface counts as no
 # deeper than it, whichever way it was rounded.
-_NO_DEEPER = np.float32(1 + 1e-6)
+NO_DEEPER = np.float32(1 + 1e-6)
 
 
 class VoxelColour(IntEnum):
@@ -125,7 +125,7 @@ def _colour_rows(
             x = index * BLOCK_VOXELS
             block = np.uint64(row * blocks_per_row + first_block + index)
             limit = gather(marked_limits, pixels, x)
-            detectable = load(depths_m, x) * abs(limit) <= _NO_DEEPER  # false for a depth of NaN
+            detectable = load(depths_m, x) * abs(limit) <= NO_DEEPER  # false for a depth of NaN
             changed = detectable & (limit < 0)  # at some time step
             view.detectable[block] = bits_of(detectable)
             view.always[block] = bits_of(detectable & ~changed)

@@ -83,6 +83,12 @@ class Renderer:
         pipeline.draw_static()
         return pipeline.static_depths_m()
 
+    def drawn(self, camera: Camera, layout: Layout) -> ViewPipeline:
+        """One camera's images, from which voxels or any other points can be coloured."""
+        pipeline = ViewPipeline(self._scene, layout, *camera, self.workers)
+        pipeline.draw()
+        return pipeline
+
     def observe(self, camera: Camera, grid: VoxelGrid, step: int, conservative: bool = False) -> Observation:
         """One camera's images and coloured voxels at one time step."""
         layout = Layout(grid, self.time_steps, conservative)

@@ -91,11 +91,15 @@ class ViewPipeline:
 
     def view(self) -> View:
         """All stages."""
+        self.draw()
+        return self.colour()
+
+    def draw(self) -> None:
+        """The first two stages, at all time steps."""
         # A segmentation and a second imager read the whole depth image, and not only what is within the range.
         reads_all = self._lens.sensor.segmentation is not None or self._stereo is not None
         self.draw_static(math.inf if reads_all else self._lens.far_m)
         self.subtract(np.arange(self._layout.scene_steps))
-        return self.colour()
 
     def view_of_nothing(self) -> View:
         """The view if the scene were empty."""
@@ -127,7 +131,7 @@ class ViewPipeline:
     def colour(self) -> View:
         """The third stage."""
         layout = self._layout
-        sight = self._sight()
+        sight = self.sight(layout.grid.world_from_index)
         colour: _Colouring = partial(colour_centres, layout, sight)
         if layout.conservative:
             raster, limits = self._samples, sight.limits
@@ -167,10 +171,11 @@ class ViewPipeline:
             shares=self._shares,
         )
 
-    def _sight(self) -> ColouringInput:
+    def sight(self, world_from_index: Matrix) -> ColouringInput:
+        """What the first two stages found, for colouring points that a (4, 4) matrix takes to the world."""
         lens = self._lens
         table = self._centres.table
-        optical_from_index = self._optical_from_world[:3] @ self._layout.grid.world_from_index
+        optical_from_index = self._optical_from_world[:3] @ world_from_index
         frustum = self._optics.frustum @ optical_from_index
         return ColouringInput(
             projection=frustum if table is None else optical_from_index,

@@ -95,6 +95,9 @@ def test_each_program_has_the_figures_of_its_own_cell_and_the_cell_has_the_worst
     for key, worst in (("error_m", max), ("missed_reach_m", max), ("nearest_hiding_m", min)):
         for section in (lambda each: each.analysis.separation, lambda each: each.analysis.separation.denser_steps):
             assert getattr(section(result), key) == worst(getattr(section(each), key) for each in (one, two))
+    reaches = {name: each.analysis.separation.unseen_reach_m for name, each in twins.items()}
+    worst_unseen = result.analysis.separation.worst_unseen_reach
+    assert result.analysis.separation.unseen_reach_m == max(reaches.values()) == reaches[worst_unseen.program]
     for check, *own in zip(result.verdict.checks, one.verdict.checks, two.verdict.checks, strict=True):
         assert check.value == (max if check.name.startswith("max") else min)(each.value for each in own)
         assert check.message.startswith("in program '")

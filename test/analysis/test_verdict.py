@@ -35,7 +35,7 @@ def test_each_limit_passes_on_one_side_of_its_figure_and_fails_on_the_other():
     # At the first step, the roofed space is nearer than the person.
     figures = {
         "min_hiding_distance": 1.05,
-        "max_missed_reach": 0.05,
+        "max_missed_reach": 0.02,  # one step of the lattice on the person's skin
         "max_separation_error": (0.35 + 0.05) / 2,
         "min_covered_share": 28 / 31.8,
     }

@@ -61,10 +61,13 @@ def test_the_tables_of_lost_cameras_go_by_the_denser_steps(tmp_path, capsys, req
     assert number_after(r"Without side</td><td>", page) < 0.05
 
 
-def test_no_reach_is_shown_when_nobody_is_in_the_cell(tmp_path, capsys):
+def test_only_the_reach_of_anybody_is_shown_when_nobody_is_in_the_cell(tmp_path, capsys):
     _, terminal, page = shown(capsys, flipping_plate(tmp_path))
     assert "nearest hiding place" in terminal
     assert "missed reach" not in (terminal + page).lower()
+    assert number_after(r"unseen reach of anybody \(m\)", terminal) == number_after(
+        r'Unseen reach</h3>\s*<p class="figure">', page
+    )
 
 
 @pytest.mark.parametrize("seed", range(4))

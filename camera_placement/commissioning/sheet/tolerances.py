@@ -12,7 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from camera_placement.analysis.cases import put_off
+from camera_placement.analysis.cases import Case, put_off, with_one_lost
+from camera_placement.analysis.reach.missed import worst_misses
+from camera_placement.model.figures import MISSED_REACH
 from camera_placement.model.result import PlacedCamera
 from camera_placement.scoring.requirements import measurable_requirements
 from camera_placement.scoring.shortfall import shortfalls_m
@@ -54,7 +56,8 @@ class _Trials:
     def __init__(self, simulator: Simulator, cameras: Sequence[PlacedCamera]) -> None:
         self._simulator = simulator
         self._cameras = cameras
-        self._requirements = measurable_requirements(simulator.cell)
+        # The voxels are too coarse for the missed reach. It is judged as the verdict does, in the trials together.
+        self._requirements = [each for each in measurable_requirements(simulator.cell) if each.figure != MISSED_REACH]
         self._views = simulator.objective_renderer.views(simulator.optics(cameras), simulator.space.layout)
 
     def highest_rung_alone(self, index: int) -> int:
@@ -74,10 +77,8 @@ class _Trials:
         """Return whether the requirements hold with every camera off by its rung."""
         directions = np.random.default_rng(0).normal(size=(_TRIALS_TOGETHER, len(rungs), 2, 3))
         directions /= np.linalg.norm(directions, axis=-1, keepdims=True)
-        return all(
-            self._holds({index: (LADDER[rung], (own[index, 0], own[index, 1])) for index, rung in enumerate(rungs)})
-            for own in directions
-        )
+        trials = [{index: (LADDER[rung], tuple(own[index])) for index, rung in enumerate(rungs)} for own in directions]
+        return all(map(self._holds, trials)) and all(map(self._reach_holds, trials))
 
     def _errors(self, index: int) -> Iterator[_Error]:
         """A shift to one side goes with the turn to that side, so that the two do not cancel."""
@@ -86,12 +87,27 @@ class _Trials:
             yield direction, np.array(axis, float)
             yield -direction, -np.array(axis, float)
 
-    def _holds(self, errors: Mapping[int, tuple[Tolerance, _Error]]) -> bool:
-        simulator = self._simulator
-        moved = [
-            put_off(simulator.cell, self._cameras[index], size.position_m * direction, size.angle_deg * axis)
+    def _moved(self, errors: Mapping[int, tuple[Tolerance, _Error]]) -> list[PlacedCamera]:
+        return [
+            put_off(self._simulator.cell, self._cameras[index], size.position_m * direction, size.angle_deg * axis)
             for index, (size, (direction, axis)) in errors.items()
         ]
+
+    def _reach_holds(self, errors: Mapping[int, tuple[Tolerance, _Error]]) -> bool:
+        """`errors` must have every camera."""
+        config = self._simulator.cell.setup.requirements
+        if config.max_missed_reach is None:
+            return True
+        off = Case(tuple(self._moved(errors)))
+        cases = [off, *with_one_lost(off)] if config.cameras_lost else [off]
+        worst = max(worst_misses(self._simulator.space, cases, config.max_missed_reach).values())
+        return worst.missed_m <= config.max_missed_reach
+
+    def _holds(self, errors: Mapping[int, tuple[Tolerance, _Error]]) -> bool:
+        if not self._requirements:
+            return True
+        simulator = self._simulator
+        moved = self._moved(errors)
         views = list(self._views)
         rendered = simulator.objective_renderer.views(simulator.optics(moved), simulator.space.layout)
         for index, view in zip(errors, rendered, strict=True):

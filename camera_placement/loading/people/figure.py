@@ -1,7 +1,6 @@
 """The built-in person: capsules in an adult's proportions, on a skeleton that bends forwards and backwards."""
 
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,59 +10,13 @@ from camera_placement.config.people import POSTURES
 from camera_placement.formats.meshes.reading import mesh_of_triangles
 from camera_placement.scene.primitives import capsule
 from camera_placement.scene.scene import Mesh
+from camera_placement.scene.skeleton import MIDDLE, PITCH_DEG, SEGMENTS, SIDE
 
-_Point = tuple[float, float, float]
-_Capsule = tuple[_Point, _Point, float]  # two ends and a radius
-
-
-class _Segment(NamedTuple):
-    """A rigid piece of the body, which turns about `pivot_m` on its parent."""
-
-    parent: str | None
-    pivot_m: _Point
-    capsules: list[_Capsule]
-
-
-# In metres, for a person of 1.8 m who stands. Parents come first.
-_MIDDLE = {
-    "trunk": _Segment(
-        None,
-        (0, 0, 0.92),
-        [
-            ((0, -0.16, 1.43), (0, 0.16, 1.43), 0.075),
-            ((0, 0.055, 0.98), (0, 0.06, 1.36), 0.12),
-            ((0, -0.055, 0.98), (0, -0.06, 1.36), 0.12),
-        ],
-    ),
-    "head": _Segment(
-        "trunk", (0, 0, 1.48), [((0.01, 0, 1.66), (0.01, 0, 1.705), 0.095), ((0, 0, 1.48), (0, 0, 1.6), 0.055)]
-    ),
-}
-# These are on the left, and are mirrored.
-_SIDE = {
-    "upper_arm": _Segment("trunk", (0, 0.21, 1.42), [((0, 0.21, 1.42), (-0.01, 0.245, 1.13), 0.05)]),
-    "forearm": _Segment(
-        "upper_arm",
-        (-0.01, 0.245, 1.13),
-        [((-0.01, 0.245, 1.13), (0.05, 0.255, 0.88), 0.042), ((0.05, 0.255, 0.86), (0.07, 0.255, 0.77), 0.038)],
-    ),
-    "thigh": _Segment("trunk", (0, 0.09, 0.92), [((0, 0.09, 0.92), (0.02, 0.1, 0.52), 0.082)]),
-    "shin": _Segment("thigh", (0.02, 0.1, 0.52), [((0.02, 0.1, 0.52), (-0.01, 0.105, 0.1), 0.058)]),
-    "foot": _Segment("shin", (-0.01, 0.105, 0.1), [((-0.03, 0.105, 0.045), (0.15, 0.115, 0.045), 0.045)]),
-}
-_SEGMENTS = _MIDDLE | _SIDE
 _LEFT = 1
 _RIGHT = -1
 # Every segment with its side. Those in the middle count as left, since they are not mirrored.
-_BONES = [(name, _LEFT) for name in _MIDDLE] + [(name, side) for side in (_LEFT, _RIGHT) for name in _SIDE]
+_BONES = [(name, _LEFT) for name in MIDDLE] + [(name, side) for side in (_LEFT, _RIGHT) for name in SIDE]
 
-# Each segment's pitch against the floor, not its parent. Positive leans the trunk forwards and swings a limb back.
-_PITCH_DEG = {
-    "standing": {},
-    "walking": {"trunk": 4, "forearm": -15, "thigh": -4, "shin": 10},
-    "reaching": {"trunk": 25, "head": 10, "upper_arm": -88, "forearm": -80, "thigh": -8, "shin": -2},
-    "crouching": {"trunk": 42, "head": 15, "upper_arm": -20, "forearm": -50, "thigh": -95, "shin": 38},
-}
 # What walking adds on the left when that leg leads, and takes off on the right.
 _SWING_DEG = {"upper_arm": 22, "forearm": 28, "thigh": -22, "shin": -22}
 _STRIDE_PER_HEIGHT = 0.8  # Two steps.
@@ -87,13 +40,13 @@ def pose_figure(
     swing = postures[:, POSTURES.index("walking")] * np.cos(2 * np.pi * walked_m / stride_m)
     poses: dict[tuple[str, int], NDArray[np.float64]] = {}
     for name, side in _BONES:
-        segment = _SEGMENTS[name]
-        pitch_deg = postures @ [_PITCH_DEG[posture].get(name, 0) for posture in POSTURES]
+        segment = SEGMENTS[name]
+        pitch_deg = postures @ [PITCH_DEG[posture].get(name, 0) for posture in POSTURES]
         pitch_deg = pitch_deg + side * swing * _SWING_DEG.get(name, 0)
         if segment.parent is None:
             parent_poses = np.eye(4)[None]
         else:
-            parent_side = _LEFT if segment.parent in _MIDDLE else side
+            parent_side = _LEFT if segment.parent in MIDDLE else side
             parent_poses = poses[segment.parent, parent_side]
         pivot_m = np.multiply(segment.pivot_m, [scale, side * scale, scale])
         poses[name, side] = _pitched_about(pivot_m, pitch_deg, parent_poses)
@@ -123,7 +76,7 @@ def _meshes(height_m: float) -> tuple[list[Mesh], float]:
     """Return the segments of a figure that stands, and the factor by which they were scaled."""
     pieces_m = []
     for name, side in _BONES:
-        triangles_m = np.concatenate([capsule(*each) for each in _SEGMENTS[name].capsules])
+        triangles_m = np.concatenate([capsule(*each) for each in SEGMENTS[name].capsules])
         if side == _RIGHT:
             # Mirroring turns a triangle inside out, unless its corners are reversed too.
             triangles_m = triangles_m[:, ::-1] * [1, -1, 1]

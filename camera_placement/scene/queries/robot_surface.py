@@ -73,18 +73,23 @@ class RobotSurface:
         _lower_bounds(self.at(step), np.ascontiguousarray(points_m), float(within_m), bounds_m)
         return bounds_m
 
+    def people_points_m(self, step: int) -> _Array:
+        """Return (n, 3) points all over the people who are there at a time step."""
+        points_m = [np.empty((0, 3))]
+        for part in self._people:
+            if part.is_present(step):
+                pose = part.world_from_mesh[step]
+                points_m.append(self._person_points_m[part.mesh] @ pose[:3, :3].T + pose[:3, 3])
+        return np.concatenate(points_m)
+
+    def gap_to(self, step: int, points_m: _Array, within_m: float) -> Gap:
+        """Return the nearest of (n, 3) points, up to `within_m`. It is quickest if a near one comes early."""
+        nearest, distance_m = _nearest_of(self.at(step), np.ascontiguousarray(points_m), float(within_m))
+        return Gap(distance_m, tuple(points_m[nearest].tolist())) if nearest >= 0 else Gap(within_m)
+
     def gap_to_people(self, step: int, within_m: float) -> Gap:
         """Return how far the nearest person's surface is from the robots', up to `within_m`."""
-        gap = Gap(within_m)
-        for part in self._people:
-            if not part.is_present(step):
-                continue
-            pose = part.world_from_mesh[step]
-            points_m = self._person_points_m[part.mesh] @ pose[:3, :3].T + pose[:3, 3]
-            nearest, distance_m = _nearest_of(self.at(step), points_m, float(gap.distance_m))
-            if nearest >= 0:
-                gap = Gap(distance_m, tuple(points_m[nearest].tolist()))
-        return gap
+        return self.gap_to(step, self.people_points_m(step), within_m)
 
     def nearest_point_m(self, step: int, point_m: Vector) -> Vector:
         """Return the point of the surface that is nearest to a point."""

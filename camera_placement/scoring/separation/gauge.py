@@ -118,13 +118,17 @@ class SeparationGauge:
         places = self._boxes.places(hull)
         if not self.has_robot:
             return Sighting(places, Gap(self.horizon_m))
-        caused_by_people = hull & ~self._hull(levels, layout.first_empty_step + index, step)
+        caused_by_people = hull & ~self.empty_hull(levels, layout, index, step)
         return Sighting(places, self.moments[step].voxels.among(places, caused_by_people, self._least_voxels))
 
     def empty(self, levels: Sequence[View], layout: Layout, index: int, step: int) -> Sighting:
         """Return what the cameras find with nobody in the cell."""
-        places = self._boxes.places(self._hull(levels, layout.first_empty_step + index, step))
+        places = self._boxes.places(self.empty_hull(levels, layout, index, step))
         return Sighting(places, self.moments[step].voxels.among(places) if self.has_robot else Gap(self.horizon_m))
+
+    def empty_hull(self, levels: Sequence[View], layout: Layout, index: int, step: int) -> Masks:
+        """Return the hull with nobody in the cell."""
+        return self._hull(levels, layout.first_empty_step + index, step)
 
     def near_m3(self, voxels: Masks, step: int, distance_m: float) -> float:
         """Return roughly the volume of the voxels within a distance of the robots, and never less."""
