@@ -20,6 +20,7 @@ from camera_placement.loading.cell import read_cell as load_supplied_cell
 from camera_placement.loading.motion.live import LiveRecording, trajectories_of_messages
 from camera_placement.model.cell import Cell
 from camera_placement.model.depth_frame import DepthFrame
+from camera_placement.model.proof import Proof, Witness
 from camera_placement.model.result import Analysis, Input, Metrics, PlacedCamera, ProgramScore, Result, Score, Violation
 from camera_placement.model.separation import Check, HidingPlace, Separation, Verdict
 from camera_placement.model.sweep_result import Sweep
@@ -71,6 +72,7 @@ __all__ = [
     "PlacedCamera",
     "ProgramScore",
     "Progress",
+    "Proof",
     "Reconstruction",
     "Result",
     "Score",
@@ -84,6 +86,7 @@ __all__ = [
     "Verification",
     "Violation",
     "VoxelColour",
+    "Witness",
     "WorkerError",
     "bundled_cell_file",
     "changed_inputs",

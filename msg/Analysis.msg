@@ -6,5 +6,6 @@ LostCamera[] camera_lost      # one for each camera
 MountingError mounting_error
 MainMetrics conservative      # with a voxel counted as seen only if all of it is
 DenserSteps denser_steps
-Separation separation         # how near to the robot a person can be unseen
+Separation separation         # how near to the robot a person can be unseen, in samples
 string[] warnings             # what must not be overlooked, such as a hiding place
+Proof[<=1] proof              # the bound on the nearest hiding place; empty without a moving robot

@@ -9,3 +9,4 @@ float64[<=3] position  # where; empty if it has no place
 string message         # all this in a sentence
 string[] advice        # what would help, if it failed
 bool proved            # whether the value is a bound; if not, it is only the worst that was tried
+Witness[<=1] witness   # for min_hiding_distance: a body that is hidden in the worst case, if one is within the horizon

@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from camera_placement.model.figures import COVERED_SHARE, HIDING_DISTANCE, HULL
+from camera_placement.model.nearest_hiding import nearest_hiding
 from camera_placement.model.record import Record
 from camera_placement.model.result import PlacedCamera, Result
 
@@ -186,10 +187,12 @@ class Sweep(Record):
 
     def _caveat(self) -> str:
         """Return what must be said of the chosen placement's hiding places."""
-        analysis = None if self.result is None else self.result.analysis
-        if analysis is None:
+        if self.result is None or self.result.analysis is None:
             return "; it was not checked for hiding places"
-        separation = analysis.separation
+        if nearest := nearest_hiding(self.result.analysis, self.result.verdict):
+            return f"; {nearest.sentence}" if nearest.proved and nearest.is_far_enough else f"; but {nearest.sentence}"
+
+        separation = self.result.analysis.separation
         if separation is None or not separation.hiding_places:
             return ""
         caveat = f"; but a person can hide in {len(separation.hiding_places)} place(s)"

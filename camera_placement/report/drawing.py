@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.config.cameras import BoxConfig
+from camera_placement.model.proof import Witness
 from camera_placement.scene.coarsening import coarsened
+from camera_placement.scene.primitives import capsule
 from camera_placement.scene.scene import Mesh, Part
 
 _FEWEST_FACES = 12  # a box
@@ -77,3 +79,17 @@ def around_volume(corners_m: NDArray[np.float64], volume: BoxConfig | None, top_
     tall = high_m[:, 2] > (volume.min[2] + volume.max[2]) / 2
     above = low_m[:, 2] >= top_m - margin_m[2]
     return (beside & tall) | above
+
+
+def witness_body_m(witness: Witness) -> NDArray[np.float64]:
+    """Return the (faces, 3, 3) corners of a witness's capsule."""
+    start_m, end_m = witness.ends
+    return capsule(start_m, np.add(end_m, [0, 0, 1e-9]), witness.radius_m)  # A ball too needs a direction.
+
+
+def witness_line_m(witness: Witness) -> NDArray[np.float64]:
+    """Return the (1, 2, 3) ends of the line from the robot to the nearest point of a witness's axis."""
+    start_m, end_m = np.array(witness.ends)
+    axis_m = end_m - start_m
+    share = np.clip((witness.robot - start_m) @ axis_m / (axis_m @ axis_m or 1), 0, 1)
+    return np.array([[witness.robot, start_m + share * axis_m]])

@@ -166,7 +166,14 @@ def test_unseen_space_has_the_reports_colours_and_lies_in_no_plane_of_the_grid(t
 
 @pytest.mark.parametrize(
     ("message", "record"),
-    [(msg.Metrics, api.Metrics), (msg.Analysis, api.Analysis), (msg.ObjectiveValue, ObjectiveValue)],
+    [
+        (msg.Metrics, api.Metrics),
+        (msg.Analysis, api.Analysis),
+        (msg.ObjectiveValue, ObjectiveValue),
+        (msg.Proof, api.Proof),
+        (msg.Check, api.Check),
+        (msg.Verdict, api.Verdict),
+    ],
 )
 def test_no_figure_of_a_score_is_lost_on_the_way(message, record):
     assert set(message.get_fields_and_field_types()) == set(record.model_fields)

@@ -25,7 +25,7 @@ def at_step(step):
 def test_the_markers_are_valid_and_the_layout_knows_them(running):
     running.run()
     markers = running.markers().markers
-    assert {marker.ns for marker in markers[1:]} - {"hiding"} == NAMESPACES
+    assert {marker.ns for marker in markers[1:]} - {"hiding", "witness"} == NAMESPACES
     assert all(marker.frame_locked for marker in markers[1:])
     assert len({(marker.ns, marker.id) for marker in markers}) == len(markers)
     assert {marker.header.frame_id for marker in markers} == {"world"}
@@ -43,6 +43,7 @@ def test_the_markers_are_valid_and_the_layout_knows_them(running):
         "see_through",
         "hiding",
         "suspect",
+        "witness",
     }
     for display in displays:
         if "MarkerArray" in display["Class"]:

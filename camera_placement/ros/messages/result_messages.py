@@ -49,9 +49,30 @@ def _figures(score: api.Score | api.ProgramScore) -> dict[str, Any]:
     return {
         "objective": figures_to_message(score.objective.model_dump(exclude_none=True), msg.ObjectiveValue),
         "metrics": figures_to_message(score.metrics.model_dump(exclude_none=True), msg.Metrics),
-        "analysis": [figures_to_message(each.model_dump(), msg.Analysis) for each in [score.analysis] if each],
-        "verdict": [figures_to_message(each.model_dump(), msg.Verdict) for each in [score.verdict] if each],
+        "analysis": [_analysis(score.analysis)] if score.analysis else [],
+        "verdict": [_verdict(score.verdict)] if score.verdict else [],
     }
+
+
+def _analysis(analysis: api.Analysis) -> msg.Analysis:
+    message = figures_to_message(analysis.model_dump(exclude={"proof": {"witness"}}), msg.Analysis)
+    if analysis.proof and analysis.proof.witness:
+        message.proof[0].witness = [_witness(analysis.proof.witness)]
+    return message
+
+
+def _verdict(verdict: api.Verdict) -> msg.Verdict:
+    message = figures_to_message(verdict.model_dump(exclude={"checks": {"__all__": {"witness"}}}), msg.Verdict)
+    for check, check_message in zip(verdict.checks, message.checks, strict=True):
+        check_message.witness = [_witness(check.witness)] if check.witness else []
+    return message
+
+
+def _witness(witness: api.Witness) -> msg.Witness:
+    joints = {"joint_names": witness.joint_positions.keys(), "joint_positions": witness.joint_positions.values()}
+    message = figures_to_message(witness.model_dump(exclude={"cameras"}) | joints, msg.Witness)
+    message.cameras = cameras_to_messages(witness.cameras)
+    return message
 
 
 def no_score() -> msg.Score:

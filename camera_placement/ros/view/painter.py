@@ -4,14 +4,17 @@ from dataclasses import dataclass
 
 from camera_placement import api
 from camera_placement.model.figures import COVERED, HULL
+from camera_placement.model.nearest_hiding import NearestHiding, nearest_hiding
+from camera_placement.report.drawing import witness_body_m, witness_line_m
 from camera_placement.report.figures import objective_text
 from camera_placement.ros.view.camera_shapes import camera_shapes, caption
 from camera_placement.ros.view.scene_shapes import SceneShapes, setup_shapes
-from camera_placement.ros.view.shapes import Shape
+from camera_placement.ros.view.shapes import Shape, lines, triangles
 from camera_placement.ros.view.voxel_shapes import VoxelShapes
 
 # At 72 bytes each. What is left of 2 MB holds the lines and the markers' other fields, for up to 64 cameras.
-_MAX_FACES = 25_000
+_MAX_FACES = 24_800
+_WITNESS_COLOUR = (0x15 / 255, 0x46 / 255, 0xE0 / 255, 1.0)  # As --witness in the report's style sheet.
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +33,29 @@ def _verdict(shown: Shown) -> str:
     if shown.undragged or shown.result is None or shown.result.verdict is None:
         return "requirements not judged" if shown.cell.setup.requirements.limits else ""
     return shown.result.verdict.summary
+
+
+def _nearest_hiding(shown: Shown) -> NearestHiding | None:
+    """Nothing is proved of cameras that were dragged."""
+    if shown.undragged or shown.result is None:
+        return None
+    return nearest_hiding(shown.result.analysis, shown.result.verdict)
+
+
+def _witness_shapes(nearest: NearestHiding | None) -> list[Shape]:
+    if nearest is None or nearest.witness is None:
+        return []
+    return [
+        triangles("witness", _WITNESS_COLOUR, witness_body_m(nearest.witness)),
+        lines("witness", _WITNESS_COLOUR, witness_line_m(nearest.witness), 0.02),
+    ]
+
+
+def _hiding_rows(nearest: NearestHiding | None) -> list[str]:
+    if nearest is None:
+        return []
+    rows = nearest.sentence.split(": ")
+    return rows if nearest.witness is None else [*rows, f"blue: a body hidden {nearest.whereabouts}"]
 
 
 class Painter:
@@ -82,9 +108,11 @@ class Painter:
         elif self._voxels is not None and self.score is not None:
             unseen, block = self._voxels.unseen(step)
             separation, distances = self._voxels.separation(step)
-            shapes += [*unseen, *separation, *self._voxels.coverage(coverage_height_m)]
-            rows = list(filter(None, [_verdict(shown), *self._figures(shown, self.score.metrics, step), distances]))
-            rows.append("dark red: hiding place, red: blind, violet: rest of the hull")
+            nearest = _nearest_hiding(shown)
+            shapes += [*unseen, *separation, *_witness_shapes(nearest), *self._voxels.coverage(coverage_height_m)]
+            figures = self._figures(shown, self.score.metrics, step)
+            rows = list(filter(None, [_verdict(shown), *_hiding_rows(nearest), *figures, distances]))
+            rows.append("dark red: sampled hiding place, red: blind, violet: rest of the hull")
             rows += [f"drawn larger, in blocks of up to {block} voxels a side"] * (block > 1)
         return [*shapes, caption(shown.cell, shown.cameras, rows)] if rows else shapes
 
