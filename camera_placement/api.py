@@ -20,6 +20,7 @@ from camera_placement.loading.cell import read_cell as load_supplied_cell
 from camera_placement.loading.motion.live import LiveRecording, trajectories_of_messages
 from camera_placement.model.cell import Cell
 from camera_placement.model.depth_frame import DepthFrame
+from camera_placement.model.nearest_hiding import NearestHiding, nearest_hiding
 from camera_placement.model.proof import Proof, Witness
 from camera_placement.model.result import Analysis, Input, Metrics, PlacedCamera, ProgramScore, Result, Score, Violation
 from camera_placement.model.separation import Check, HidingPlace, Separation, Verdict
@@ -118,6 +119,7 @@ _FOR_THE_COMMAND_AND_THE_NODES = (
     Mimic,
     Motion,
     Mover,
+    NearestHiding,
     Playback,
     TfLog,
     check_task,
@@ -127,6 +129,7 @@ _FOR_THE_COMMAND_AND_THE_NODES = (
     load_scene,
     load_supplied_cell,
     load_urdf_tree,
+    nearest_hiding,
     plan_sweep,
     prepare_folder,
     recorded_version,

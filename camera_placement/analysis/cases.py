@@ -1,6 +1,6 @@
 """The cases in which a placement is surveyed: as planned, without each camera, and badly mounted."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -84,8 +84,10 @@ def _possible_shift_m(cell: Cell, camera: PlacedCamera, shift_m: NDArray[np.floa
 class Surveyor:
     """Surveys cases at the cell's own time steps and the denser ones."""
 
-    def __init__(self, simulator: Simulator) -> None:
+    def __init__(self, simulator: Simulator, before_batch: Callable[[], None] = lambda: None) -> None:
+        """Prepare for a cell. `before_batch` is called before each batch of steps, and may raise to end the work."""
         self._simulator = simulator
+        self._before_batch = before_batch
         step_count = simulator.cell.scene.prepared(Scene.with_denser_steps).time_steps
         at_once = int(np.clip(_VOXEL_STEPS_AT_ONCE // simulator.grid.count, 16, _STEPS_AT_ONCE))
         batches = np.split(np.arange(step_count), range(at_once, step_count, at_once))
@@ -105,6 +107,7 @@ class Surveyor:
         all_cameras = cases[0].cameras
         surveys: dict[Case, Survey] = {}
         for first_step, renderer in self._renderers.items():
+            self._before_batch()
             layout = replace(simulator.layout, time_steps=renderer.time_steps).with_empty_cell()
             view_of = dict(zip(all_cameras, renderer.views(simulator.optics(all_cameras), layout), strict=True))
             begin = partial(Survey, simulator.space, layout=layout, first_step=first_step)

@@ -40,7 +40,7 @@ class PlacementAnalyser:
     """Analyses placements in one cell. What does not depend on the placement is worked out once."""
 
     def __init__(self, simulator: Simulator, watch: Watch = lambda bound_m, target_m: None) -> None:
-        """Prepare for a cell. `watch` is called as each proof goes on."""
+        """Prepare for a cell. `watch` is called as the work goes on, with a target of 0 outside a proof."""
         self._watch = watch
         self._proofs = Proofs(simulator, watch)
         self.simulator = simulator
@@ -93,9 +93,9 @@ class PlacementAnalyser:
             separation=separation_of(planned, without, unseen_reach(self.simulator, plan.cameras)),
             proof=self._proofs.of(plan.cameras),
         )
-        warnings = placement_warnings(cell, plan.cameras, analysis, ~planned.blind)
-        analysis = analysis.model_copy(update={"warnings": warnings})
         verdict = verdict_of(cell, {case: surveys[case] for case in required}, self._proofs)
+        warnings = placement_warnings(cell, plan.cameras, analysis, verdict, ~planned.blind)
+        analysis = analysis.model_copy(update={"warnings": warnings})
         return score.model_copy(update={"analysis": analysis, "verdict": verdict})
 
     @cached_property
@@ -104,7 +104,7 @@ class PlacementAnalyser:
 
     @cached_property
     def _surveyor(self) -> Surveyor:
-        return Surveyor(self.simulator)
+        return Surveyor(self.simulator, lambda: self._watch(0, 0))
 
     def _mounting_error(self, trials: Sequence[Volumes]) -> MountingError:
         config = self._cell.setup.analysis

@@ -6,9 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.model.cell import Cell
-from camera_placement.model.figures import HIDING_DISTANCE, HIDING_VOLUME, HULL, UNSEEN_REACH, written
+from camera_placement.model.figures import HIDDEN_THICKNESS, HIDING_DISTANCE, HIDING_VOLUME, HULL, UNSEEN_REACH, written
+from camera_placement.model.nearest_hiding import nearest_hiding
+from camera_placement.model.proof import Proof
 from camera_placement.model.result import Analysis, PlacedCamera
-from camera_placement.model.separation import HidingPlace
+from camera_placement.model.separation import HidingPlace, Verdict
 from camera_placement.scene.scene import Role
 
 # A placement is fragile if a mounting error adds both of these to the hull outside the structure.
@@ -16,14 +18,16 @@ _FRAGILE_GROWTH = 0.5
 _FRAGILE_SHARE_OF_VOLUME = 0.005
 _LEAST_SHARE_OF_ROBOT = 0.5
 _POINTS_PER_PART = 50
+_TRUNK_DEPTH_M = 0.24  # of an adult
 
 
 def placement_warnings(
-    cell: Cell, cameras: Sequence[PlacedCamera], analysis: Analysis, covered: NDArray[np.bool_]
+    cell: Cell, cameras: Sequence[PlacedCamera], analysis: Analysis, verdict: Verdict | None, covered: NDArray[np.bool_]
 ) -> tuple[str, ...]:
-    """Return the warnings about a placement, given its analysis and the voxels that enough cameras can detect."""
+    """Return the warnings about a placement, given its figures and the voxels that enough cameras can detect."""
     return (
-        *_hiding(analysis),
+        *_hiding(analysis, verdict),
+        *_thin_margin(analysis.proof),
         *_unseen_reach(cell, analysis),
         *_fragile(cell, analysis),
         *_touching(cell, cameras),
@@ -50,13 +54,24 @@ def describe_hiding_place(place: HidingPlace, horizon_m: float) -> str:
     return f"{text}, {HIDING_DISTANCE.text(place.distance_m)} from the robot at {place.nearest_at_s:.3g} s"
 
 
-def _hiding(analysis: Analysis) -> Iterator[str]:
+def _hiding(analysis: Analysis, verdict: Verdict | None) -> Iterator[str]:
+    nearest = nearest_hiding(analysis, verdict)
     separation = analysis.separation
-    if separation is not None and separation.hiding_places:
+    if nearest is not None and not nearest.is_far_enough:
+        yield ", ".join(filter(None, [nearest.sentence, nearest.whereabouts]))
+    elif nearest is None and separation is not None and separation.hiding_places:  # No robot moves.
         places = separation.hiding_places
-        which = "the largest" if separation.no_distance_reason else "the nearest"
-        first = describe_hiding_place(places[0], separation.horizon_m)
-        yield f"a person can hide unseen in {len(places)} place(s); {which} is {first}"
+        largest = describe_hiding_place(places[0], separation.horizon_m)
+        yield f"a person can hide unseen in {len(places)} place(s); the largest is {largest}"
+
+
+def _thin_margin(proof: Proof | None) -> Iterator[str]:
+    if proof is not None and proof.nearest_hiding_m >= proof.within_m and proof.hidden_thickness_m > _TRUNK_DEPTH_M:
+        yield (
+            f"a body up to {HIDDEN_THICKNESS.text(proof.hidden_thickness_m)} thick may hide within "
+            f"{proof.within_m:g} m of the robot, so a person lying flat or standing sideways could; to rule that out, "
+            f"make the least of analysis.hiding_size {_TRUNK_DEPTH_M:g}"
+        )
 
 
 def _unseen_reach(cell: Cell, analysis: Analysis) -> Iterator[str]:

@@ -73,4 +73,4 @@ def _advice(requirement: Requirement, finding: Finding, surveys: Mapping[Case, S
     if requirement.figure.excess(finding.planned_value, requirement.limit) <= 0:
         advice.append(f"It holds as planned, and fails only {finding.case.words}.")
     survey = surveys.get(finding.case) or next(iter(surveys.values()))  # A finder may come to a case of its own.
-    return (*advice, *advice_for(requirement, finding.case, survey, finding.position_m))
+    return (*advice, *advice_for(requirement, finding, survey))

@@ -4,8 +4,9 @@ import json
 import signal
 import threading
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from camera_placement import api
@@ -67,11 +68,21 @@ def evaluate(arguments: Namespace) -> bool:
             raise InputError(f"--output: would replace {arguments.result} and its record; name another folder")
     elif arguments.meshes:
         raise InputError("--meshes: needs --output")
-    result = api.evaluate(cell, cameras, threads=arguments.threads, analysis=not arguments.skip_analysis)
+    with _followed_analysis() as (on_analysis, interrupted):
+        result = api.evaluate(
+            cell,
+            cameras,
+            threads=arguments.threads,
+            analysis=not arguments.skip_analysis,
+            on_analysis=on_analysis,
+            cancel=interrupted,
+        )
     if arguments.output:
-        _save_and_show(cell, result, arguments, arguments.meshes)
+        _save_and_show(cell, result, arguments, arguments.meshes and not interrupted.is_set())
     else:
         _show(cell, result, arguments)
+    if interrupted.is_set():
+        raise KeyboardInterrupt
     return _passes(cell, result)
 
 
@@ -82,7 +93,10 @@ def verify(arguments: Namespace) -> bool:
     if arguments.output:
         api.prepare_folder(arguments.output)
     frames = api.load_frames(arguments.frames, cell, on_warning=terminal.warn)
-    verification = api.verify(cell, frames, plan, threads=arguments.threads)
+    with _followed_analysis() as (on_analysis, interrupted):
+        verification = api.verify(
+            cell, frames, plan, threads=arguments.threads, on_analysis=on_analysis, cancel=interrupted
+        )
     try:
         if arguments.output:
             api.save_verification(
@@ -95,6 +109,8 @@ def verify(arguments: Namespace) -> bool:
         _show_verification(cell, verification, with_tables=not arguments.json)
     if verification.result is not None:
         _warn_of_placement(verification.result)
+    if interrupted.is_set():
+        raise KeyboardInterrupt
     return verification.passed
 
 
@@ -103,7 +119,7 @@ def optimize(arguments: Namespace) -> bool:
     cell, _ = _load(arguments)
     api.prepare_folder(arguments.output)
     with _ctrl_c_as_event() as interrupted:
-        with terminal.progress_bar(cell) as on_progress:
+        with terminal.progress_bar() as bar:
             result = api.optimize(
                 cell,
                 solver=arguments.solver,
@@ -111,7 +127,8 @@ def optimize(arguments: Namespace) -> bool:
                 max_seconds=arguments.max_seconds,
                 seed=arguments.seed,
                 threads=arguments.threads,
-                on_progress=on_progress,
+                on_progress=partial(bar.search, cell),
+                on_analysis=bar.analysis,
                 cancel=interrupted,
                 analysis=not arguments.skip_analysis,
                 runs=arguments.runs,
@@ -137,14 +154,15 @@ def sweep(arguments: Namespace) -> bool:
         sweep={key: given[key] for key in SweepConfig.model_fields if key in given},
         solver={key: given[flag] for flag, key in solver_keys.items() if flag in given},
     )
-    with _ctrl_c_as_event() as interrupted, terminal.sweep_progress_bar() as on_progress:
+    with _ctrl_c_as_event() as interrupted, terminal.progress_bar() as bar:
         found = api.sweep(
             cell,
             folder=arguments.output,
             threads=arguments.threads,
             workers=arguments.workers,
             scheduler=arguments.scheduler,
-            on_progress=on_progress,
+            on_progress=bar.sweep,
+            on_analysis=bar.analysis,
             cancel=interrupted,
             on_warning=terminal.warn,
         )
@@ -225,14 +243,30 @@ def _warn_of_placement(result: api.Result) -> None:
 
 
 @contextmanager
-def _ctrl_c_as_event() -> Iterator[threading.Event]:
-    """Let the search finish its step and keep its best, instead of being torn down."""
+def _ctrl_c_as_event(is_worth_waiting: Callable[[], bool] = lambda: True) -> Iterator[threading.Event]:
+    """Let the work finish its step and keep its placement, instead of being torn down."""
     event = threading.Event()
-    previous = signal.signal(signal.SIGINT, lambda *_: event.set())
+
+    def on_ctrl_c(*_: object) -> None:
+        if not is_worth_waiting():
+            raise KeyboardInterrupt
+        event.set()
+
+    previous = signal.signal(signal.SIGINT, on_ctrl_c)
     try:
         yield event
     finally:
         signal.signal(signal.SIGINT, previous)
+
+
+@contextmanager
+def _followed_analysis() -> Iterator[tuple[Callable[[float], None], threading.Event]]:
+    """Yield `on_analysis` and `cancel`. Ctrl-C acts at once before the analysis, or if it is pressed again."""
+    with (
+        terminal.progress_bar() as bar,
+        _ctrl_c_as_event(lambda: bar.is_analysing and not interrupted.is_set()) as interrupted,
+    ):
+        yield bar.analysis, interrupted
 
 
 def _show_verification(cell: api.Cell, verification: api.Verification, *, with_tables: bool) -> None:

@@ -11,11 +11,11 @@ from rich.progress import Progress as ProgressBar
 from rich.table import Table
 
 from camera_placement.analysis.placement_warnings import describe_hiding_place
-from camera_placement.api import Cell, Progress, Result, Separation, Sweep, SweepProgress, Verdict
+from camera_placement.api import Analysis, Cell, Progress, Result, Sweep, SweepProgress, Verdict, nearest_hiding
 from camera_placement.errors import printable
 from camera_placement.model.figures import COVERED_SHARE, HIDING_VOLUME, HULL, written
 from camera_placement.model.sweep_result import SweepPoint, price_text
-from camera_placement.report.figures import crowding, key_figures, objective_text, program_rows, speed_cost
+from camera_placement.report.figures import assumed, crowding, key_figures, objective_text, program_rows, speed_cost
 
 _MOST_PLACES = 5
 
@@ -30,16 +30,41 @@ def warn(text: str) -> None:
     say(f"warning: {text}")
 
 
+class Bar:
+    """Follows a search or a sweep, and then the analysis."""
+
+    def __init__(self, show: Callable[[float, str], None]) -> None:
+        self._show = show
+        self._is_sweeping = False
+        self.is_analysing = False
+
+    def search(self, cell: Cell, progress: Progress) -> None:
+        """Show how far a search is."""
+        text = f"{progress.evaluations:.0f} evaluations, best {objective_text(cell, progress.best_value)}"
+        self._show(progress.fraction, text)
+
+    def sweep(self, progress: SweepProgress) -> None:
+        """Show how many runs are done."""
+        if not self._is_sweeping and progress.runs_reused:
+            say(f"Resuming: {progress.runs_reused} of {progress.runs_total} runs are already done")
+        self._is_sweeping = True
+        self._show(progress.runs_done / progress.runs_total, f"{progress.runs_done} of {progress.runs_total} runs")
+
+    def analysis(self, share: float) -> None:
+        """Show how far the present proof is."""
+        self.is_analysing = True
+        self._show(share, "analysing, one proof after another")
+
+
 @contextmanager
-def progress_bar(cell: Cell) -> Iterator[Callable[[Progress], None]]:
-    """A bar that follows a search, shown only on a terminal."""
-    with _bar() as show:
-
-        def update(progress: Progress) -> None:
-            text = f"{progress.evaluations:.0f} evaluations, best {objective_text(cell, progress.best_value)}"
-            show(progress.fraction, text)
-
-        yield update
+def progress_bar() -> Iterator[Bar]:
+    """A bar that is shown only on a terminal."""
+    console = _console(stderr=True)
+    columns = BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
+    with ProgressBar(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("preparing", total=1)
+        # A task that once reaches its total stops its clock for good.
+        yield Bar(lambda fraction, text: bar.update(task, completed=min(fraction, 0.999), description=text))
 
 
 def show_summary(summary: dict[str, Any]) -> None:
@@ -81,8 +106,7 @@ def show_summary(summary: dict[str, Any]) -> None:
 
 def show_result(cell: Cell, result: Result) -> None:
     """Print the verdict, the poses, and the figures beside the manual placement's."""
-    if result.verdict is not None:
-        _show_verdict(result.verdict)
+    _show_answer(cell, result)
     _table(
         ["camera", "model", "x (m)", "y (m)", "z (m)", "pan (deg)", "tilt (deg)", "roll (deg)"],
         [
@@ -101,8 +125,8 @@ def show_result(cell: Cell, result: Result) -> None:
         by_program = program_rows(result, cell)
         names = [program.name for program in result.programs]
         _table(["program", *names], [[label, *values] for label, values in by_program], text_columns=1)
-    if result.analysis is not None and result.analysis.separation is not None:
-        _show_separation(result.analysis.separation)
+    if result.analysis is not None:
+        _show_separation(result.analysis)
     for pocket in result.analysis.blind_pockets[:_MOST_PLACES] if result.analysis else ():
         _console().print(f"Blind pocket of {HIDING_VOLUME.text(pocket.volume_m3)} around {written(pocket.centre)}")
     for violation in result.violations:
@@ -118,6 +142,21 @@ def show_result(cell: Cell, result: Result) -> None:
             _console().print(f"Seed {run.seed} is the best of {len(values)}: {spread}")
 
 
+def _show_answer(cell: Cell, result: Result) -> None:
+    """Print the verdict and the nearest hiding place, with what they assume."""
+    nearest = nearest_hiding(result.analysis, result.verdict)
+    if result.verdict is not None:
+        _show_verdict(result.verdict)
+    elif cell.setup.requirements.limits:
+        show_line("NO VERDICT: the requirements were not judged\n")
+    if nearest is not None and nearest.passed is None:
+        show_line(", ".join(filter(None, [f"As planned, {nearest.sentence}", nearest.whereabouts])) + ".")
+    if assumptions := assumed(result):
+        show_line(f"Assumed: {' '.join(assumptions)}")
+    if result.verdict is not None or nearest is not None:
+        show_line("This is a planning aid, and certifies nothing.\n")
+
+
 def _show_verdict(verdict: Verdict) -> None:
     console = _console()
     console.print(verdict.summary, style="bold green" if verdict.passed else "bold red")
@@ -127,11 +166,13 @@ def _show_verdict(verdict: Verdict) -> None:
         )
         for line in check.advice:
             console.print(printable(f"        {line}"), soft_wrap=True)
-    console.print("This is a planning aid, and certifies nothing.\n")
 
 
-def _show_separation(separation: Separation) -> None:
-    places = separation.hiding_places
+def _show_separation(analysis: Analysis) -> None:
+    separation = analysis.separation
+    if separation is None:
+        return
+    places = separation.hiding_places if analysis.proof is None else ()  # Samples would contradict a proof.
     lines = [f"Hiding place of {describe_hiding_place(place, separation.horizon_m)}" for place in places[:_MOST_PLACES]]
     if len(places) > _MOST_PLACES:
         lines.append(f"And {len(places) - _MOST_PLACES} more hiding places")
@@ -141,22 +182,6 @@ def _show_separation(separation: Separation) -> None:
         lines.append(speed_cost(separation.speed_shares))
     for line in lines:
         _console().print(printable(line), soft_wrap=True)
-
-
-@contextmanager
-def sweep_progress_bar() -> Iterator[Callable[[SweepProgress], None]]:
-    """A bar that follows a sweep's runs."""
-    is_first = True
-    with _bar() as show:
-
-        def update(progress: SweepProgress) -> None:
-            nonlocal is_first
-            if is_first and progress.runs_reused:
-                say(f"Resuming: {progress.runs_reused} of {progress.runs_total} runs are already done")
-            is_first = False
-            show(progress.runs_done / progress.runs_total, f"{progress.runs_done} of {progress.runs_total} runs")
-
-        yield update
 
 
 def show_sweep(cell: Cell, sweep: Sweep) -> None:
@@ -185,15 +210,6 @@ def _sweep_row(sweep: Sweep, point: SweepPoint) -> dict[str, str]:
     else:
         row["runs"] = str(len(point.runs))
     return row
-
-
-@contextmanager
-def _bar() -> Iterator[Callable[[float, str], None]]:
-    console = _console(stderr=True)
-    columns = BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
-    with ProgressBar(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("preparing", total=1)
-        yield lambda fraction, text: bar.update(task, completed=fraction, description=text)
 
 
 def _table(headings: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from camera_placement.analysis.placement_analyser import PlacementAnalyser
+from camera_placement.analysis.watching import CancelledError, watch_of
 from camera_placement.errors import InputError, blame_memory
 from camera_placement.model.cell import Cell
 from camera_placement.model.result import PlacedCamera, Result, Score
@@ -16,6 +17,7 @@ from camera_placement.operations.arguments import PathLike, check_cell, check_pl
 from camera_placement.placement.constraints.violations import find_violations
 from camera_placement.placement.placement_problem import PlacementProblem
 from camera_placement.placement.search_space import SearchSpace
+from camera_placement.proof.prover import Watch
 from camera_placement.report.sweep_files import RunFolder, write_sweep_outputs
 from camera_placement.scoring.memory import check_memory
 from camera_placement.scoring.simulator import Simulator
@@ -32,7 +34,13 @@ _RUN_SIZE = "this volume, with its time_steps and cameras"
 
 @blame_memory(_RUN_SIZE)
 def evaluate(
-    cell: Cell, cameras: Sequence[PlacedCamera] | None = None, *, threads: int | None = None, analysis: bool = True
+    cell: Cell,
+    cameras: Sequence[PlacedCamera] | None = None,
+    *,
+    threads: int | None = None,
+    analysis: bool = True,
+    on_analysis: Callable[[float], None] | None = None,
+    cancel: threading.Event | None = None,
 ) -> Result:
     """Score a placement as it is, without moving any camera.
 
@@ -41,6 +49,8 @@ def evaluate(
         cameras: The placement to score. None takes the cell's own cameras, which must then all be fixed.
         threads: How many threads render. None uses every core. It changes no figure.
         analysis: Whether to add the analysis, and the manual placement as a baseline. Without them it is quicker.
+        on_analysis: Called many times a second during the analysis, with a share from 0 to 1. Each proof begins anew.
+        cancel: A `threading.Event`. Setting it ends the analysis, and the result then has no analysis and no verdict.
 
     Returns:
         The placement with its volumes in cubic metres and, after an analysis, its distances in metres and its verdict.
@@ -57,7 +67,6 @@ def evaluate(
     check_memory(cell, threads, models=[camera.model for camera in cameras])
 
     simulator = Simulator(cell, threads)
-    analyser = PlacementAnalyser(simulator)
     score = simulator.score(cameras)
     result = Result(**dict(score), frame=cell.scene.frame, violations=find_violations(cell, cameras))
     result = _with_origin(result, cell)
@@ -67,7 +76,7 @@ def evaluate(
     baseline = _manual_baseline(simulator)
     if baseline is not None:
         result = result.model_copy(update={"baseline": baseline})
-    return analyser.with_analysis(result)
+    return _with_analysis(result, simulator, watch_of(cancel, on_analysis))
 
 
 @blame_memory(_RUN_SIZE)
@@ -86,6 +95,7 @@ def optimize(
     runs: int = 1,
     workers: int | None = None,
     scheduler: str | None = None,
+    on_analysis: Callable[[float], None] | None = None,
 ) -> Result:
     """Search for the poses of the cell's free cameras that are best by the cell's objective.
 
@@ -99,11 +109,12 @@ def optimize(
             the search begins at the manual placement.
         threads: How many threads render. None uses every core.
         on_progress: Called as the search goes on, or after each run if there are several.
-        cancel: A `threading.Event`. Setting it ends the search with the best placement so far and no analysis.
+        cancel: A `threading.Event`. Setting it gives the best placement so far, with no analysis and no verdict.
         analysis: Whether to analyse the placement that is found.
         runs: How many searches to run, each with its own seed. The best is kept.
         workers: How many local processes share several runs. None starts one for each thread.
         scheduler: The address of a Dask cluster that does the runs instead.
+        on_analysis: As in `evaluate`.
 
     Returns:
         The best placement with the figures that `evaluate` gives, and the record of the search. The placement meets
@@ -124,7 +135,6 @@ def optimize(
     check_memory(searched_cell, threads, searching=True)
 
     simulator = Simulator(searched_cell, threads)
-    analyser = PlacementAnalyser(simulator)
     resources = Resources(threads, workers, scheduler)
     if runs == 1 and scheduler is None:
         result = optimise(simulator, starts, on_progress, cancel)
@@ -132,10 +142,9 @@ def optimize(
         result = best_of_runs(searched_cell, runs, resources, starts, on_progress, cancel or threading.Event())
     result = _with_origin(result, cell)
 
-    cancelled = cancel is not None and cancel.is_set()
-    if not analysis or result.solver is None or cancelled:
+    if not analysis or result.solver is None:
         return result
-    return _with_timed_analysis(result, analyser)
+    return _with_analysis(result, simulator, watch_of(cancel, on_analysis))
 
 
 @blame_memory(_RUN_SIZE)
@@ -149,6 +158,7 @@ def sweep(
     on_progress: Callable[[SweepProgress], None] | None = None,
     cancel: threading.Event | None = None,
     on_warning: Callable[[str], object] | None = None,
+    on_analysis: Callable[[float], None] | None = None,
 ) -> Sweep:
     """Find the fewest cameras that meet a target or, if their models have prices, the cheapest mix of models.
 
@@ -165,6 +175,7 @@ def sweep(
         on_progress: Called with the number of runs that are done.
         cancel: A `threading.Event`. Setting it ends the sweep with the runs that are done and no analysis.
         on_warning: Called with a warning for each file or earlier choice in `folder` that is renamed or left alone.
+        on_analysis: As in `evaluate`, for the chosen placement.
 
     Returns:
         The runs of each count or mix that was tried, and the chosen placement if one meets the target.
@@ -188,9 +199,7 @@ def sweep(
     if found.chosen and found.result:
         chosen_cell = plan.cell_at(found.chosen)
         simulator = Simulator(chosen_cell, threads)
-        result = _with_origin(found.result, cell)
-        if not cancel.is_set():
-            result = _with_timed_analysis(result, PlacementAnalyser(simulator))
+        result = _with_analysis(_with_origin(found.result, cell), simulator, watch_of(cancel, on_analysis))
         found = found.model_copy(update={"result": result})
 
     if folder is not None:
@@ -220,14 +229,19 @@ def _manual_baseline(simulator: Simulator) -> Score | None:
         return None
 
 
-def _with_timed_analysis(result: Result, analyser: PlacementAnalyser) -> Result:
-    """Add the analysis, and note in the record of the search how long it took."""
+def _with_analysis(result: Result, simulator: Simulator, watch: Watch) -> Result:
+    """Add the analysis unless it is cancelled, and note in the record of any search how long it took."""
     started_s = time.monotonic()
-    result = analyser.with_analysis(result)
-    if result.solver is None:
+    try:
+        watch(0, 0)
+        analysed = PlacementAnalyser(simulator, watch).with_analysis(result)
+        watch(1, 1)  # Even the latest cancel gives no verdict.
+    except CancelledError:
         return result
-    solver_run = result.solver.model_copy(update={"analysis_seconds": time.monotonic() - started_s})
-    return result.model_copy(update={"solver": solver_run})
+    if analysed.solver is None:
+        return analysed
+    solver_run = analysed.solver.model_copy(update={"analysis_seconds": time.monotonic() - started_s})
+    return analysed.model_copy(update={"solver": solver_run})
 
 
 def _with_origin(result: Result, cell: Cell) -> Result:

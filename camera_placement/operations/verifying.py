@@ -1,5 +1,6 @@
 """Check the cell as it was built against its plan."""
 
+import threading
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -67,6 +68,8 @@ def verify(
     cameras: Sequence[PlacedCamera] | None = None,
     *,
     threads: int | None = None,
+    on_analysis: Callable[[float], None] | None = None,
+    cancel: threading.Event | None = None,
 ) -> Verification:
     """Find where each installed camera really is, and score the cell with the poses that are found.
 
@@ -75,6 +78,8 @@ def verify(
         frames: Depth images from the cameras, each with the joint positions of its moment.
         cameras: The planned poses, at which the search begins. None takes the cell's own, which must then be fixed.
         threads: How many threads score the poses. None uses every core.
+        on_analysis: As in `evaluate`.
+        cancel: A `threading.Event`. Setting it ends the analysis. The poses are still found, but get no verdict.
 
     Returns:
         Each camera's pose with its uncertainty, or the reason why it has none. The `result` is there only if all were
@@ -104,7 +109,7 @@ def verify(
     found = [camera.found for camera in verification.cameras if camera.found is not None]
     if not verification.all_located or cell.setup.volume is None:
         return verification
-    result = evaluate(cell, found, threads=threads)
+    result = evaluate(cell, found, threads=threads, on_analysis=on_analysis, cancel=cancel)
     violations = tuple(each for each in result.violations if each.constraint in _CONSTRAINTS_AS_BUILT)
     return replace(verification, result=result.model_copy(update={"violations": violations}))
 

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations
 
 from camera_placement.model.cell import Cell
 from camera_placement.model.figures import (
     COVERED,
     COVERED_SHARE,
+    HIDDEN_THICKNESS,
     HIDING_DISTANCE,
     HULL,
     MISSED_REACH,
@@ -16,6 +18,7 @@ from camera_placement.model.figures import (
     UNSEEN_REACH,
     Figure,
 )
+from camera_placement.model.nearest_hiding import nearest_hiding
 from camera_placement.model.result import Analysis, Score
 from camera_placement.model.separation import SpeedShares
 from camera_placement.scene.scene import Role
@@ -53,7 +56,8 @@ def headlines(score: Score, cell: Cell) -> dict[Figure, float]:
     analysis = score.analysis
     if analysis is not None and analysis.separation is not None:
         denser = analysis.separation.denser_steps  # They include the cell's own.
-        values[HIDING_DISTANCE] = denser.nearest_hiding_m
+        nearest = nearest_hiding(analysis, score.verdict)
+        values[HIDING_DISTANCE] = denser.nearest_hiding_m if nearest is None else nearest.distance_m
         if cell.scene.names(Role.PERSON):  # With nobody there, a missed reach of 0 would say nothing.
             values |= {MISSED_REACH: denser.missed_reach_m, SEPARATION_ERROR: denser.error_m}
         values[UNSEEN_REACH] = analysis.separation.unseen_reach_m
@@ -65,6 +69,21 @@ def headlines(score: Score, cell: Cell) -> dict[Figure, float]:
         if check.value is not None:
             known[figure] = check.value
     return known
+
+
+def faults_in(figure: Figure, score: Score, cell: Cell) -> str:
+    """Return the faults that a figure of `headlines` allows for, to follow its name. It is empty for the plan's."""
+    config = cell.setup.requirements
+    faults = ["a camera lost"] * bool(config.cameras_lost) + ["a mounting error"] * config.mounting_error
+    checks = score.verdict.checks if score.verdict else ()
+    is_judged = any(requirement_of(check.name).figure == figure and check.value is not None for check in checks)
+    return f", with {' and '.join(faults)}" if faults and is_judged else ""
+
+
+def assumed(score: Score) -> tuple[str, ...]:
+    """Return what the nearest hiding place takes for granted."""
+    proof = score.analysis and score.analysis.proof
+    return (score.verdict.assumptions if score.verdict else ()) or (proof.assumptions if proof else ())
 
 
 def figure_rows(columns: Sequence[Mapping[str, str]]) -> list[tuple[str, list[str]]]:
@@ -84,7 +103,7 @@ def key_figures(score: Score, cell: Cell) -> dict[str, str]:
     analysis = score.analysis
     rows = {} if score.verdict is None else {"requirements": "pass" if score.verdict.passed else "fail"}
     if analysis is not None:
-        rows |= _safety_rows(analysis, headlines(score, cell))
+        rows |= _safety_rows(score, analysis, cell)
 
     volumes = {HULL: score.metrics.hull_m3, COVERED: score.metrics.covered_m3}
     objective = objective_figure(cell.setup.objective)
@@ -94,19 +113,42 @@ def key_figures(score: Score, cell: Cell) -> dict[str, str]:
     return rows if analysis is None else rows | _hull_rows(analysis)
 
 
-def _safety_rows(analysis: Analysis, values: Mapping[Figure, float]) -> dict[str, str]:
+def _safety_rows(score: Score, analysis: Analysis, cell: Cell) -> dict[str, str]:
+    values = headlines(score, cell)
+    rows = _hiding_rows(score, analysis, cell, values.pop(HIDING_DISTANCE, None))
+    rows |= {_label(figure, faults_in(figure, score, cell)): figure.number(value) for figure, value in values.items()}
+    pockets = "that can hide a person" if analysis.proof is None else "of a person's size, sampled"
+    return rows | {f"blind pockets {pockets}": str(len(analysis.blind_pockets))}
+
+
+def _hiding_rows(score: Score, analysis: Analysis, cell: Cell, nearest_m: float | None) -> dict[str, str]:
     separation = analysis.separation
-    rows = {}
-    if separation is not None:
-        rows["places that can hide a person"] = str(len(separation.hiding_places))
-    if separation is not None and HIDING_DISTANCE in values:
-        losses = [(lost.denser_steps or lost).nearest_hiding_m or 0 for lost in separation.camera_lost]
-        if_lost_m = min(values[HIDING_DISTANCE], *losses)
-        rows[HIDING_DISTANCE.label] = HIDING_DISTANCE.number(values[HIDING_DISTANCE], separation.horizon_m)
-        rows["the same, worst camera lost (m)"] = HIDING_DISTANCE.number(if_lost_m, separation.horizon_m)
-    for figure, value in values.items():
-        rows.setdefault(figure.label, figure.number(value))
-    return rows | {"blind pockets that can hide a person": str(len(analysis.blind_pockets))}
+    proof = analysis.proof
+    if separation is None:
+        return {}
+    rows = {"places that can hide a person": str(len(separation.hiding_places))} if proof is None else {}
+    if nearest_m is None:
+        return rows
+
+    faults = faults_in(HIDING_DISTANCE, score, cell)
+    rows[_label(HIDING_DISTANCE, faults)] = HIDING_DISTANCE.number(nearest_m, separation.horizon_m)
+    if nearest := nearest_hiding(analysis, score.verdict):
+        rows["that distance is proved"] = "yes" if nearest.proved else "no"
+
+    is_bound = proof is not None and faults and cell.setup.requirements.cameras_lost
+    losses = [] if is_bound else [(lost.denser_steps or lost).nearest_hiding_m or 0 for lost in separation.camera_lost]
+    sampled = "" if is_bound or proof is None else ", sampled"
+    if_lost_m = min([nearest_m, *losses])
+    rows[f"the same, worst camera lost{sampled} (m)"] = HIDING_DISTANCE.number(if_lost_m, separation.horizon_m)
+
+    if proof is not None:
+        within = f" within {proof.within_m:g} m" + ", as planned" * bool(faults)
+        rows[_label(HIDDEN_THICKNESS, within)] = HIDDEN_THICKNESS.number(proof.hidden_thickness_m)
+    return rows
+
+
+def _label(figure: Figure, after_name: str) -> str:
+    return replace(figure, name=figure.name + after_name).label
 
 
 def _hull_rows(analysis: Analysis) -> dict[str, str]:

@@ -33,6 +33,7 @@ from camera_placement.api import (
     save_result,
 )
 from camera_placement.config.objective import StoppingConfig
+from camera_placement.model.figures import HIDING_DISTANCE
 
 STOPPING = {"approach_speed": 1.6, "reaction_time": 0.1, "deceleration": 5, "margin": 0.3}
 
@@ -53,7 +54,7 @@ def test_a_robots_shadow_is_a_hiding_place_although_all_is_covered():
     (place,) = separation.hiding_places
     assert (place.min, place.max) == ((-2, -0.5, 0), (2, 0.5, 1))
     assert (place.volume_m3, place.distance_m, place.share_of_steps) == pytest.approx((3.9, 0.05, 1))
-    assert "a person can hide unseen in 1 place" in analysis.warnings[0]
+    assert HIDING_DISTANCE.text(analysis.proof.nearest_hiding_m) in analysis.warnings[0]
 
 
 def test_a_second_camera_removes_it_and_its_loss_brings_it_back():

@@ -2,7 +2,7 @@
 
 Usage: python rigged_node.py RIG FOLDER SCRIPT ARGUMENT...
 
-Each rig leaves the node's own code to run. `compiling` and `rendering` make that work last as long as the test wants:
+Each rig leaves the node's own code to run. All but `patient` make that work last as long as the test wants:
 a thread that comes to it creates `FOLDER/<its name>`, and then waits while `FOLDER/hold` exists.
 """
 
@@ -68,9 +68,26 @@ def rendering(folder):
     Renderer.view = held
 
 
+def proving(folder):
+    """A proof goes round, and calls its `watch`, without getting any further."""
+    from camera_placement.proof.prover import Prover
+
+    patient(folder)
+    bound = Prover.bound
+
+    def held(prover, cameras, watch, **keywords):
+        while (folder / "hold").exists():
+            arrive(folder)
+            watch(0.5, 2.0)
+            time.sleep(0.01)
+        return bound(prover, cameras, watch, **keywords)
+
+    Prover.bound = held
+
+
 if __name__ == "__main__":
     rig, folder, script, *arguments = sys.argv[1:]
     sys.path[0] = str(Path(script).parent)  # As if the script had been started itself.
-    {"patient": patient, "compiling": compiling, "rendering": rendering}[rig](Path(folder))
+    {"patient": patient, "compiling": compiling, "rendering": rendering, "proving": proving}[rig](Path(folder))
     sys.argv = [script, *arguments]
     runpy.run_path(script, run_name="__main__")

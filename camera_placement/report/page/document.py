@@ -17,16 +17,26 @@ from camera_placement.analysis.cell_checks.warnings import find_warnings
 from camera_placement.errors import InputError
 from camera_placement.model import figures
 from camera_placement.model.cell import Cell
+from camera_placement.model.nearest_hiding import nearest_hiding
 from camera_placement.model.result import PlacedCamera, Result
 from camera_placement.model.sweep_result import Sweep, price_text
 from camera_placement.placement.search_space import SearchSpace
-from camera_placement.report.figures import crowding, headlines, key_figures, program_rows, speed_cost
+from camera_placement.report.drawing import witness_body_m, witness_line_m
+from camera_placement.report.figures import (
+    assumed,
+    crowding,
+    faults_in,
+    headlines,
+    key_figures,
+    program_rows,
+    speed_cost,
+)
 from camera_placement.report.mounting_sheet import mounting_rows
 from camera_placement.report.page.camera_pictures import picture_urls
 from camera_placement.report.page.floor_plan import plan_url
 from camera_placement.report.page.geometry import Geometry
 from camera_placement.report.page.model_table import model_rows
-from camera_placement.report.page.packing import shortened
+from camera_placement.report.page.packing import packed, shortened
 from camera_placement.report.page.space import Space
 from camera_placement.scene.scene import Role
 from camera_placement.scoring.simulator import Simulator
@@ -48,6 +58,8 @@ def report_html(simulator: Simulator, result: Result, sweep: Sweep | None = None
     pockets = result.analysis.blind_pockets[:_MOST_ROWS] if result.analysis else ()
     separation = result.analysis.separation if result.analysis else None
     suspect_lines = separation.suspect_lines if separation else ()
+    nearest = nearest_hiding(result.analysis, result.verdict)
+    witness = nearest.witness if nearest else None
     data: dict[str, Any] = {
         "volume_m": [grid.min_m, grid.max_m],
         "steps": list(space.steps),
@@ -60,6 +72,7 @@ def report_html(simulator: Simulator, result: Result, sweep: Sweep | None = None
         "plan": plan_url(geometry, grid, space.worst_step),
         "pockets": [pocket.model_dump() for pocket in pockets],
         "suspect_lines": {line.step: line.robot + line.suspect for line in suspect_lines if line.step in space.steps},
+        "witness": witness and {"body": packed(witness_body_m(witness)), "line": packed(witness_line_m(witness))},
         "charts": _charts(result) | {"objective": objective_figure(cell.setup.objective).label.replace("m3", "m³")},
         "captions": [_caption(result, step) for step in space.steps],
     }
@@ -165,7 +178,9 @@ def _charts(result: Result) -> dict[str, Any]:
     separation = result.analysis.separation if result.analysis else None
     distances = None
     if separation is not None and separation.no_distance_reason is None:
-        distances = {key: getattr(separation, f"{key}_by_step") for key in ("true_m", "seen_m", "empty_m")}
+        distances = {"true_m": separation.true_m_by_step, "seen_m": separation.seen_m_by_step}
+        if result.analysis and result.analysis.proof is None:  # Samples would contradict a proof.
+            distances["empty_m"] = separation.empty_m_by_step
     return {
         "distances": distances,
         "history": [history[index] for index in kept],
@@ -188,8 +203,9 @@ def _environment() -> Environment:
     )
     environment.filters["fixed"] = _fixed
     environment.filters |= {
-        each.__name__: each for each in (headlines, key_figures, price_text, program_rows, speed_cost)
+        each.__name__: each for each in (assumed, headlines, key_figures, price_text, program_rows, speed_cost)
     }
+    environment.globals |= {"faults_in": faults_in, "nearest_hiding": nearest_hiding}
     environment.globals |= {name: each for name, each in vars(figures).items() if isinstance(each, figures.Figure)}
     return environment
 

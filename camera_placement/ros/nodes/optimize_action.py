@@ -47,14 +47,20 @@ class RunningSearch:
         self.cancel = threading.Event()
         self.notes: list[str] = []
         self.progress: api.Progress | None = None
+        self.analysis_share: float | None = None
         self.result: Future[api.Result] = pool.submit(self._run, cell, threads, find_notes)
 
     def _run(self, cell: api.Cell, threads: int | None, find_notes: Callable[[], list[str]]) -> api.Result:
         self.notes = find_notes()
-        return api.optimize(cell, threads=threads, on_progress=self._keep, cancel=self.cancel)
+        return api.optimize(
+            cell, threads=threads, on_progress=self._keep, on_analysis=self._keep_share, cancel=self.cancel
+        )
 
     def _keep(self, progress: api.Progress) -> None:
         self.progress = progress
+
+    def _keep_share(self, share: float) -> None:
+        self.analysis_share = share
 
 
 class SearchThread:
@@ -158,7 +164,7 @@ class OptimizeAction(GoalServer):
                     continue
                 self._display.preview(loaded, progress)
                 if schedule.take_turn(progress.fraction):
-                    handle.publish_feedback(_feedback(progress, handle.request.brief))
+                    handle.publish_feedback(_feedback(progress, search.analysis_share, handle.request.brief))
                 due_s = time.monotonic() + self._node.get_parameter("feedback_period_s").value
         finally:
             search.cancel.set()
@@ -199,12 +205,13 @@ class OptimizeAction(GoalServer):
         return [f"the report and sheets are still being written to {folder}"]
 
 
-def _feedback(progress: api.Progress, brief: bool) -> OptimizePlacement.Feedback:
+def _feedback(progress: api.Progress, analysis_share: float | None, brief: bool) -> OptimizePlacement.Feedback:
     return OptimizePlacement.Feedback(
         evaluations=float(progress.evaluations),
         progress=float(progress.fraction),
         best_value=float(progress.best_value),
         best_cameras=[] if brief else cameras_to_messages(progress.best_cameras),
+        analysis_progress=[] if analysis_share is None else [analysis_share],
     )
 
 
@@ -229,6 +236,8 @@ def _full_reply(result: api.Result, frame_id: str) -> OptimizePlacement.Result:
     run = result.solver
     assert run is not None
     message = f"{run.name}: {describe(result)}, after {run.evaluations:g} evaluations ({run.stopped_by})"
+    if result.analysis is None:
+        message = f"stopped without an analysis or a verdict; {message}"
     reply = _reply(score_to_message(result, frame_id), after_verdict(result, message))
     reply.solver = figures_to_message(run.model_dump(exclude_none=True), msg.SolverRun)
     if result.baseline is not None:

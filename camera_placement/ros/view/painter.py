@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from camera_placement import api
 from camera_placement.model.figures import COVERED, HULL
-from camera_placement.model.nearest_hiding import NearestHiding, nearest_hiding
 from camera_placement.report.drawing import witness_body_m, witness_line_m
 from camera_placement.report.figures import objective_text
 from camera_placement.ros.view.camera_shapes import camera_shapes, caption
@@ -35,14 +34,14 @@ def _verdict(shown: Shown) -> str:
     return shown.result.verdict.summary
 
 
-def _nearest_hiding(shown: Shown) -> NearestHiding | None:
+def _nearest_hiding(shown: Shown) -> api.NearestHiding | None:
     """Nothing is proved of cameras that were dragged."""
     if shown.undragged or shown.result is None:
         return None
-    return nearest_hiding(shown.result.analysis, shown.result.verdict)
+    return api.nearest_hiding(shown.result.analysis, shown.result.verdict)
 
 
-def _witness_shapes(nearest: NearestHiding | None) -> list[Shape]:
+def _witness_shapes(nearest: api.NearestHiding | None) -> list[Shape]:
     if nearest is None or nearest.witness is None:
         return []
     return [
@@ -51,7 +50,7 @@ def _witness_shapes(nearest: NearestHiding | None) -> list[Shape]:
     ]
 
 
-def _hiding_rows(nearest: NearestHiding | None) -> list[str]:
+def _hiding_rows(nearest: api.NearestHiding | None) -> list[str]:
     if nearest is None:
         return []
     rows = nearest.sentence.split(": ")

@@ -13,6 +13,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from camera_placement.analysis.placement_analyser import PlacementAnalyser
+from camera_placement.analysis.watching import CancelledError, watch_of
 from camera_placement.cameras.sensor import DepthSegmentation
 from camera_placement.config.setup import Setup
 from camera_placement.errors import InputError, blame_memory
@@ -151,7 +152,10 @@ def perform(cell: Cell, job: SearchJob, threads: int | None, cancel: threading.E
             return Run(result=result)
 
         covered_share = simulator.survey_at_rest(result.cameras).covered_share if job.wants_share else None
-        verdict = PlacementAnalyser(simulator).verdict(result.cameras)
+        try:
+            verdict = PlacementAnalyser(simulator, watch_of(cancel)).verdict(result.cameras)
+        except CancelledError:
+            return Run(result=result)
         return Run(result=result, covered_share=covered_share, passed=verdict is not None and verdict.passed)
 
 

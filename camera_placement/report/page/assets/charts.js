@@ -21,7 +21,8 @@
   if (charts.distances) {
     const named = (name, values_m, tone, more = {}) => ({ ...curve(times, withGaps(values_m)), name, line: { color: colour(tone), ...more } });
     const { true_m, seen_m, empty_m } = charts.distances;
-    const traces = [named("True", true_m, "person", { width: 4 }), named("Seen", seen_m, "suspect"), named("Empty", empty_m, "hiding", { dash: "dash" })];
+    const traces = [named("True", true_m, "person", { width: 4 }), named("Seen", seen_m, "suspect")];
+    if (empty_m) traces.push(named("Empty", empty_m, "hiding", { dash: "dash" }));
     chart("distances", traces, timeAxis(), chartAxis("Distance from the robot (m)", { rangemode: "tozero" }));
   }
   const hulls = [curve(times, withGaps(charts.hull_m3)), ...(charts.manual_hull_m3 ? [manual(times, withGaps(charts.manual_hull_m3))] : [])];

@@ -9,7 +9,7 @@
   HTMLCanvasElement.prototype.getContext = function (kind, options) {
     return getContext.call(this, kind, { ...options, preserveDrawingBuffer: true });
   };
-  addEventListener("beforeprint", () => element("figures")?.setAttribute("open", ""));
+  addEventListener("beforeprint", () => ["figures", "samples"].forEach((id) => element(id)?.setAttribute("open", "")));
 
   // From flat x, y, z of each triangle's three corners.
   function triangles(corners_m) {
@@ -86,6 +86,7 @@
       mesh("hull", voxelSurface(surfaces.hulls[frame]), 0.3),
       ...(surfaces.hiding.length ? [mesh("hiding", voxelSurface(surfaces.hiding[frame]), 0.55)] : []),
       lines("suspect", data.suspect_lines[step] ?? [], 7),
+      ...(data.witness ? [mesh("witness", triangles(unpack(data.witness.body))), lines("witness", unpack(data.witness.line), 7)] : []),
     ];
     const traces = [
       ...still, ...["robot", "object", "person"].map((role) => mesh(role, posed(role, frame))),
