@@ -148,13 +148,13 @@ def _show_answer(cell: Cell, result: Result) -> None:
     if result.verdict is not None:
         _show_verdict(result.verdict)
     elif cell.setup.requirements.limits:
-        show_line("NO VERDICT: the requirements were not judged\n")
+        show_line("NO VERDICT: the requirements were not judged")
     if nearest is not None and nearest.passed is None:
         show_line(", ".join(filter(None, [f"As planned, {nearest.sentence}", nearest.whereabouts])) + ".")
     if assumptions := assumed(result):
         show_line(f"Assumed: {' '.join(assumptions)}")
     if result.verdict is not None or nearest is not None:
-        show_line("This is a planning aid, and certifies nothing.\n")
+        _console().print("This is a planning aid, and certifies nothing.\n")
 
 
 def _show_verdict(verdict: Verdict) -> None:

@@ -132,8 +132,6 @@ def _hiding_rows(score: Score, analysis: Analysis, cell: Cell, nearest_m: float 
 
     faults = faults_in(HIDING_DISTANCE, score, cell)
     rows[_label(HIDING_DISTANCE, faults)] = HIDING_DISTANCE.number(nearest_m, separation.horizon_m)
-    if nearest := nearest_hiding(analysis, score.verdict):
-        rows["that distance is proved"] = "yes" if nearest.proved else "no"
 
     is_bound = proof is not None and faults and cell.setup.requirements.cameras_lost
     losses = [] if is_bound else [(lost.denser_steps or lost).nearest_hiding_m or 0 for lost in separation.camera_lost]
@@ -141,6 +139,8 @@ def _hiding_rows(score: Score, analysis: Analysis, cell: Cell, nearest_m: float 
     if_lost_m = min([nearest_m, *losses])
     rows[f"the same, worst camera lost{sampled} (m)"] = HIDING_DISTANCE.number(if_lost_m, separation.horizon_m)
 
+    if nearest := nearest_hiding(analysis, score.verdict):
+        rows["the nearest hiding place is proved"] = "yes" if nearest.proved else "no"
     if proof is not None:
         within = f" within {proof.within_m:g} m" + ", as planned" * bool(faults)
         rows[_label(HIDDEN_THICKNESS, within)] = HIDDEN_THICKNESS.number(proof.hidden_thickness_m)

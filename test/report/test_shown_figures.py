@@ -151,7 +151,7 @@ def test_what_is_not_proved_gives_the_bound_and_the_witness_and_names_stay_text(
 
     sentence = nearest_hiding(analysis, None).sentence
     assert re.search(r"not proved, as time ran out.*0\.100 m.*0\.400 m", sentence)
-    assert key_figures(result, cell)["that distance is proved"] == "no"
+    assert key_figures(result, cell)["the nearest hiding place is proved"] == "no"
     api.save_outputs(cell, result, tmp_path / "out")
     page = (tmp_path / "out/report.html").read_text()
     assert sentence in page
