@@ -56,7 +56,11 @@ class Proofs:
         planned = bound = self._as_planned(cameras)
         if (config.cameras_lost or config.mounting_error) and planned.nearest_m > 0:
             faulty = self._prover.bound(
-                cameras, self._watch, one_is_lost=bool(config.cameras_lost), may_be_off=config.mounting_error
+                cameras,
+                self._watch,
+                one_is_lost=bool(config.cameras_lost),
+                may_be_off=config.mounting_error,
+                known=planned.witness,
             )
             # No fault can help. If the plan's own bound is the lower, that is within the tolerance.
             bound = faulty if faulty.nearest_m < planned.nearest_m or not faulty.is_tight else planned

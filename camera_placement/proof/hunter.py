@@ -90,6 +90,11 @@ class Hunter:
         self._runs = scratch()
         self._work = 0
 
+    def start_from(self, witness: Witness) -> None:
+        """Take a body that is known to be hidden."""
+        self._unreported = self._out_of_sight = witness
+        self._lower_target()
+
     def witness(self, bound_m: float) -> Witness | None:
         """Return the best witness to a bound."""
         if self._out_of_sight is not None and self._out_of_sight.distance_m <= bound_m + TOLERANCE_M:
@@ -106,6 +111,8 @@ class Hunter:
             cubes["is_walled"], DETOUR_M, 1.125 * cubes["slack_m"] + cubes["travel_m"]
         )
         is_wanted = (guesses_m < nearest_m - _LEAST_GAIN_M) & (cubes["slack_m"] < self.body.radius_m)
+        if self._may_be_off:  # Finding a worst mounting is slow, and not worth it for a vague cube.
+            is_wanted &= (cubes["sway_m"] <= 2 * cubes["slack_m"]) & (cubes["slack_m"] < self.body.radius_m / 2)
         if not is_wanted.any():
             return 0
         cubes = cubes[is_wanted][np.argsort(guesses_m[is_wanted], kind="stable")]

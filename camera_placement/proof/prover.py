@@ -67,6 +67,7 @@ class Prover:
 
         first_poses = next(poses_to_try(self._course, lambda: None)) if self._course.drawn_joints else self._course
         self._robots_m = _bounds_of_robots_m(first_poses)
+        self._top_m = top_m(cell)
         self._lowest_m = min(
             [cell.grid.min_m[2], *(part.box_corners_m()[..., 2].min() for part in cell.structure.parts)]
         )
@@ -77,7 +78,13 @@ class Prover:
         self._stage = stage_of(cell, self._course.parts, self._region_m(self._robots_m, reach_m))
 
     def bound(
-        self, cameras: Sequence[PlacedCamera], watch: Watch, *, one_is_lost: bool = False, may_be_off: bool = False
+        self,
+        cameras: Sequence[PlacedCamera],
+        watch: Watch,
+        *,
+        one_is_lost: bool = False,
+        may_be_off: bool = False,
+        known: Witness | None = None,
     ) -> Bound:
         """Return the bound for the cell's body, up to the horizon.
 
@@ -86,12 +93,15 @@ class Prover:
             watch: Is called as the work goes on.
             one_is_lost: Whether the bound must hold without any one camera.
             may_be_off: Whether it must hold with each camera anywhere within the cell's mounting error.
+            known: A body that is hidden from the cameras as planned, and so in every case.
         """
         setup = self._cell.setup
         horizon_m = setup.analysis.horizon
         setting = self._setting(cameras, one_is_lost)
         eyes = eyes_of(self._cell, self._renderer, cameras, one_is_lost, may_be_off)
         hunter = Hunter(setting, self._body, horizon_m, setup.requirements.min_hiding_distance or 0, may_be_off)
+        if known is not None:
+            hunter.start_from(known)
         nearest_m = self._search(
             eyes, hunter, _FINEST_SLACK_M, lambda search: self._has_work_left(search, hunter, watch, 1)
         )
@@ -155,7 +165,7 @@ class Prover:
     def _region_m(self, robots_m: _Array, reach_m: float) -> _Array:
         """Return the (2, 3) corners of the space within reach of a box, from the lowest floor to the highest body."""
         region_m = robots_m + np.array([[-reach_m], [reach_m]])
-        region_m[:, 2] = region_m[:, 2].clip(self._lowest_m, top_m(self._cell))
+        region_m[:, 2] = region_m[:, 2].clip(self._lowest_m, self._top_m)
         return region_m
 
     def _has_work_left(self, search: Search, hunter: Hunter, watch: Watch, share: float) -> bool:

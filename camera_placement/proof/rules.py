@@ -1,16 +1,21 @@
 """What the cell file says about the body: its size, where it may be, and how many cameras must see it."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.model.cell import Cell
+from camera_placement.scene.queries.rays import hits_along
+from camera_placement.scene.scene import Role, Scene
 
 _Array = NDArray[np.float64]
 
 _LEAST_TOP_M = 2.0  # over the floor
+_AROUND_M = (-1.9, 0.0, 1.9)
+_OVER_THE_FOOT_M = 0.05
 
 
 class Body(NamedTuple):
@@ -32,8 +37,20 @@ def body_of(cell: Cell) -> Body:
 
 
 def top_m(cell: Cell) -> float:
-    """Return the height that no body exceeds: the volume's top, or 2 m over its bottom if that is more."""
-    return float(max(cell.grid.max_m[2], cell.grid.min_m[2] + _LEAST_TOP_M))
+    """Return the height that no body exceeds: the volume's top, or 2 m over the floor if that is more."""
+    return float(max(cell.grid.max_m[2], cell.scene.prepared(_floor_m, cell.grid.min_m[2]) + _LEAST_TOP_M))
+
+
+def _floor_m(scene: Scene, bottom_m: float) -> float:
+    """Return the middle height of the first surface below some places around the robots, or else the volume's bottom."""
+    static = [part for part in scene.parts if not part.dynamic]
+    corners_m = np.concatenate([part.box_corners_m()[0] for part in scene.parts if part.role is Role.ROBOT])
+    middle_m = np.append(corners_m[:, :2].mean(axis=0), corners_m[:, 2].min() + _OVER_THE_FOOT_M)
+    heights_m = []
+    for x_m, y_m in product(_AROUND_M, repeat=2):
+        hits = hits_along(static, middle_m + np.array([x_m, y_m, 0]), np.array([0, 0, -1.0]))
+        heights_m.append(hits[0].point_m[2] if hits else bottom_m)
+    return round(float(np.median(heights_m)), 6)
 
 
 def fenced_boxes_m(cell: Cell) -> _Array:

@@ -105,7 +105,7 @@ class Search:
             least_m = known["bound_m"].min(initial=math.inf)
             is_behind = least_m > max(elsewhere_m, 0) + _LEAD_M + span.travel_m
             is_behind &= known["slack_m"].max(initial=0) < hunter.body.radius_m  # Larger cubes were hardly examined.
-            if not len(known) or is_behind or hunter.target_m <= 0 or not may_go_on(self):
+            if not len(known) or (is_behind and not hunter.is_content) or hunter.target_m <= 0 or not may_go_on(self):
                 break
             order = np.argsort(known["bound_m"] + known["travel_m"], kind="stable")
             fresh, known = eighths(known[order[:at_once]]), known[order[at_once:]]

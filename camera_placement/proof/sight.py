@@ -24,7 +24,8 @@ from camera_placement.scene.queries.face_tree import (
 )
 
 _GRADES = 4  # A position error is allowed for in so many steps, each rounded up.
-_MOST_GRADES = 63
+_MOST_GRADES = 60
+_SPARE_GRADES = 2  # What was worked out for a slightly greater error serves too.
 _ORIGIN = (0.0, 0.0, 0.0)
 
 
@@ -108,7 +109,7 @@ def sway_grade(eyes: Eyes, stage: Stage, camera: Any, centre_m: Vector, radius_m
 @inline
 def _stamp(eyes: Eyes, grade: int) -> int:
     """Return what a pixel's record says when it has been worked out for the present pose and a grade."""
-    return int(eyes.notes[0]["pose"] * (_MOST_GRADES + 1) + grade)
+    return int(eyes.notes[0]["pose"] * (_MOST_GRADES + _SPARE_GRADES + 1) + grade)
 
 
 @inline
@@ -122,7 +123,7 @@ def _contact_m(eyes: Eyes, stage: Stage, camera: Any, index: int, grade: int) ->
     """Return where something that moves may first be on a pixel's ray, or `FAR_M`."""
     pixel = eyes.pixels[camera["first_pixel"] + index]
     stamp = _stamp(eyes, grade)
-    if pixel["stamps"][0] != stamp:
+    if not 0 <= pixel["stamps"][0] - stamp <= _SPARE_GRADES:
         ray = _ray(camera, _direction(pixel), eyes.position_error_m * grade / _GRADES, pixel["background_m"] + 0.0)
         contact_m, pixel["travel_m"] = moving_contact_m(
             stage, ray, OPAQUE if camera["measures_depth"] else OPAQUE | ANY, 1.0
@@ -142,7 +143,7 @@ def _free_m(eyes: Eyes, stage: Stage, camera: Any, index: int, grade: int) -> fl
         pixel["steady_m"] = min(_clear_of_m(camera, direction, steady_m), pixel["static_m"])
 
     stamp = _stamp(eyes, grade)
-    if pixel["stamps"][1] != stamp:
+    if not 0 <= pixel["stamps"][1] - stamp <= _SPARE_GRADES:
         row, column = divmod(index, camera["width"])
         grown = camera["dilation_px"]
         contact_m = FAR_M
@@ -290,7 +291,7 @@ def reports(
                     if pixel["static_m"] <= nearest_m or 4 * stride_px <= notes["travel_m"] * pixels_per_m:
                         continue
                     # Most pixels are settled here, by what is known of them already.
-                    is_known = pixel["stamps"][1] == stamp
+                    is_known = 0 <= pixel["stamps"][1] - stamp <= _SPARE_GRADES
                     ray = Ray(_ORIGIN, _direction(pixel), 0.0, pixel["static_m"] + 0.0)
                     if gap_between_segments_m2(ray, 0.0, one_m, other_m) >= radius_m**2:
                         continue
