@@ -11,6 +11,7 @@ from camera_placement.model.nearest_hiding import nearest_hiding
 from camera_placement.model.proof import Proof
 from camera_placement.model.result import Analysis, PlacedCamera
 from camera_placement.model.separation import HidingPlace, Verdict
+from camera_placement.proof.prover import SLIM_PERSON_M
 from camera_placement.scene.scene import Role
 
 # A placement is fragile if a mounting error adds both of these to the hull outside the structure.
@@ -18,7 +19,6 @@ _FRAGILE_GROWTH = 0.5
 _FRAGILE_SHARE_OF_VOLUME = 0.005
 _LEAST_SHARE_OF_ROBOT = 0.5
 _POINTS_PER_PART = 50
-_TRUNK_DEPTH_M = 0.24  # of an adult
 
 
 def placement_warnings(
@@ -66,11 +66,11 @@ def _hiding(analysis: Analysis, verdict: Verdict | None) -> Iterator[str]:
 
 
 def _thin_margin(proof: Proof | None) -> Iterator[str]:
-    if proof is not None and proof.nearest_hiding_m >= proof.within_m and proof.hidden_thickness_m > _TRUNK_DEPTH_M:
+    if proof is not None and proof.nearest_hiding_m >= proof.within_m and proof.hidden_thickness_m > SLIM_PERSON_M:
         yield (
             f"a body up to {HIDDEN_THICKNESS.text(proof.hidden_thickness_m)} thick may hide within "
             f"{proof.within_m:g} m of the robot, so a person lying flat or standing sideways could; to rule that out, "
-            f"make the least of analysis.hiding_size {_TRUNK_DEPTH_M:g}"
+            f"make the least of analysis.hiding_size {SLIM_PERSON_M:g}"
         )
 
 

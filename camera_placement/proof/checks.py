@@ -37,12 +37,10 @@ def skin_of(ends_m: _Array, radius_m: float) -> tuple[_Array, _Array]:
 
 
 @kernel
-def mark_seen(
-    eyes: Eyes, stage: Stage, points_m: _Array, cameras: int, by_pixel: bool, seen: NDArray[np.bool_]
-) -> None:
+def mark_seen(eyes: Eyes, stage: Stage, points_m: _Array, cameras: int, seen: NDArray[np.bool_]) -> None:
     """Mark the points that enough of some cameras see, as `hiding_point` has it. No camera may be lost."""
     for index in range(len(points_m)):
-        seen[index] = hiding_point(eyes, stage, vector(points_m[index]), cameras, by_pixel) == 0
+        seen[index] = hiding_point(eyes, stage, vector(points_m[index]), cameras, False) == 0
 
 
 @kernel

@@ -35,6 +35,7 @@ _CUBE = np.dtype(
 _CORNERS = np.array(list(product([-1, 1], repeat=3))) / (2 * math.sqrt(3))
 _SIDE_IN_RADII = 0.8  # The largest cube that a seen ball can rule out with some room to spare.
 _MOST_FIRST_CUBES = 4000
+_BALLS_AT_ONCE = 50_000
 _FINEST_RAD = 0.006
 
 
@@ -69,10 +70,19 @@ def scratch() -> NDArray[np.int64]:
 @kernel
 def examine(
     eyes: Eyes, stage: Stage, air: Air, cubes: Cubes, body: Body, target_m: float, runs: NDArray[np.int64]
-) -> None:
-    """Take from each cube the cases that can be ruled out, and raise its bound, but not far beyond `target_m`."""
+) -> int:
+    """Take from each cube the cases that can be ruled out, and raise its bound, but not far beyond `target_m`.
+
+    Returns:
+        How many of the cubes were examined. It stops after a fraction of a second, so that the work can be cancelled.
+    """
     notes = eyes.notes[0]
-    for cube in cubes:
+    most_balls = notes["balls"] + _BALLS_AT_ONCE
+    most_nodes = air.counts[0]["nodes"] + 10 * _BALLS_AT_ONCE
+    for index in range(len(cubes)):
+        if notes["balls"] > most_balls or air.counts[0]["nodes"] > most_nodes:
+            return index
+        cube = cubes[index]
         centre_m, slack_m = vector(cube["centre_m"]), cube["slack_m"]
         notes["travel_m"] = 0
         cube["cases"] = hiding_ball(
@@ -104,6 +114,7 @@ def examine(
         cube["cases"], cube["ahead_m"] = axis.cases, axis.ahead_m
         cube["direction"][0], cube["direction"][1], cube["direction"][2] = axis.direction
         cube["sway_m"] = stage.travel_m if cube["is_blocked"] else max(cube["sway_m"], notes["travel_m"])
+    return len(cubes)
 
 
 @kernel

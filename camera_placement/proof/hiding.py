@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from camera_placement.proof.eyes import Eyes
 from camera_placement.proof.rules import Body
 from camera_placement.proof.sight import reports, sees
-from camera_placement.proof.stage import Stage, has_room, is_supported
+from camera_placement.proof.stage import HIP_HEIGHT_M, Stage, clearance_below_m, has_room, is_supported
 from camera_placement.runtime.kernel import inline, popcount, subroutine
 from camera_placement.scene.queries.face_tree import Vector, box_gap_m2, dot, moved, norm, times, vector
 
@@ -28,6 +28,7 @@ _SMALLEST_BALL_M = 0.005  # A smaller one would rule out next to nothing.
 _FINEST_STEP_M = 0.012
 _MOST_BALLS = 3000  # for one body; it then counts as hidden, and is left to smaller cubes
 _SHELL_POINTS = 1024
+_POINTS_PER_BALL = 8  # in work
 _SIDE_PATCHES = 4  # Directions begin as 4 x 4 patches on each of three sides of a cube.
 _PATCHES = 3 * _SIDE_PATCHES**2
 _FIRST_TRIES = 10
@@ -68,12 +69,14 @@ class Steps(NamedTuple):
         slack_rad: How far its unit vector may be from the direction.
         longest_m: The longest step.
         is_whole: Whether only bodies that end at steps are wanted. Otherwise no body in between is missed.
+        least_drop_m: How far below the point the axis must reach, for any surface to be near enough.
     """
 
     slack_m: float
     slack_rad: float
     longest_m: float
     is_whole: bool
+    least_drop_m: float
 
 
 @inline
@@ -83,7 +86,7 @@ def every_case(eyes: Eyes) -> int:
 
 
 @subroutine
-def hiding_point(eyes: Eyes, stage: Stage, point_m: Vector, cameras: int, by_pixel: bool) -> int:
+def hiding_point(eyes: Eyes, stage: Stage, point_m: Vector, cameras: int, is_hasty: bool) -> int:
     """Return the cases in which fewer than the overlap see a point, of the cameras whose bits are given."""
     overlap = 1
     for box in range(len(eyes.overlaps)):
@@ -91,8 +94,10 @@ def hiding_point(eyes: Eyes, stage: Stage, point_m: Vector, cameras: int, by_pix
             overlap = eyes.overlaps[box]
     seeing = count = 0
     for index in range(len(eyes.cameras)):
+        if count + popcount(np.uint64(cameras >> index)) < overlap:
+            break
         camera = eyes.cameras[index]
-        if cameras >> index & 1 and sees(eyes, stage, camera, point_m, by_pixel or not camera["is_plain"]):
+        if cameras >> index & 1 and sees(eyes, stage, camera, point_m, is_hasty):
             seeing |= 1 << index
             count += 1
             if count >= overlap + eyes.one_is_lost:
@@ -160,8 +165,8 @@ def hiding_ball(
     # With an overlap, the cameras that report the ball must also agree on a point of it.
     least_overlap = eyes.overlaps[0] if len(eyes.overlaps) == 1 else 1
     if cases and popcount(np.uint64(cameras)) >= least_overlap:
-        eyes.notes[0]["balls"] += 4
-        for index in range(min(int(12 * (sure_m / max(slack_m, 0.01)) ** 2) + 12, _SHELL_POINTS)):
+        for index in range(min(int(6 * (sure_m / max(slack_m, 0.01)) ** 2) + 12, _SHELL_POINTS)):
+            eyes.notes[0]["balls"] += index % _POINTS_PER_BALL == 0
             cases &= hiding_point(eyes, stage, moved(centre_m, vector(_SHELL[index]), sure_m), cameras, True)
             if cases == 0:
                 break
@@ -194,8 +199,13 @@ def _along(
         back = 0
         while behind and back <= needed:
             cases = behind & runs[needed - back] if needed - back <= ahead else 0
-            if cases and (
-                glance or _stands(stage, point_m, axis.direction, body, steps, (-back, needed - back, step_m))
+            spare = not steps.is_whole
+            ahead_drop_m = (needed - back + spare) * step_m * (steps.slack_rad - axis.direction[2])
+            back_drop_m = (back + spare) * step_m * (steps.slack_rad + axis.direction[2])
+            if (
+                cases
+                and max(ahead_drop_m, back_drop_m, 0.0) >= steps.least_drop_m
+                and (glance or _stands(stage, point_m, axis.direction, body, steps, (-back, needed - back, step_m)))
             ):
                 found = Axis(cases, axis.direction, (needed - back) * step_m)
                 break
@@ -218,7 +228,7 @@ def _stands(
     extent: tuple[int, int, float],
 ) -> bool:
     """Return whether a body might be low enough over a surface, given the first and the last step of its axis."""
-    slack_m, slack_rad, _, is_whole = steps
+    slack_m, slack_rad, _, is_whole, _ = steps
     first, last, step_m = extent
     is_exact = slack_m == 0 and slack_rad == 0
     for step in range(first, last + 1):
@@ -262,14 +272,18 @@ def hiding_body(
     fine_m = coarse_m / 3 if is_exact else min(max(slack_m, _FINEST_STEP_M), coarse_m)
     # Between balls so far apart, a ray can pass through the body by only about half the slack.
     medium_m = min(max(2 * math.sqrt(body.radius_m * slack_m), fine_m), coarse_m)
+    reach_m = body.radius_m + body.axis_m + slack_m
+    drop_m = clearance_below_m(stage, point_m, reach_m) - HIP_HEIGHT_M - body.radius_m - slack_m
+    if drop_m > body.axis_m:
+        return Axis(0, hint.direction, 0.0)
     most_balls = eyes.notes[0]["balls"] + _MOST_BALLS
-    found = _along(eyes, stage, point_m, hint, body, Steps(slack_m, 0.0, medium_m, True), runs)
+    found = _along(eyes, stage, point_m, hint, body, Steps(slack_m, 0.0, medium_m, True, drop_m), runs)
 
     # Most often a body fits with room to spare, so the middles of some patches are tried before any is quartered.
     patch = depth = 0
     while found.cases == 0 and patch < _FIRST_TRIES:
         axis = Axis(hint.cases, _patch(patch * _STRIDE % _PATCHES, 0)[0], 0.0)
-        found = _along(eyes, stage, point_m, axis, body, Steps(slack_m, 0.0, medium_m, True), runs)
+        found = _along(eyes, stage, point_m, axis, body, Steps(slack_m, 0.0, medium_m, True, drop_m), runs)
         patch += 1
 
     # A patch's number has two more bits at each depth, which say which quarter it is.
@@ -278,15 +292,15 @@ def hiding_body(
         eyes.notes[0]["balls"] += 1
         direction, slack_rad = _patch(patch, depth)
         axis = Axis(hint.cases, direction, 0.0)
-        if _along(eyes, stage, point_m, axis, body, Steps(slack_m, slack_rad, coarse_m, False), runs).cases:
+        if _along(eyes, stage, point_m, axis, body, Steps(slack_m, slack_rad, coarse_m, False, drop_m), runs).cases:
             if eyes.notes[0]["balls"] > most_balls:
                 return found if is_exact else axis
-            found = _along(eyes, stage, point_m, axis, body, Steps(slack_m, 0.0, medium_m, True), runs)
+            found = _along(eyes, stage, point_m, axis, body, Steps(slack_m, 0.0, medium_m, True, drop_m), runs)
             if slack_rad > finest_rad:
                 patch, depth = 4 * patch, depth + 1
                 continue
             if found.cases == 0 and not is_exact:
-                found = _along(eyes, stage, point_m, axis, body, Steps(slack_m, slack_rad, fine_m, False), runs)
+                found = _along(eyes, stage, point_m, axis, body, Steps(slack_m, slack_rad, fine_m, False, drop_m), runs)
         while depth and patch & 3 == 3:
             patch, depth = patch >> 2, depth - 1
         patch += 1

@@ -35,6 +35,9 @@ _LEAST_BALLS = 3000  # that one hunt may try
 _BALLS_PER_CHECK = 3000  # what checking a body is worth
 _BALLS_PER_MOUNTING = 30_000
 _SAME_MOUNTING_M = 0.15  # A worst mounting serves for bodies within this of the one that it was found for.
+# Hunting may take so much work at first, and then half as much as the search that it serves.
+_FIRST_CREDIT = 400_000
+_CREDIT_PER_BALL = 2
 _PUSHES = 10
 _PUSH_M = 0.004
 
@@ -89,6 +92,7 @@ class Hunter:
         self._thinnest_m = body.radius_m - min(_MOST_SHRINKING_M, body.radius_m / 4)
         self._runs = scratch()
         self._work = 0
+        self._credit = _FIRST_CREDIT
 
     def start_from(self, witness: Witness) -> None:
         """Take a body that is known to be hidden."""
@@ -96,24 +100,41 @@ class Hunter:
         self._lower_target()
 
     def witness(self, bound_m: float) -> Witness | None:
-        """Return the best witness to a bound."""
-        if self._out_of_sight is not None and self._out_of_sight.distance_m <= bound_m + TOLERANCE_M:
-            return self._out_of_sight
-        return self._unreported
+        """Return the best witness to a bound. One with a sliver in view will do only if the pixels are coarse."""
+        unreported, out_of_sight = self._unreported, self._out_of_sight
+        meets = out_of_sight is not None and out_of_sight.distance_m <= bound_m + TOLERANCE_M
+        if not meets and unreported is not None and self._pixels_are_coarse(unreported):
+            return unreported
+        return out_of_sight
+
+    def _pixels_are_coarse(self, witness: Witness) -> bool:
+        lens = self._setting.cell.lens
+        return any(
+            math.dist(camera.position, witness.centre) / min(lens(camera.model).fx_px, lens(camera.model).fy_px)
+            > TOLERANCE_M
+            for camera in witness.cameras
+        )
+
+    @property
+    def _to_beat_m(self) -> float:
+        """How near a body must be to be worth a check."""
+        is_enough = self._unreported is not None and self._pixels_are_coarse(self._unreported)
+        best = self._unreported if is_enough else self._out_of_sight
+        return self._most_m if best is None else best.distance_m
 
     def hunt(self, instant: Instant, cubes: Cubes, balls: int) -> int:
         """Try the centres of some cubes at an instant, the nearest first, with about so many balls. Return the work."""
         if (cubes["is_blocked"] & (cubes["slack_m"] < _FINE_SLACK_M)).any():
             self._meets_walls = True
             self._lower_target()
-        nearest_m = self._most_m if self._unreported is None else self._unreported.distance_m
+        self._credit += balls
         guesses_m = cubes["bound_m"] + np.where(
             cubes["is_walled"], DETOUR_M, 1.125 * cubes["slack_m"] + cubes["travel_m"]
         )
-        is_wanted = (guesses_m < nearest_m - _LEAST_GAIN_M) & (cubes["slack_m"] < self.body.radius_m)
+        is_wanted = (guesses_m < self._to_beat_m - _LEAST_GAIN_M) & (cubes["slack_m"] < self.body.radius_m)
         if self._may_be_off:  # Finding a worst mounting is slow, and not worth it for a vague cube.
             is_wanted &= (cubes["sway_m"] <= 2 * cubes["slack_m"]) & (cubes["slack_m"] < self.body.radius_m / 2)
-        if not is_wanted.any():
+        if not is_wanted.any() or self._credit < 0:
             return 0
         cubes = cubes[is_wanted][np.argsort(guesses_m[is_wanted], kind="stable")]
         stage = self._setting.stage.posed(instant.pose)
@@ -136,6 +157,7 @@ class Hunter:
             if index >= 0:
                 self._consider(instant, stage, self._ends_m(cubes[index]), radius_m, int(cubes[index]["cases"]))
                 break
+        self._credit -= _CREDIT_PER_BALL * self._work
         return self._work
 
     def _ends_m(self, cube: Cubes) -> _Array:
@@ -168,9 +190,12 @@ class Hunter:
         tries = [(ends_m - [0, 0, drop_m], each_m) for each_m in radii_m for drop_m in sorted({0, radius_m - each_m})]
         unreported = (body for body in tries if self._is_unreported(stage, *body, case))
         first = next(unreported, None)
-        if first is None or not _is_nearer(found := self._measured(instant, stage, *first, case), self._unreported):
+        if first is None:
             return
-        self._unreported = found
+        found = self._measured(instant, stage, *first, case)
+        if found.distance_m >= self._to_beat_m:
+            return
+        self._unreported = found if _is_nearer(found, self._unreported) else self._unreported
 
         for own_ends_m, own_radius_m in chain([first], unreported):
             pushes = _PUSHES if own_radius_m == thinnest_m else 0
@@ -186,9 +211,8 @@ class Hunter:
             return
         aim_m = _AIM_M if self._meets_walls else _NEAREST_AIM_M + self.body.radius_m - self._unreported.radius_m
         furthest_m = self._unreported.distance_m - aim_m  # that a bound can get
-        target_m = furthest_m
-        if self._out_of_sight is not None:
-            target_m = min(target_m, self._out_of_sight.distance_m - _AIM_M)
+        target_m = math.inf if self._out_of_sight is None else self._out_of_sight.distance_m - _AIM_M
+        target_m = min(target_m, furthest_m)
         if target_m < self._limit_m <= furthest_m:
             target_m = self._limit_m
         self.target_m = min(self.target_m, target_m)
@@ -197,9 +221,9 @@ class Hunter:
         """Return the bits of the cameras that work in a case."""
         return ~case if self._eyes.one_is_lost else -1
 
-    def _seen(self, stage: Stage, points_m: _Array, cameras: int, by_pixel: bool) -> NDArray[np.bool_]:
+    def _seen(self, stage: Stage, points_m: _Array, cameras: int) -> NDArray[np.bool_]:
         seen = np.empty(len(points_m), bool)
-        mark_seen(self._eyes._replace(one_is_lost=False), stage, points_m, cameras, by_pixel, seen)
+        mark_seen(self._eyes._replace(one_is_lost=False), stage, points_m, cameras, seen)
         self._work += _BALLS_PER_CHECK
         return seen
 
@@ -207,7 +231,7 @@ class Hunter:
         cameras, cases = goes_unreported(self._eyes, stage, axis_points_m(ends_m), radius_m, case)
         if not cases or not cameras:
             return bool(cases)
-        return not self._seen(stage, skin_of(ends_m, radius_m)[0], cameras & self._working(case), True).any()
+        return not self._seen(stage, skin_of(ends_m, radius_m)[0], cameras & self._working(case)).any()
 
     def _pushed_out_of_sight(
         self, stage: Stage, ends_m: _Array, radius_m: float, case: int, pushes: int
@@ -219,7 +243,7 @@ class Hunter:
             return ends_m
         for push in range(pushes + 1):
             points_m, shares = skin_of(ends_m, radius_m)
-            seen = self._seen(stage, points_m, cameras, False)
+            seen = self._seen(stage, points_m, cameras)
             if not seen.any():
                 return ends_m if not push or self._is_unreported(stage, ends_m, radius_m, case) else None
 
@@ -236,7 +260,7 @@ class Hunter:
         radius_m -= min(COURSE_ERROR_M, radius_m / 4)
         air = self._setting.air
         air.forget_pose()
-        most_m = self._most_m if self._unreported is None else self._unreported.distance_m + TOLERANCE_M
+        most_m = self._to_beat_m + TOLERANCE_M
         distance_m, robot_m = way_to_robot(air, stage, axis_points_m(ends_m), radius_m, most_m)
         self._work += _BALLS_PER_CHECK
 

@@ -36,7 +36,7 @@ def worst_mounted(
 
     def count_seen(index: int, camera: PlacedCamera) -> int:
         place(records[index], camera)
-        mark_seen(plain, stage, points_m, 1 << index if index < 63 else -(1 << 63), False, seen)
+        mark_seen(plain, stage, points_m, 1 << index if index < 63 else -(1 << 63), seen)
         return int(seen.sum())
 
     found = []

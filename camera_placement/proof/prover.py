@@ -26,14 +26,16 @@ from camera_placement.visibility.renderer import Renderer
 
 _Array = NDArray[np.float64]
 
+SLIM_PERSON_M = 0.24  # lying flat, or standing sideways
+
 _FINEST_SLACK_M = 0.004
 _FINEST_SLACK_FOR_THICKNESS_M = 0.018
-_THICKNESS_STEP_M = 0.02
-_THINNEST_M = 0.12  # Thinner bodies take ever longer to rule out, and this is far below any person.
+_THICKNESS_STEP_M = 0.04
+_THINNEST_M = 0.16  # Thinner bodies take ever longer to rule out, and this is far below any person.
 # The work that one search may do, in balls: so many, and so many more for each cubic metre around the robots.
 _WORK = 3_000_000
 _WORK_PER_M3 = 60_000
-_SHARE_FOR_THICKNESS = 0.15
+_SHARE_FOR_THICKNESS = 0.05
 
 Watch = Callable[[float, float], None]  # Is given the bound so far and its target. It may raise, to end the work.
 
@@ -124,24 +126,22 @@ class Prover:
         thickness_m = 2 * self._body.radius_m
         length_m = thickness_m + self._body.axis_m
 
-        def is_ruled_out(steps: int) -> bool:
-            body = Body.sized(thickness_m + steps * _THICKNESS_STEP_M, length_m)
-            hunter = ThicknessHunter(setting, body, within_m, within_m, may_be_off=False)
+        def is_ruled_out(tried_m: float) -> bool:
+            hunter = ThicknessHunter(setting, Body.sized(tried_m, length_m), within_m, within_m, may_be_off=False)
+            share = _SHARE_FOR_THICKNESS * (3 if tried_m == SLIM_PERSON_M else 1)
 
             def may_go_on(search: Search) -> bool:
-                return search.stuck_m >= within_m and self._has_work_left(search, hunter, watch, _SHARE_FOR_THICKNESS)
+                return search.stuck_m >= within_m and self._has_work_left(search, hunter, watch, share)
 
             return self._search(eyes, hunter, _FINEST_SLACK_FOR_THICKNESS_M, may_go_on) >= within_m
 
-        # A bisection in steps from the body's own thickness. No body is thicker than it is long.
-        if planned.nearest_m >= within_m:
-            open_steps, ruled_out = min(math.ceil((_THINNEST_M - thickness_m) / _THICKNESS_STEP_M - 1e-9), 0) - 1, 0
-        else:
-            open_steps, ruled_out = -1, math.floor(self._body.axis_m / _THICKNESS_STEP_M + 1e-9) + 1
-        while ruled_out - open_steps > 1:
-            middle = (open_steps + ruled_out) // 2
-            open_steps, ruled_out = (open_steps, middle) if is_ruled_out(middle) else (middle, ruled_out)
-        return round(min(thickness_m + ruled_out * _THICKNESS_STEP_M, length_m), 9)
+        # A bisection between what is known of the body itself, and of a body that is as thick as it is long.
+        open_m, ruled_out_m = (0.0, thickness_m) if planned.nearest_m >= within_m else (thickness_m, length_m)
+        ladder_m = np.arange(_THINNEST_M, length_m, _THICKNESS_STEP_M).round(9).tolist()
+        while rungs_m := [rung_m for rung_m in ladder_m if open_m < rung_m < ruled_out_m]:
+            tried_m = rungs_m[len(rungs_m) // 2]
+            open_m, ruled_out_m = (open_m, tried_m) if is_ruled_out(tried_m) else (tried_m, ruled_out_m)
+        return round(ruled_out_m, 9)
 
     def _setting(self, cameras: Sequence[PlacedCamera], one_is_lost: bool) -> Setting:
         eyes = eyes_of(self._cell, self._renderer, cameras, one_is_lost, may_be_off=False)

@@ -42,7 +42,7 @@ def top_m(cell: Cell) -> float:
 
 
 def _floor_m(scene: Scene, bottom_m: float) -> float:
-    """Return the middle height of the first surface below some places around the robots, or else the volume's bottom."""
+    """Return the middle height of the first surface below some places round the robots, or else `bottom_m`."""
     static = [part for part in scene.parts if not part.dynamic]
     corners_m = np.concatenate([part.box_corners_m()[0] for part in scene.parts if part.role is Role.ROBOT])
     middle_m = np.append(corners_m[:, :2].mean(axis=0), corners_m[:, 2].min() + _OVER_THE_FOOT_M)

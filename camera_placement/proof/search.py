@@ -61,13 +61,16 @@ class Search:
         self._runs = scratch()
         self._queue: list[_Entry] = []
         self._ticket = count()
+        self._in_hand_m = math.inf  # the least bound of the span that is being visited
         self.work = 0
         self.stuck_m = math.inf
 
     @property
     def bound_m(self) -> float:
         """What is proved so far."""
-        return max(min([self._hunter.target_m, self.stuck_m, *(entry.least_m for entry in self._queue)]), 0.0)
+        return max(
+            min([self._hunter.target_m, self.stuck_m, self._in_hand_m, *(entry.least_m for entry in self._queue)]), 0.0
+        )
 
     def run(self, whole: Span, cubes: Cubes, may_go_on: Callable[["Search"], bool]) -> float:
         """Search some cubes all through a span, while a function allows it. Return the bound."""
@@ -75,7 +78,9 @@ class Search:
         while self._queue and self._hunter.target_m > 0 and may_go_on(self):
             entry = heapq.heappop(self._queue)
             if entry.least_m < self._hunter.target_m:
+                self._in_hand_m = entry.least_m
                 self._visit(entry.span, entry.fresh, entry.known, may_go_on)
+                self._in_hand_m = math.inf
         return self.bound_m
 
     def _put(self, span: Span, fresh: Cubes, known: Cubes) -> None:
@@ -94,7 +99,7 @@ class Search:
         later_m = math.inf
         at_once = _FEWEST_AT_ONCE
         while True:
-            known = np.concatenate([known, self._examined(span, stage, fresh)])
+            known = np.concatenate([known, self._examined(span, stage, fresh, may_go_on)])
             known = known[known["bound_m"] < hunter.target_m]
             needs_time = self._needs_time(span, known)
             for_later.append(known[needs_time])
@@ -116,19 +121,22 @@ class Search:
         for half in span.halves() if len(later) else ():
             self._put(half, later.copy(), later[:0])
 
-    def _examined(self, span: Span, stage: Stage, cubes: Cubes) -> Cubes:
+    def _examined(self, span: Span, stage: Stage, cubes: Cubes, may_go_on: Callable[["Search"], bool]) -> Cubes:
         """Return the cubes that are not ruled out, after the hunter has had a look at them."""
         hunter = self._hunter
         cubes = cubes[cubes["bound_m"] < hunter.target_m]
-        before = self._count()
-        examine(self._eyes, stage, self._air, cubes, hunter.body, hunter.target_m, self._runs)
-        spent = self._count() - before + _BALLS_PER_ROUND
+        before = self.work
+        done = 0
+        while done < len(cubes) and (not done or may_go_on(self)):  # The rest keep what is known of them.
+            counted = self._count()
+            done += examine(self._eyes, stage, self._air, cubes[done:], hunter.body, hunter.target_m, self._runs)
+            self.work += self._count() - counted + _BALLS_PER_ROUND
 
         cubes = cubes[(cubes["cases"] != 0) & (cubes["bound_m"] < hunter.target_m)]
         cubes["travel_m"][cubes["is_walled"]] = (
             1.125 * span.travel_m
         )  # Any part may be the nearest where the way is worst.
-        self.work += spent + hunter.hunt(span.middle, cubes, spent)
+        self.work += hunter.hunt(span.middle, cubes, self.work - before)
         return cubes
 
     def _count(self) -> int:

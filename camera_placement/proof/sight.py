@@ -14,6 +14,7 @@ from camera_placement.proof.trees import ANY, OPAQUE, Ray, gap_between_segments_
 from camera_placement.runtime.kernel import inline, subroutine
 from camera_placement.scene.queries.face_tree import (
     Vector,
+    cross,
     minus,
     moved,
     norm,
@@ -23,8 +24,11 @@ from camera_placement.scene.queries.face_tree import (
     vector,
 )
 
-_GRADES = 4  # A position error is allowed for in so many steps, each rounded up.
-_MOST_GRADES = 60
+# A position error is allowed for in so many steps, each rounded up: for the structure, and for what moves.
+_GRADES = 4
+_SWAY_GRADES = 10
+_BESIDE_M = 0.05  # for the pixels by which a shadow may be dilated
+_MOST_GRADES = 250
 _SPARE_GRADES = 2  # What was worked out for a slightly greater error serves too.
 _ORIGIN = (0.0, 0.0, 0.0)
 
@@ -94,16 +98,23 @@ def sway_grade(eyes: Eyes, stage: Stage, camera: Any, centre_m: Vector, radius_m
     """Return by how many grades of the position error a line through a ball can sway where something moves."""
     if eyes.position_error_m == 0:
         return 0
-    range_m = norm(minus(centre_m, vector(camera["position_m"])))
+    line_m = minus(centre_m, vector(camera["position_m"]))
+    range_m = norm(line_m)
     sway = 0.0
     for index in range(1, len(stage.parts)):
         part = stage.parts[index]
-        middle_m = norm(minus(vector(part["middle_m"]), vector(camera["position_m"])))
+        to_part_m = minus(vector(part["middle_m"]), vector(camera["position_m"]))
+        middle_m = norm(to_part_m)
         size_m = part["radius_m"] + part["travel_m"]
+        spread_m = (radius_m + eyes.position_error_m + _BESIDE_M) * max(
+            1.0, (middle_m + size_m) / max(range_m - radius_m, 1e-3)
+        )
+        if norm(cross(to_part_m, line_m)) > (size_m + spread_m) * range_m:
+            continue
         sway = max(sway, min(1 - (middle_m - size_m) / (range_m + radius_m), 1.0))
         if not camera["measures_depth"]:  # What is behind the ball counts too.
             sway = max(sway, (middle_m + size_m) / max(range_m - radius_m, 1e-3) - 1)
-    return min(math.ceil(sway * _GRADES), _MOST_GRADES)
+    return min(math.ceil(sway * _SWAY_GRADES), _MOST_GRADES)
 
 
 @inline
@@ -124,7 +135,7 @@ def _contact_m(eyes: Eyes, stage: Stage, camera: Any, index: int, grade: int) ->
     pixel = eyes.pixels[camera["first_pixel"] + index]
     stamp = _stamp(eyes, grade)
     if not 0 <= pixel["stamps"][0] - stamp <= _SPARE_GRADES:
-        ray = _ray(camera, _direction(pixel), eyes.position_error_m * grade / _GRADES, pixel["background_m"] + 0.0)
+        ray = _ray(camera, _direction(pixel), eyes.position_error_m * grade / _SWAY_GRADES, pixel["background_m"] + 0.0)
         contact_m, pixel["travel_m"] = moving_contact_m(
             stage, ray, OPAQUE if camera["measures_depth"] else OPAQUE | ANY, 1.0
         )
@@ -302,21 +313,34 @@ def reports(
     return False
 
 
+@inline
+def _is_near_free_pixel(eyes: Eyes, camera: Any, index: int, range_m: float) -> bool:
+    row, column = divmod(index, camera["width"])
+    for v in range(max(row - 1, 0), min(row + 2, camera["height"])):
+        for u in range(max(column - 1, 0), min(column + 2, camera["width"])):
+            if eyes.pixels[camera["first_pixel"] + v * camera["width"] + u]["static_m"] >= range_m:
+                return True
+    return False
+
+
 @subroutine
-def sees(eyes: Eyes, stage: Stage, camera: Any, point_m: Vector, by_pixel: bool) -> bool:
-    """Return whether a point's own ray is surely free and, if `by_pixel`, that of its pixel too."""
+def sees(eyes: Eyes, stage: Stage, camera: Any, point_m: Vector, is_hasty: bool) -> bool:
+    """Return whether a point's own ray is surely free, and its pixel's too unless the camera is plain and exact.
+
+    If `is_hasty`, a point counts as unseen without a ray being cast where the structure hides all pixels around it.
+    """
     optical_m = transformed(camera["optical_from_world"], point_m)
     index = _pixel_at(camera, optical_m)
     if index < 0 or not camera["range_m"][0] < optical_m[2] <= camera["range_m"][1]:
         return False
     range_m = norm(optical_m)
     grade = sway_grade(eyes, stage, camera, point_m, 0.0)
-    if by_pixel:
-        pixel = eyes.pixels[camera["first_pixel"] + index]
-        if not (
-            pixel["near_m"] < range_m <= pixel["static_m"] and range_m <= _free_m(eyes, stage, camera, index, grade)
-        ):
+    pixel = eyes.pixels[camera["first_pixel"] + index]
+    if not camera["is_plain"] or eyes.position_error_m > 0:
+        if not pixel["near_m"] < range_m <= pixel["static_m"] or range_m > _free_m(eyes, stage, camera, index, grade):
             return False
+    elif is_hasty and not _is_near_free_pixel(eyes, camera, index, range_m):
+        return False
 
     direction = times(optical_m, 1 / range_m)
     length_m, kind = (range_m, OPAQUE | ANY) if camera["measures_depth"] else (FAR_M, OPAQUE)
@@ -325,7 +349,7 @@ def sees(eyes: Eyes, stage: Stage, camera: Any, point_m: Vector, by_pixel: bool)
         eyes.position_error_m > 0 and _steady_m(eyes, stage, camera, direction, range_m) < range_m
     ):
         return False
-    ray = _ray(camera, direction, eyes.position_error_m * grade / _GRADES, background_m)
+    ray = _ray(camera, direction, eyes.position_error_m * grade / _SWAY_GRADES, background_m)
     contact_m, travel_m = moving_contact_m(stage, ray, OPAQUE | ANY, 1.0)
     eyes.notes[0]["travel_m"] = max(eyes.notes[0]["travel_m"], travel_m)
     return contact_m >= background_m

@@ -311,3 +311,11 @@ def is_supported(stage: Stage, centre_m: Vector, beside_m: float, below_m: float
         structure_contact_m(stage, ray, LEVEL | ANY, NO_MOUNT) < drop_m
         or moving_contact_m(stage, ray, LEVEL | ANY, 1.0)[0] < drop_m
     )
+
+
+@subroutine
+def clearance_below_m(stage: Stage, point_m: Vector, reach_m: float) -> float:
+    """Return at most how far a point is over the highest surface that could bear a body within reach of it."""
+    ray = Ray((point_m[0], point_m[1], point_m[2] + reach_m), (0.0, 0.0, -1.0), reach_m, FAR_M)
+    contact_m = min(structure_contact_m(stage, ray, LEVEL, NO_MOUNT), moving_contact_m(stage, ray, LEVEL, 1.0)[0])
+    return min(contact_m - reach_m, point_m[2] - stage.floor_m)

@@ -50,7 +50,8 @@ def importance_of(config: ObjectiveConfig, grid: VoxelGrid, scene: Scene) -> Imp
     for index, region in enumerate(config.regions):
         with blame(f"objective.regions[{index}]"):
             where, factors = _extent(region, grid, scene)
-            if not overlaps[where].size:
+            is_fence = region.box is not None and region.weight == 0  # It keeps people out beyond the volume too.
+            if not overlaps[where].size and not is_fence:
                 raise InputError("holds no voxel's centre: it is outside the volume, or thinner than a voxel")
         weights[where] = factors * (1 if region.weight is None else region.weight)
         overlaps[where] = region.overlap or config.overlap
