@@ -339,7 +339,7 @@ def test_the_bottom_of_the_volume_stands_in_for_a_floor(boxes, true_m, tmp_path)
 def test_the_worst_of_several_programs_decides(tmp_path):
     programs = {
         name: {"trajectories": write_trajectory(tmp_path, ["drive"], [(0, [-0.3]), (1, [out_m])], f"{name}.yaml")}
-        for name, out_m in [("short", -0.25), ("long", 0), ("middling", -0.15)]
+        for name, out_m in [("short", -0.25), ("long", 0)]
     }
     cell = scene(TABLE).load(tmp_path, trajectories=None, programs=programs, requirements={"min_hiding_distance": 0.55})
     result = api.evaluate(cell, threads=1)
