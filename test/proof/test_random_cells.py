@@ -11,7 +11,7 @@ from support.intruder import Body, nearest_hidden, random_camera, random_world
 pytestmark = pytest.mark.slow
 
 SEEDS = [0, 1, 2, 3, 4, 6, 7, 10]
-LAW_SEEDS = [2, 10]  # Their bounds are between 0 and the horizon, so they could move either way.
+LAW_SEEDS = [10, 27]  # Their bounds are between 0 and the horizon, so they could move either way.
 WITNESS_SEEDS = [1, 6, 10]
 IN_SIGHT = pytest.mark.xfail(strict=True, reason="a sliver of the witness is in sight, between the pixels' rays")
 NOT_TIGHT = pytest.mark.xfail(run=False, reason="with an overlap of 2, the work runs out at a bound of 0")
