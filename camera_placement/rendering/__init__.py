@@ -10,7 +10,7 @@ Start reading at `packed_scene.py`, which is the way in. It uses the other files
   `contour_lines.py`.
 
 `stereo.py` compares the depth images of a stereo camera's two imagers.
-`faces.py` and `boxes.py` hold the geometry that these share.
+`faces.py` and `boxes.py` hold the geometry that these share, and `canvas.py` what the z-buffers draw into.
 
 All the files use the same notation:
 

@@ -8,6 +8,8 @@ Each lane holds one edge. Every function that draws takes the window that has be
 by what it wrote.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -31,8 +33,6 @@ from camera_placement.runtime.lanes import (
     where,
 )
 
-Crossings = NDArray[np.int32]  # Shape (height + 1, width). The spare row takes the crossings below the image.
-Batch = NDArray[np.int32]  # Scratch space, in the rows named below.
 _Points = tuple[Lanes, Lanes]  # The u and v of image points, or the x and y of rays, in float64.
 
 BATCH_EDGES = 64
@@ -53,32 +53,29 @@ _REACH_PX = 0.5 + 2 * CHORD_ERROR_PX
 _LEAST_WIDTH_PX = 1e-9  # Gives an upright line a finite slope.
 
 
+class Tracing(NamedTuple):
+    """What contours are drawn into.
+
+    Attributes:
+        crossings: Shape (height + 1, width). The spare row takes the crossings below the image.
+        batch: Room for `BATCH_SIZE` numbers, in the rows named above.
+        areas: Whether to cover every pixel that an edge passes through, too.
+    """
+
+    crossings: NDArray[np.int32]
+    batch: NDArray[np.int32]
+    areas: bool
+
+
 @subroutine
 def draw_edges(
-    projection: Rows,
-    ends_m: Floats,
-    batch: Batch,
-    edge_count: int,
-    table: PixelTable | None,
-    areas: bool,
-    crossings: Crossings,
-    window: Window,
+    projection: Rows, ends_m: Floats, edge_count: int, table: PixelTable | None, tracing: Tracing, window: Window
 ) -> Window:
-    """Draw a batch of edges that are in front of the camera.
+    """Draw the first `edge_count` edges that the batch lists in its rows `EDGE_STARTS` and `EDGE_WEIGHTS`.
 
-    Args:
-        projection: The projection from the mesh's frame.
-        ends_m: `Edges.ends_m`.
-        batch: Lists the edges in its rows `EDGE_STARTS` and `EDGE_WEIGHTS`.
-        edge_count: How many edges are listed.
-        table: The rays of a distorted lens, or None for a pinhole.
-        areas: Whether to cover every pixel that an edge passes through, too.
-        crossings: The array to draw into.
-        window: The part of `crossings` that has been written so far.
-
-    Returns:
-        The window, grown to hold these edges.
+    They must be in front of the camera. `projection` starts from the mesh's frame, and `ends_m` is `Edges.ends_m`.
     """
+    batch = tracing.batch
     for first_edge in range(0, edge_count, WIDTH):
         starts = _project_ends(projection, ends_m, batch, first_edge)
         ends = _project_ends(projection, ends_m[3:], batch, first_edge)  # An edge's end follows its start's x, y and z.
@@ -86,16 +83,14 @@ def draw_edges(
         weights = load(batch, EDGE_WEIGHTS + first_edge)
 
         if table is None:
-            window = _cross_columns(starts, ends, wanted, weights, batch, crossings, window)
-            if areas:
-                window = _cover_lines(starts, ends, wanted, batch, crossings, window)
+            window = _draw_lines(starts, ends, wanted, weights, tracing, window)
         else:
-            window = _draw_bent_edges(starts, ends, wanted, weights, table, areas, batch, crossings, window)
+            window = _draw_bent_edges(starts, ends, wanted, weights, table, tracing, window)
     return window
 
 
 @inline
-def _project_ends(projection: Rows, ends_m: Floats, batch: Batch, first_edge: int) -> _Points:
+def _project_ends(projection: Rows, ends_m: Floats, batch: NDArray[np.int32], first_edge: int) -> _Points:
     """Project one end of each of sixteen edges of the batch."""
     first = EDGE_STARTS + first_edge
     x = gather(ends_m, batch, first)
@@ -114,8 +109,8 @@ def _apply(row: Row, x: Lanes, y: Lanes, z: Lanes) -> Lanes:
 
 
 @inline
-def _cross_columns(
-    starts: _Points, ends: _Points, wanted: Lanes, weights: Lanes, batch: Batch, crossings: Crossings, window: Window
+def _draw_lines(
+    starts: _Points, ends: _Points, wanted: Lanes, weights: Lanes, tracing: Tracing, window: Window
 ) -> Window:
     """Add each straight line's weight to the first pixel below it, in every column that it crosses."""
     u0, v0 = starts
@@ -125,19 +120,19 @@ def _cross_columns(
 
     # The range of columns leaves out its end, so that two lines that meet exactly on a column cross it once.
     u = greater(np.ceil(lesser(u0, u1)), 0)
-    end_u = lesser(np.ceil(greater(u0, u1)), crossings.shape[1])
+    end_u = lesser(np.ceil(greater(u0, u1)), tracing.crossings.shape[1])
     while bits_of(wanted & (u < end_u)):
         unfinished = wanted & (u < end_u)
         row_below = np.ceil(v0 + slope * (u - u0))
-        window = _add_crossings(u, row_below, unfinished, signed_weights, batch, crossings, window)
+        window = _add_crossings(u, row_below, unfinished, signed_weights, tracing, window)
         u = u + 1
+    if tracing.areas:
+        window = _cover_lines(starts, ends, wanted, tracing, window)
     return window
 
 
 @inline
-def _cover_lines(
-    starts: _Points, ends: _Points, wanted: Lanes, batch: Batch, crossings: Crossings, window: Window
-) -> Window:
+def _cover_lines(starts: _Points, ends: _Points, wanted: Lanes, tracing: Tracing, window: Window) -> Window:
     """Make the winding number other than zero in every pixel that a straight line passes through."""
     start_u, start_v = starts
     end_u, end_v = ends
@@ -150,7 +145,7 @@ def _cover_lines(
 
     on_contour = spread(_ON_CONTOUR)
     u = greater(np.ceil(left_u - _REACH_PX), 0)
-    stop_u = lesser(np.floor(right_u + _REACH_PX) + 1, crossings.shape[1])
+    stop_u = lesser(np.floor(right_u + _REACH_PX) + 1, tracing.crossings.shape[1])
     while bits_of(wanted & (u < stop_u)):
         unfinished = wanted & (u < stop_u)
 
@@ -160,17 +155,16 @@ def _cover_lines(
         top_row = np.ceil(lesser(entry_v, exit_v) - _REACH_PX)
         row_below = np.floor(greater(entry_v, exit_v) + _REACH_PX) + 1
 
-        window = _add_crossings(u, top_row, unfinished, on_contour, batch, crossings, window)
-        window = _add_crossings(u, row_below, unfinished, 0 - on_contour, batch, crossings, window)
+        window = _add_crossings(u, top_row, unfinished, on_contour, tracing, window)
+        window = _add_crossings(u, row_below, unfinished, 0 - on_contour, tracing, window)
         u = u + 1
     return window
 
 
 @inline
-def _add_crossings(
-    u: Lanes, v: Lanes, wanted: Lanes, amounts: Lanes, batch: Batch, crossings: Crossings, window: Window
-) -> Window:
+def _add_crossings(u: Lanes, v: Lanes, wanted: Lanes, amounts: Lanes, tracing: Tracing, window: Window) -> Window:
     """Add amounts at pixels. One above the image goes to its first row, and one below it to the spare row."""
+    crossings, batch, _ = tracing
     spare_row = len(crossings) - 1
     store(batch, _COLUMNS, convert(where(wanted, u, 0), np.int32))
     store(batch, _ROWS, convert(lesser(greater(v, 0), spare_row), np.int32))
@@ -195,22 +189,14 @@ def _add_crossings(
 
 @inline
 def _draw_bent_edges(
-    start_rays: _Points,
-    end_rays: _Points,
-    wanted: Lanes,
-    weights: Lanes,
-    table: PixelTable,
-    areas: bool,
-    batch: Batch,
-    crossings: Crossings,
-    window: Window,
+    starts: _Points, ends: _Points, wanted: Lanes, weights: Lanes, table: PixelTable, tracing: Tracing, window: Window
 ) -> Window:
-    """Draw edges that a lens bends, in pieces so short that they are as good as straight."""
+    """Draw edges that a lens bends, given the rays of their ends, in pieces short enough to count as straight."""
     warp = table.warp
     inner_radius_squared, field_radius_squared = warp.radii_squared
     inner_piece, outer_piece = warp.pieces
-    x0, y0 = start_rays
-    x1, y1 = end_rays
+    x0, y0 = starts
+    x1, y1 = ends
     dx = x1 - x0
     dy = y1 - y0
 
@@ -235,10 +221,7 @@ def _draw_bent_edges(
         y = where(unfinished, y0 + dy * share_done, y1)
         piece_ends = _image_points(table, x, y)
 
-        window = _cross_columns(piece_starts, piece_ends, wanted, weights, batch, crossings, window)
-        if areas:
-            window = _cover_lines(piece_starts, piece_ends, wanted, batch, crossings, window)
-
+        window = _draw_lines(piece_starts, piece_ends, wanted, weights, tracing, window)
         piece_starts = piece_ends
         wanted = wanted & unfinished
     return window

@@ -7,6 +7,7 @@ open mesh. The contours are the edges whose weight is not 0.
 
 import numpy as np
 from numpy import float32
+from numpy.typing import NDArray
 
 from camera_placement.rendering import edges as layout
 from camera_placement.rendering.clusters import CLUSTER_SIZE
@@ -15,8 +16,7 @@ from camera_placement.rendering.contour_lines import (
     CLUSTER_WEIGHTS,
     EDGE_STARTS,
     EDGE_WEIGHTS,
-    Batch,
-    Crossings,
+    Tracing,
     draw_edges,
 )
 from camera_placement.rendering.edges import CLUSTERS_PER_WORD, Edges
@@ -30,14 +30,7 @@ _Point32 = tuple[float32, float32, float32]
 
 @subroutine
 def trace_contours(
-    edges: Edges,
-    mesh: int,
-    projection: Rows,
-    back_projection: Rows,
-    table: PixelTable | None,
-    areas: bool,
-    crossings: Crossings,
-    batch: Batch,
+    edges: Edges, mesh: int, projection: Rows, back_projection: Rows, table: PixelTable | None, tracing: Tracing
 ) -> Window:
     """Draw the contours of a mesh that is wholly in front of the camera.
 
@@ -49,14 +42,13 @@ def trace_contours(
         projection: The projection from the mesh's frame.
         back_projection: Its inverse.
         table: The rays of a distorted lens, or None for a pinhole.
-        areas: Whether each pixel stands for its whole area.
-        crossings: The array to draw into.
-        batch: Room for `BATCH_SIZE` numbers.
+        tracing: What to draw into.
 
     Returns:
-        The window of `crossings` that was written. If nothing was, its right is less than its left.
+        The window of the crossings that was written. If nothing was, its right is less than its left.
     """
     arrays_are_apart()
+    crossings, batch, _ = tracing
     height = crossings.shape[0] - 1
     width = crossings.shape[1]
     camera_m = (float32(back_projection[0][3]), float32(back_projection[1][3]), float32(back_projection[2][3]))
@@ -80,11 +72,11 @@ def trace_contours(
                 batch[EDGE_STARTS + noted] = (cluster * CLUSTER_SIZE + edge) * 6  # An edge's ends are six numbers.
                 noted += 1
                 if noted == BATCH_EDGES:
-                    window = draw_edges(projection, edges.ends_m, batch, noted, table, areas, crossings, window)
+                    window = draw_edges(projection, edges.ends_m, noted, table, tracing, window)
                     noted = 0
 
     if noted:
-        window = draw_edges(projection, edges.ends_m, batch, noted, table, areas, crossings, window)
+        window = draw_edges(projection, edges.ends_m, noted, table, tracing, window)
     return window
 
 
@@ -122,7 +114,7 @@ def _may_hold_contour(bounds: Floats, cluster: np.uint64, camera_m: _Point32) ->
 
 
 @inline
-def _weigh_edges(planes: Floats, cluster: int, camera_m: _Point32, batch: Batch) -> np.uint64:
+def _weigh_edges(planes: Floats, cluster: int, camera_m: _Point32, batch: NDArray[np.int32]) -> np.uint64:
     """Store the weights of a cluster's edges in `batch`, and return a word with a bit set for each that is not 0."""
     bits = np.uint64(0)
     for first_edge in range(0, CLUSTER_SIZE, WIDTH):

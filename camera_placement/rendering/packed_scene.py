@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from camera_placement.rendering.canvas import Canvas
 from camera_placement.rendering.clusters import Indices, Motion, pack_meshes
-from camera_placement.rendering.contour_lines import BATCH_SIZE
+from camera_placement.rendering.contour_lines import BATCH_SIZE, Tracing
 from camera_placement.rendering.edges import pack_edges
 from camera_placement.rendering.faces import NOT_LEVELLED, Image, Linear, Matrix
 from camera_placement.rendering.far_culling import NO_CULLING, FarCullingMap, far_culling_map
@@ -43,6 +44,11 @@ class Raster(NamedTuple):
         """How far a ray drops in the world for each metre of depth, as a linear function on the image."""
         per_u, per_v, at_origin = (-self.inverse[2, :3]).tolist()
         return per_u, per_v, at_origin
+
+    def canvas(self, image: Image, culling: FarCullingMap = NO_CULLING) -> Canvas:
+        """Return what the z-buffer needs to draw these pixels into an image."""
+        descent = self.descent if self.levelled else NOT_LEVELLED
+        return Canvas(image, self.projection, self.areas, descent, culling, np.empty(SCRATCH_SIZE, np.float32))
 
 
 class PackedScene:
@@ -113,7 +119,7 @@ class PackedScene:
             blank: Whether to clear the image first. Otherwise each pixel keeps whatever is nearer.
         """
         culling = self._far_culling(raster, image, range_m)
-        self._draw(self._structure, 0, raster, culling, image, blank=blank)
+        self._draw(self._structure, 0, raster.table, raster.canvas(image, culling), blank=blank)
 
     def draw_dynamic(self, step: int, raster: Raster, image: Image) -> None:
         """Draw the robots and people (equation 5 of the paper).
@@ -123,7 +129,7 @@ class PackedScene:
             raster: The camera's pixels.
             image: The image to draw into. Each pixel keeps whatever is nearer.
         """
-        self._draw(self._motion, step, raster, NO_CULLING, image, blank=False)
+        self._draw(self._motion, step, raster.table, raster.canvas(image), blank=False)
 
     def subtract(self, steps: Indices, raster: Raster, static: Image, foreground: NDArray[np.uint16]) -> None:
         """Find the pixels in which a robot or person is in front of the structure (equation 6 of the paper).
@@ -136,26 +142,11 @@ class PackedScene:
                 `step // STEPS_PER_WORD` is set if the pixel is foreground at that step. All other bits are cleared.
         """
         height, width = static.shape
-        crossings = np.empty((height + 1, width), np.int32)
-        # These two can share memory, because each is all zeros between its uses.
-        dynamic_image = crossings[:height].view(np.float32)
-        subtract_background(
-            self._edges,
-            self._clusters,
-            self._motion,
-            steps,
-            raster.projection,
-            raster.inverse,
-            raster.table,
-            raster.areas,
-            NO_CULLING,
-            static,
-            foreground,
-            crossings,
-            np.empty(BATCH_SIZE, np.int32),
-            dynamic_image,
-            np.empty(SCRATCH_SIZE, np.float32),
-        )
+        tracing = Tracing(np.empty((height + 1, width), np.int32), np.empty(BATCH_SIZE, np.int32), raster.areas)
+        # The crossings and the image can share memory, because each is all zeros between its uses.
+        canvas = raster.canvas(tracing.crossings[:height].view(np.float32))
+        packed = self._edges, self._clusters, self._motion
+        subtract_background(*packed, steps, raster.inverse, raster.table, static, foreground, tracing, canvas)
 
     def measure(
         self, steps: Indices, raster: Raster, static: Image, foreground: NDArray[np.uint16], depths: StepDepths
@@ -165,20 +156,7 @@ class PackedScene:
         Several threads may write into the same `depths`, each at its own steps.
         """
         image = aligned_zeros(static.size + WIDTH, np.float32)[: static.size].reshape(static.shape)
-        draw_steps(
-            self._clusters,
-            self._motion,
-            steps,
-            raster.projection,
-            raster.table,
-            raster.areas,
-            NO_CULLING,
-            static,
-            foreground,
-            depths,
-            image,
-            np.empty(SCRATCH_SIZE, np.float32),
-        )
+        draw_steps(self._clusters, self._motion, steps, raster.table, static, foreground, depths, raster.canvas(image))
 
     def _far_culling(self, raster: Raster, image: Image, range_m: float) -> FarCullingMap:
         if range_m == math.inf:
@@ -194,24 +172,10 @@ class PackedScene:
         mesh_boxes_m = self._clusters.mesh_boxes_m
         return far_culling_map(range_m, bounds, pixel_size, mesh_boxes_m, self._motion, raster.projection)
 
-    def _draw(
-        self, motion: Motion, step: int, raster: Raster, culling: FarCullingMap, image: Image, *, blank: bool
-    ) -> None:
+    def _draw(self, motion: Motion, step: int, table: PixelTable | None, canvas: Canvas, *, blank: bool) -> None:
         present = motion.present[step]
         drawn = slice(None) if present.all() else present  # A slice copies nothing.
-        draw_depth(
-            self._clusters,
-            motion.meshes[drawn],
-            motion.world_from_meshes[step, drawn],
-            raster.projection,
-            raster.table,
-            raster.areas,
-            raster.descent if raster.levelled else NOT_LEVELLED,
-            culling,
-            blank,
-            image,
-            np.empty(SCRATCH_SIZE, np.float32),
-        )
+        draw_depth(self._clusters, motion.meshes[drawn], motion.world_from_meshes[step, drawn], table, blank, canvas)
 
     def _motion_of(self, parts: list[Part], time_steps: int) -> Motion:
         """Collect the poses of some parts, with each origin moved to the centre of the packed mesh."""

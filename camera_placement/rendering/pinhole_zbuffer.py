@@ -9,9 +9,10 @@ import numpy as np
 from numpy import float32
 
 from camera_placement.rendering import boxes, faces
+from camera_placement.rendering.canvas import Canvas
 from camera_placement.rendering.clusters import CLUSTER_SIZE, Clusters
 from camera_placement.rendering.faces import HALF_PIXEL_PX, NEAR_M, Floats, Image, Linear, Rows, Window
-from camera_placement.rendering.far_culling import FarCullingMap, box_is_culled
+from camera_placement.rendering.far_culling import box_is_culled
 from camera_placement.runtime.kernel import inline, lowest_bit, subroutine, without_lowest_bit
 from camera_placement.runtime.lanes import (
     WIDTH,
@@ -47,43 +48,22 @@ SCRATCH_SIZE = _SPAN_LASTS + WIDTH
 
 
 @subroutine
-def draw_mesh(
-    clusters: Clusters,
-    mesh: int,
-    projection: Rows,
-    areas: bool,
-    descent: Linear,
-    culling: FarCullingMap,
-    window: Window,
-    image: Image,
-    scratch: Floats,
-) -> None:
-    """Draw the part of a mesh that is in a window.
-
-    Args:
-        clusters: The packed meshes.
-        mesh: The index of the mesh.
-        projection: The map from the mesh's frame to (u z, v z, z).
-        areas: Whether each pixel stands for its whole area.
-        descent: `Raster.descent` to draw level faces at their farthest in each pixel, or else `NOT_LEVELLED`.
-        culling: Which distant faces to skip.
-        window: The pixels to draw.
-        image: Inverse depths. Each pixel keeps whatever is nearest.
-        scratch: Room for `SCRATCH_SIZE` numbers.
-    """
+def draw_mesh(clusters: Clusters, mesh: int, projection: Rows, window: Window, canvas: Canvas) -> None:
+    """Draw the part of a mesh that is in a window. `projection` is the map from the mesh's frame to (u z, v z, z)."""
+    scratch = canvas.scratch
     left, right, top, bottom = window
     bounds = (left - HALF_PIXEL_PX, right + HALF_PIXEL_PX, top - HALF_PIXEL_PX, bottom + HALF_PIXEL_PX)
     if boxes.is_outside(projection, clusters.mesh_boxes_m, mesh, bounds):
         return
 
     # A face that is grown by half a pixel covers the centre of every pixel that it touches.
-    rounding_px = _ROUNDING_PER_SIDE * max(image.shape[0], image.shape[1], _LEAST_SIDE_PX)
-    growth_px = float32(rounding_px + HALF_PIXEL_PX * areas)
+    rounding_px = _ROUNDING_PER_SIDE * max(canvas.image.shape[0], canvas.image.shape[1], _LEAST_SIDE_PX)
+    growth_px = float32(rounding_px + HALF_PIXEL_PX * canvas.areas)
 
     for cluster in range(clusters.mesh_starts[mesh], clusters.mesh_starts[mesh + 1]):
         if boxes.is_outside(projection, clusters.boxes_m, cluster, bounds):
             continue
-        if box_is_culled(culling, projection, clusters.boxes_m, cluster):
+        if box_is_culled(canvas.culling, projection, clusters.boxes_m, cluster):
             continue
 
         _project_faces(projection, clusters.corners_m, cluster, window, growth_px, scratch)
@@ -92,19 +72,19 @@ def draw_mesh(
         if clusters.convex[mesh]:
             pending &= faces.near_side_bits(projection, clusters.corners_m, cluster, face_count)
 
-        if areas:
+        if canvas.areas:
             specks = pending & faces.positive_bits(scratch, _SPECK_W, face_count)
-            _draw_specks(scratch, specks, image)
+            _draw_specks(scratch, specks, canvas.image)
             pending ^= specks
 
         while pending:
             # The mask changes no value. It shows the compiler that the index is not negative.
             face = int(lowest_bit(pending) & np.uint64(CLUSTER_SIZE - 1))
             pending = without_lowest_bit(pending)
-            if not areas and scratch[_PIXEL_COUNT + face] <= _SMALL_FACE_PX:
-                _draw_by_pixels(scratch, face, growth_px, image)
+            if not canvas.areas and scratch[_PIXEL_COUNT + face] <= _SMALL_FACE_PX:
+                _draw_by_pixels(scratch, face, growth_px, canvas.image)
             else:
-                _draw_by_rows(projection, clusters.corners_m, cluster, scratch, face, areas, descent, growth_px, image)
+                _draw_by_rows(projection, clusters.corners_m, cluster, face, growth_px, canvas)
 
 
 @inline
@@ -216,17 +196,10 @@ def _draw_by_pixels(scratch: Floats, face: int, growth_px: float32, image: Image
 
 @inline
 def _draw_by_rows(
-    projection: Rows,
-    corners_m: Floats,
-    cluster: int,
-    scratch: Floats,
-    face: int,
-    areas: bool,
-    descent: Linear,
-    growth_px: float32,
-    image: Image,
+    projection: Rows, corners_m: Floats, cluster: int, face: int, growth_px: float32, canvas: Canvas
 ) -> None:
     """Draw a face of any size: find the span of columns that it covers in each row, and fill that."""
+    scratch = canvas.scratch
     functions = faces.face_functions(projection, corners_m, cluster, face)
     if faces.is_edge_on(functions):
         return
@@ -238,13 +211,13 @@ def _draw_by_rows(
 
     w_per_u, w_per_v, w_at_origin = functions.w
     highest_w = np.inf
-    if areas:
+    if canvas.areas:
         # Take the nearest point of the face's plane within each pixel, but nothing nearer than the face itself.
         _, _, w_at_origin = _highest_nearby(functions.w, margin_px)
         highest_w = faces.highest_w(functions)
-        drop_m = faces.level_drop_m(projection, corners_m, cluster, face, descent)
+        drop_m = faces.level_drop_m(projection, corners_m, cluster, face, canvas.descent)
         if drop_m > 0:
-            level_w = descent[0] / drop_m, descent[1] / drop_m, descent[2] / drop_m
+            level_w = canvas.descent[0] / drop_m, canvas.descent[1] / drop_m, canvas.descent[2] / drop_m
             w_per_u, w_per_v, w_at_origin = _highest_nearby(level_w, -margin_px)  # the lowest
     w_across_lanes = lane_numbers(float32) * w_per_u
 
@@ -271,11 +244,11 @@ def _draw_by_rows(
             end_u = int(scratch[_SPAN_LASTS + lane]) + 1
             while u < end_u:
                 # Here each lane is a column.
-                pixel = v * image.shape[1] + u
+                pixel = v * canvas.image.shape[1] + u
                 in_span = lane_numbers(np.int32) < end_u - u
                 w = lesser(w_across_lanes + (w_at_origin + w_per_v * v + w_per_u * u), highest_w)
-                is_nearer = w > load_where(image, pixel, in_span)
-                store_where(image, pixel, in_span & is_nearer, w)
+                is_nearer = w > load_where(canvas.image, pixel, in_span)
+                store_where(canvas.image, pixel, in_span & is_nearer, w)
                 u += WIDTH
 
 

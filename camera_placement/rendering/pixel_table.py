@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from camera_placement.cameras.distortion import Warp, image_points, undistort
 from camera_placement.cameras.lens import Lens
+from camera_placement.rendering.faces import HALF_PIXEL_PX
 from camera_placement.runtime.kernel import inline
-from camera_placement.runtime.lanes import WIDTH, Lanes, load_where
+from camera_placement.runtime.lanes import WIDTH, Lanes, lane_numbers, load_where, spread
 
 # A tile is a block of pixels that one test can rule out. Each of its rows fills the lanes.
 TILE_COLUMNS = WIDTH
@@ -169,6 +170,15 @@ def ray_boxes_at(boxes: NDArray[np.float32], row: int, first_column: int, wanted
         load_where(boxes, first + 2 * box_count, wanted),
         load_where(boxes, first + 3 * box_count, wanted),
     )
+
+
+@inline
+def pixel_boxes_at(table: PixelTable | None, v: int, first_u: int, wanted: Lanes) -> RayBoxes:
+    """Return the boxes of sixteen neighbouring pixels. A pinhole has no table, and its x and y are u and v."""
+    if table is None:
+        half_pixel_px = spread(np.float32(HALF_PIXEL_PX))
+        return RayBoxes(lane_numbers(np.float32) + first_u, spread(np.float32(v)), half_pixel_px, half_pixel_px)
+    return ray_boxes_at(table.pixels, v, first_u, wanted)
 
 
 def _pixel_ray_ranges(lens: Lens, areas: bool) -> tuple[_Rays, _Rays]:

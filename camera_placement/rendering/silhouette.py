@@ -24,14 +24,14 @@ from numpy import float32
 from numpy.typing import NDArray
 
 from camera_placement.rendering import boxes, faces
+from camera_placement.rendering.canvas import Canvas
 from camera_placement.rendering.clusters import Clusters, Indices, Motion
-from camera_placement.rendering.contour_lines import Batch, Crossings
+from camera_placement.rendering.contour_lines import Tracing
 from camera_placement.rendering.contours import trace_contours
 from camera_placement.rendering.edges import Edges
-from camera_placement.rendering.faces import HALF_PIXEL_PX, Floats, Image, Matrix, Row, Rows, Window
-from camera_placement.rendering.far_culling import FarCullingMap
-from camera_placement.rendering.pixel_table import PixelTable, RayBoxes, ray_boxes_at
-from camera_placement.rendering.zbuffer import subtract_in_window
+from camera_placement.rendering.faces import HALF_PIXEL_PX, Image, Matrix, Row, Rows, Window
+from camera_placement.rendering.pixel_table import PixelTable, RayBoxes, pixel_boxes_at
+from camera_placement.rendering.zbuffer import draw_mesh
 from camera_placement.runtime.kernel import bit_length, clear, inline, kernel, lowest_bit, subroutine
 from camera_placement.runtime.lanes import WIDTH, Lanes, bits_of, lane_numbers, load_where, spread, store_where, where
 
@@ -70,17 +70,12 @@ def subtract_background(
     clusters: Clusters,
     motion: Motion,
     steps: Indices,
-    world_projection: Matrix,
     world_back_projection: Matrix,
     table: PixelTable | None,
-    areas: bool,
-    culling: FarCullingMap,
     static: Image,
     foreground: NDArray[np.uint16],
-    crossings: Crossings,
-    batch: Batch,
-    image: Image,
-    scratch: Floats,
+    tracing: Tracing,
+    canvas: Canvas,
 ) -> None:
     """Find the foreground pixels at some time steps.
 
@@ -89,22 +84,17 @@ def subtract_background(
         clusters: The packed faces, with the moving meshes under the same indices.
         motion: The poses of the robots and people.
         steps: The indices of the time steps.
-        world_projection: The projection from the world, of shape (4, 4).
-        world_back_projection: Its inverse.
+        world_back_projection: The inverse of `canvas.world_projection`.
         table: The rays of a distorted lens, or None for a pinhole.
-        areas: Whether each pixel stands for its whole area.
-        culling: Which distant faces the z-buffer skips.
         static: The inverse depths of the static structure, of shape (height, width).
         foreground: Takes the result, in the shape (layers, height * width), with one bit for each time step.
-        crossings: Scratch space of shape (height + 1, width).
-        batch: Scratch space for `contour_lines.BATCH_SIZE` numbers.
-        image: Scratch space of shape (height, width). It must be all zeros, or else share the memory of `crossings`.
-        scratch: Scratch space for `zbuffer.SCRATCH_SIZE` numbers.
+        tracing: Scratch space for the contours.
+        canvas: Scratch space for the z-buffer. Its image must be all zeros, or else share the memory of the crossings.
     """
     clear(foreground)
-    clear(crossings)
-    clear(batch)
-    clear(scratch)
+    clear(tracing.crossings)
+    clear(tracing.batch)
+    clear(canvas.scratch)
 
     height, width = static.shape
     boxes_m = clusters.mesh_boxes_m
@@ -119,7 +109,7 @@ def subtract_background(
         for step in steps:
             if not motion.present[step, part]:
                 continue
-            projection = faces.composed(world_projection, motion.world_from_meshes[step, part])
+            projection = faces.composed(canvas.world_projection, motion.world_from_meshes[step, part])
             if boxes.is_outside(projection, boxes_m, mesh, bounds):
                 continue
 
@@ -127,18 +117,28 @@ def subtract_background(
             step_bit = np.uint16(1 << (step % STEPS_PER_WORD))
             if boxes.nearest_depth_m(projection, boxes_m, mesh) >= _NEAR_M:
                 back_projection = faces.composed(motion.meshes_from_world[step, part], world_back_projection)
-                outlined = trace_contours(edges, mesh, projection, back_projection, table, areas, crossings, batch)
+                outlined = trace_contours(edges, mesh, projection, back_projection, table, tracing)
                 in_doubt = _fill_contours(
-                    outlined, back_projection, boxes_m[mesh], table, areas, static, crossings, words, step_bit
+                    outlined, back_projection, boxes_m[mesh], table, static, tracing, words, step_bit
                 )
             else:
                 in_doubt = (0, width - 1, 0, height - 1)
 
             last_column_in_doubt = in_doubt[1]
             if last_column_in_doubt >= 0:
-                subtract_in_window(
-                    clusters, mesh, projection, table, areas, culling, in_doubt, static, words, step_bit, image, scratch
-                )
+                draw_mesh(clusters, mesh, projection, table, in_doubt, canvas)
+                _mark_nearer(in_doubt, canvas.image, static, words, step_bit)
+
+
+@inline
+def _mark_nearer(window: Window, image: Image, static: Image, words: NDArray[np.uint16], step_bit: np.uint16) -> None:
+    """Set `step_bit` in the pixels of a window that are in front of the structure, and leave the image all zeros."""
+    left, right, top, bottom = window
+    width = np.uint64(static.shape[1])
+    for v in range(np.uint64(top), np.uint64(bottom + 1)):
+        for u in range(np.uint64(left), np.uint64(right + 1)):
+            words[v * width + u] |= step_bit if image[v, u] > static[v, u] else np.uint16(0)
+            image[v, u] = 0
 
 
 @subroutine
@@ -147,19 +147,19 @@ def _fill_contours(
     back_projection: Rows,
     box_m: Matrix,
     table: PixelTable | None,
-    areas: bool,
     static: Image,
-    crossings: Crossings,
+    tracing: Tracing,
     words: NDArray[np.uint16],
     step_bit: np.uint16,
 ) -> Window:
     """Set `step_bit` in the pixels within a mesh's contours that are surely foreground.
 
-    This walks down sixteen columns of the window at a time, and sums their crossings. It leaves `crossings` all zeros.
+    This walks down sixteen columns of the window at a time, and sums their crossings. It leaves those all zeros.
 
     Returns:
         The window round the pixels in doubt. Its right is -1 if there are none.
     """
+    crossings, _, areas = tracing
     height, width = static.shape
     left, right, top, bottom = window
     axes = (
@@ -168,7 +168,6 @@ def _fill_contours(
         _box_axis(back_projection[2], box_m[5]),
     )
     zeros = spread(np.int32(0))
-    half_pixel_px = spread(float32(HALF_PIXEL_PX))
 
     doubt_left = width
     doubt_right = -1
@@ -184,10 +183,7 @@ def _fill_contours(
             winding = winding + load_where(crossings, pixel, in_window)
             store_where(crossings, pixel, in_window, zeros)
 
-            if table is None:
-                rays = RayBoxes(lane_numbers(float32) + first_u, spread(float32(v)), half_pixel_px, half_pixel_px)
-            else:
-                rays = ray_boxes_at(table.pixels, v, first_u, in_window)
+            rays = pixel_boxes_at(table, v, first_u, in_window)
             static_w = load_where(static, pixel, in_window)
             enters_box, leaves_box = _follow_rays_into_box(axes, rays, static_w, areas)
 

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.rendering import faces
+from camera_placement.rendering.canvas import Canvas
 from camera_placement.rendering.clusters import Clusters, Indices, Motion
-from camera_placement.rendering.faces import NOT_LEVELLED, Floats, Image, Matrix
-from camera_placement.rendering.far_culling import FarCullingMap
+from camera_placement.rendering.faces import Floats, Image
 from camera_placement.rendering.pixel_table import PixelTable
 from camera_placement.rendering.silhouette import STEPS_PER_WORD
 from camera_placement.rendering.zbuffer import draw_mesh
@@ -26,15 +26,11 @@ def draw_steps(
     clusters: Clusters,
     motion: Motion,
     steps: Indices,
-    world_projection: Matrix,
     table: PixelTable | None,
-    areas: bool,
-    culling: FarCullingMap,
     static: Image,
     foreground: NDArray[np.uint16],
     depths: StepDepths,
-    image: Image,
-    scratch: Floats,
+    canvas: Canvas,
 ) -> None:
     """Find the foreground pixels at some time steps, and their depths.
 
@@ -42,18 +38,14 @@ def draw_steps(
         clusters: The packed meshes.
         motion: The poses of the robots and people.
         steps: The indices of the time steps.
-        world_projection: The projection from the world, of shape (4, 4).
         table: The rays of a distorted lens, or None for a pinhole.
-        areas: Whether each pixel stands for its whole area.
-        culling: Which distant faces to skip.
         static: The inverse depths of the static structure, of shape (height, width).
         foreground: Takes the result, in the shape (layers, height * width), with one bit for each time step.
         depths: Takes the inverse depth that goes with each of those bits. Other steps are left as they are.
-        image: Scratch space of shape (height, width), with room for `WIDTH` more numbers after it. All must be zero.
-        scratch: Scratch space for `zbuffer.SCRATCH_SIZE` numbers.
+        canvas: Its image is scratch space, with room for `WIDTH` more numbers after it. All must be zero.
     """
     clear(foreground)
-    clear(scratch)
+    clear(canvas.scratch)
 
     height, width = static.shape
     whole_image = (0, width - 1, 0, height - 1)
@@ -61,11 +53,11 @@ def draw_steps(
         for part in range(len(motion.meshes)):
             if motion.present[step, part]:
                 mesh = motion.meshes[part]
-                projection = faces.composed(world_projection, motion.world_from_meshes[step, part])
-                draw_mesh(clusters, mesh, projection, table, areas, NOT_LEVELLED, culling, whole_image, image, scratch)
+                projection = faces.composed(canvas.world_projection, motion.world_from_meshes[step, part])
+                draw_mesh(clusters, mesh, projection, table, whole_image, canvas)
 
         layer, bit = divmod(step, STEPS_PER_WORD)
-        _move_foreground(image, static, bit, foreground[layer], depths[layer])
+        _move_foreground(canvas.image, static, bit, foreground[layer], depths[layer])
 
 
 @inline

@@ -11,9 +11,10 @@ from numpy import float32
 
 from camera_placement.cameras.distortion import bend_px, distort
 from camera_placement.rendering import boxes, faces
+from camera_placement.rendering.canvas import Canvas
 from camera_placement.rendering.clusters import CLUSTER_SIZE, Clusters
-from camera_placement.rendering.faces import NEAR_M, Bounds, Floats, Image, Linear, Rows, Window
-from camera_placement.rendering.far_culling import FarCullingMap, box_is_culled
+from camera_placement.rendering.faces import NEAR_M, Bounds, Floats, Linear, Rows, Window
+from camera_placement.rendering.far_culling import box_is_culled
 from camera_placement.rendering.pixel_table import (
     RAY_MARGIN,
     TILE_COLUMNS,
@@ -42,32 +43,11 @@ SCRATCH_SIZE = 10 * CLUSTER_SIZE
 
 @subroutine
 def draw_mesh(
-    clusters: Clusters,
-    mesh: int,
-    projection: Rows,
-    table: PixelTable,
-    areas: bool,
-    descent: Linear,
-    culling: FarCullingMap,
-    window: Window,
-    image: Image,
-    scratch: Floats,
+    clusters: Clusters, mesh: int, projection: Rows, table: PixelTable, window: Window, canvas: Canvas
 ) -> None:
-    """Draw the part of a mesh that is in a window.
-
-    Args:
-        clusters: The packed meshes.
-        mesh: The index of the mesh.
-        projection: The map from the mesh's frame to the optical frame.
-        table: The rays of the pixels.
-        areas: Whether each pixel stands for its whole area. The table must have been made for the same.
-        descent: `Raster.descent` to draw level faces at their farthest in each pixel, or else `NOT_LEVELLED`.
-        culling: Which distant faces to skip.
-        window: The pixels to draw.
-        image: Inverse depths. Each pixel keeps whatever is nearest.
-        scratch: Room for `SCRATCH_SIZE` numbers.
-    """
+    """Draw the part of a mesh that is in a window. `projection` leads from the mesh's frame to the optical frame."""
     arrays_are_apart()
+    scratch = canvas.scratch
     if boxes.is_outside(projection, clusters.mesh_boxes_m, mesh, table.bounds):
         return
 
@@ -75,10 +55,10 @@ def draw_mesh(
     for cluster in range(clusters.mesh_starts[mesh], clusters.mesh_starts[mesh + 1]):
         if boxes.is_outside(projection, clusters.boxes_m, cluster, bounds):
             continue
-        if box_is_culled(culling, projection, clusters.boxes_m, cluster):
+        if box_is_culled(canvas.culling, projection, clusters.boxes_m, cluster):
             continue
 
-        _find_face_windows(projection, clusters.corners_m, cluster, table, areas, window, bounds, scratch)
+        _find_face_windows(projection, clusters.corners_m, cluster, table, window, bounds, canvas)
         face_count = clusters.face_counts[cluster]
         pending = faces.positive_bits(scratch, _PIXEL_COUNT, face_count)
         if clusters.convex[mesh]:
@@ -93,13 +73,10 @@ def draw_mesh(
 
             speck_w = scratch[_SPECK_W + face]
             if speck_w > 0:  # The window has only one or two pixels.
-                image[top, left] = max(image[top, left], speck_w)
-                image[bottom, right] = max(image[bottom, right], speck_w)
+                canvas.image[top, left] = max(canvas.image[top, left], speck_w)
+                canvas.image[bottom, right] = max(canvas.image[bottom, right], speck_w)
             else:
-                face_window = (left, right, top, bottom)
-                _draw_face(
-                    projection, clusters.corners_m, cluster, face, table, areas, descent, face_window, image, scratch
-                )
+                _draw_face(projection, clusters.corners_m, cluster, face, table, (left, right, top, bottom), canvas)
 
 
 @inline
@@ -128,19 +105,13 @@ def _ray_bounds(table: PixelTable, window: Window) -> Bounds:
 
 @inline
 def _find_face_windows(
-    projection: Rows,
-    corners_m: Floats,
-    cluster: int,
-    table: PixelTable,
-    areas: bool,
-    window: Window,
-    bounds: Bounds,
-    scratch: Floats,
+    projection: Rows, corners_m: Floats, cluster: int, table: PixelTable, window: Window, bounds: Bounds, canvas: Canvas
 ) -> None:
-    """Fill `scratch` with the pixels that each face of a cluster may touch.
+    """Fill `canvas.scratch` with the pixels that each face of a cluster may touch.
 
     The compiler vectorises this loop, so it chooses between values and never skips a step.
     """
+    scratch = canvas.scratch
     zero = float32(0)
     one = float32(1)
     infinity = float32(np.inf)
@@ -148,8 +119,8 @@ def _find_face_windows(
     field_radius_squared = warp.radii_squared[1]
     first_u, last_u = float32(window[0]), float32(window[1])
     first_v, last_v = float32(window[2]), float32(window[3])
-    growth_px = float32(_ROUNDING_PX + 0.5 * areas)
-    most_speck_pixels = float32(_SPECK_PX * areas)
+    growth_px = float32(_ROUNDING_PX + 0.5 * canvas.areas)
+    most_speck_pixels = float32(_SPECK_PX * canvas.areas)
 
     for face in range(CLUSTER_SIZE):
         # Bound the face's rays, and their squared distance from the optical axis.
@@ -206,18 +177,10 @@ def _find_face_windows(
 
 @inline
 def _draw_face(
-    projection: Rows,
-    corners_m: Floats,
-    cluster: int,
-    face: int,
-    table: PixelTable,
-    areas: bool,
-    descent: Linear,
-    window: Window,
-    image: Image,
-    scratch: Floats,
+    projection: Rows, corners_m: Floats, cluster: int, face: int, table: PixelTable, window: Window, canvas: Canvas
 ) -> None:
     """Draw a face: find the tiles of its window that it may touch, and then test their pixels."""
+    scratch = canvas.scratch
     functions = faces.face_functions(projection, corners_m, cluster, face)
     if faces.is_edge_on(functions):
         return
@@ -225,6 +188,7 @@ def _draw_face(
     edges = (_grown_edge(functions.edges[0]), _grown_edge(functions.edges[1]), _grown_edge(functions.edges[2]))
     plane_w = (float32(functions.w[0]), float32(functions.w[1]), float32(functions.w[2]))
     towards_nearest = float32(1)
+    descent = canvas.descent
     drop_m = faces.level_drop_m(projection, corners_m, cluster, face, descent)
     if drop_m > 0:
         plane_w = (float32(descent[0] / drop_m), float32(descent[1] / drop_m), float32(descent[2] / drop_m))
@@ -252,17 +216,17 @@ def _draw_face(
                 columns = lane_numbers(np.int32)
                 in_window = (columns >= left - first_u) & (columns <= right - first_u)
                 for v in range(first_v, end_v):
-                    pixel = v * image.shape[1] + first_u
+                    pixel = v * canvas.image.shape[1] + first_u
                     rays = ray_boxes_at(table.pixels, v, first_u, in_window)
                     w = lesser(_extreme(plane_w, rays, towards_nearest), highest_w)
-                    is_nearer = in_window & (w > load_where(image, pixel, in_window))
+                    is_nearer = in_window & (w > load_where(canvas.image, pixel, in_window))
                     if not bits_of(is_nearer):
                         continue
 
                     is_drawn = is_nearer & _within_edges(edges, rays)
-                    if areas:  # By the edges alone, a sharp corner would reach pixels far beyond its tip.
+                    if canvas.areas:  # By the edges alone, a sharp corner would reach pixels far beyond its tip.
                         is_drawn = is_drawn & _within_bounds(face_bounds, rays)
-                    store_where(image, pixel, is_drawn, w)
+                    store_where(canvas.image, pixel, is_drawn, w)
 
 
 @inline

@@ -18,23 +18,21 @@ measures depth also finds a voxel identical if it is in front of the foreground.
 """
 
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.cameras.distortion import Warp, image_point
-from camera_placement.rendering.faces import Image, Matrix, Point
+from camera_placement.rendering.faces import Image, Point
 from camera_placement.runtime.kernel import inline, kernel
 from camera_placement.runtime.lanes import Lanes, bits_of, convert, gather, lane_numbers, load, store, where
 from camera_placement.visibility.fronts import Fronts, nearest_in_pixel
 from camera_placement.visibility.view import BLOCK_VOXELS, Layout, View
 from camera_placement.visibility.voxel_rows import (
     ColouringInput,
-    Shape,
     Spans,
-    clear_rows,
-    clip_rows,
-    mark_foreground,
+    begin_rows,
     project_centre,
     steps_in_front,
     store_words,
@@ -63,6 +61,13 @@ class VoxelColour(IntEnum):
     IDENTICAL = 3
 
 
+class _Centres(NamedTuple):
+    """The pixel and the depth of each voxel's centre in a row. One that is out of view has 0 and NaN."""
+
+    pixels: NDArray[np.int32]
+    depths_m: Image
+
+
 def colour_centres(layout: Layout, camera: ColouringInput, rows: range, view: View) -> int:
     """Colour some rows of voxels by their centres.
 
@@ -76,39 +81,18 @@ def colour_centres(layout: Layout, camera: ColouringInput, rows: range, view: Vi
         How many blocks have been listed in `view`.
     """
     spans = np.empty((2, layout.rows), np.int32)
-    marked_limits = np.empty_like(camera.limits)
-    pixels = np.empty(layout.places_per_row, np.int32)
-    depths_m = np.empty(layout.places_per_row, np.float32)
-    scratch = spans, marked_limits, pixels, depths_m
-    return _colour_rows(*camera, layout.grid.shape, layout.time_steps, (rows.start, rows.stop), *scratch, view)
+    centres = _Centres(np.empty(layout.places_per_row, np.int32), np.empty(layout.places_per_row, np.float32))
+    return _colour_rows(camera, (rows.start, rows.stop), spans, np.empty_like(camera.limits), centres, view)
 
 
 @kernel
 def _colour_rows(
-    projection: Matrix,
-    frustum: Matrix,
-    warp: Warp | None,
-    range_m: tuple[float, float],
-    limits: Image,
-    foreground: NDArray[np.uint16],
-    fronts: Fronts | None,
-    grid_shape: Shape,
-    time_steps: int,
-    rows: tuple[int, int],
-    spans: Spans,
-    marked_limits: Image,
-    pixels: NDArray[np.int32],
-    depths_m: Image,
-    view: View,
+    camera: ColouringInput, rows: tuple[int, int], spans: Spans, marked_limits: Image, centres: _Centres, view: View
 ) -> int:
     """Do the work of `colour_centres`. Each row is first projected, and then compared with the images."""
-    nx, ny, _ = grid_shape
-    blocks_per_row = len(pixels) // BLOCK_VOXELS
-    per_voxel = projection[0, 0], projection[1, 0], projection[2, 0]
-
-    clear_rows(view, rows, blocks_per_row)
-    clip_rows(frustum, grid_shape, range_m[1], limits.shape, spans)
-    mark_foreground(limits, foreground, marked_limits)
+    nx, ny, _ = camera.grid_shape
+    pixels, depths_m = centres
+    blocks_per_row = begin_rows(camera, rows, spans, marked_limits, view)
 
     listed = 0
     for row in range(rows[0], rows[1]):
@@ -118,8 +102,8 @@ def _colour_rows(
             continue
 
         first_x = first_block * BLOCK_VOXELS
-        start = project_centre(projection, first_x, row % ny, row // ny)
-        _project_row(start, per_voxel, block_count, nx - first_x, warp, range_m, limits.shape, pixels, depths_m)
+        start = project_centre(camera.projection, first_x, row % ny, row // ny)
+        _project_row(camera, camera.warp, start, block_count, nx - first_x, centres)
 
         for index in range(block_count):
             x = index * BLOCK_VOXELS
@@ -131,28 +115,18 @@ def _colour_rows(
             view.always[block] = bits_of(detectable & ~changed)
             if bits_of(changed):
                 view.blocks[listed] = block
-                listed += _add_words(foreground, fronts, time_steps, pixels, depths_m, x, changed, view, listed)
+                listed += _add_words(camera, camera.fronts, centres, x, changed, view, listed)
     return listed
 
 
 @inline
 def _project_row(
-    start: Point,
-    per_voxel: Point,
-    block_count: int,
-    voxels_in_grid: int,
-    warp: Warp | None,
-    range_m: tuple[float, float],
-    image_shape: tuple[int, int],
-    pixels: NDArray[np.int32],
-    depths_m: Image,
+    camera: ColouringInput, warp: Warp | None, start: Point, block_count: int, voxels_in_grid: int, centres: _Centres
 ) -> None:
-    """Fill in the pixel and the depth of each centre in some blocks. One that is out of view gets 0 and NaN.
-
-    `start` is the projection of the first centre, and `per_voxel` is how it changes from each to the next.
-    """
-    height, width = image_shape
-    near_m, far_m = range_m
+    """Fill in the centres of some blocks. `start` is the projection of the first."""
+    per_voxel = camera.projection[0, 0], camera.projection[1, 0], camera.projection[2, 0]
+    height, width = camera.limits.shape
+    near_m, far_m = camera.range_m
     along = lane_numbers(np.float32)  # in voxels from the first
     for index in range(block_count):
         u = along * per_voxel[0] + start[0]
@@ -171,28 +145,22 @@ def _project_row(
         in_view = in_view & (u >= 0) & (u < width) & (v >= 0) & (v < height)
 
         pixel = convert(v, np.int32) * width + convert(u, np.int32)
-        store(pixels, index * BLOCK_VOXELS, where(in_view, pixel, 0))
-        store(depths_m, index * BLOCK_VOXELS, where(in_view, depth_m, np.nan))
+        store(centres.pixels, index * BLOCK_VOXELS, where(in_view, pixel, 0))
+        store(centres.depths_m, index * BLOCK_VOXELS, where(in_view, depth_m, np.nan))
         along = along + BLOCK_VOXELS
 
 
 @inline
 def _add_words(
-    foreground: NDArray[np.uint16],
-    fronts: Fronts | None,
-    time_steps: int,
-    pixels: NDArray[np.int32],
-    depths_m: Image,
-    x: int,
-    changed: Lanes,
-    view: View,
-    listed: int,
+    camera: ColouringInput, fronts: Fronts | None, centres: _Centres, x: int, changed: Lanes, view: View, listed: int
 ) -> int:
     """Write the words of the block that starts at `x`. Return 1 if it must stay in the list, and otherwise 0."""
+    pixels, depths_m = centres
+    time_steps = camera.time_steps
     worth_keeping = 0
-    for layer in range(len(foreground)):
+    for layer in range(len(camera.foreground)):
         if fronts is None:
-            foreground_steps = gather(foreground[layer], pixels, x)
+            foreground_steps = gather(camera.foreground[layer], pixels, x)
             worth_keeping |= store_words(view, listed, layer, time_steps, changed, foreground_steps)
         if fronts is not None:
             words = view.words[listed, layer]

@@ -16,11 +16,11 @@ import numpy as np
 from numpy import float32
 from numpy.typing import NDArray
 
-from camera_placement.rendering.faces import HALF_PIXEL_PX, Image
+from camera_placement.rendering.faces import Image
 from camera_placement.rendering.packed_scene import Raster
-from camera_placement.rendering.pixel_table import PixelTable, RayBoxes, ray_boxes_at
+from camera_placement.rendering.pixel_table import PixelTable, pixel_boxes_at
 from camera_placement.runtime.kernel import kernel
-from camera_placement.runtime.lanes import WIDTH, convert, greater, lane_numbers, load_where, spread, store_where, where
+from camera_placement.runtime.lanes import WIDTH, convert, greater, lane_numbers, load_where, store_where, where
 from camera_placement.scene.queries.grid import VoxelGrid
 
 Slabs = NDArray[np.uint16]  # (height, width) the index along z of a layer of voxels
@@ -82,16 +82,12 @@ def _find_slabs(
     """
     height, width = static.shape
     per_x, per_y, at_origin = descent
-    half_pixel_px = spread(float32(HALF_PIXEL_PX))
 
     for v in range(height):
         for first_u in range(0, width, WIDTH):
             in_row = lane_numbers(np.int32) < width - first_u
             pixel = v * width + first_u
-            if table is None:
-                rays = RayBoxes(lane_numbers(float32) + first_u, spread(float32(v)), half_pixel_px, half_pixel_px)
-            else:
-                rays = ray_boxes_at(table.pixels, v, first_u, in_row)
+            rays = pixel_boxes_at(table, v, first_u, in_row)
             at_middle = rays.x * per_x + rays.y * per_y + at_origin
             least_descent = at_middle - rays.half_x * abs(per_x) - rays.half_y * abs(per_y)
 

@@ -185,6 +185,8 @@ class ViewPipeline:
             limits=self._within_reach(self._limits),
             foreground=self.foreground,
             fronts=self._fronts,
+            grid_shape=self._layout.grid.shape,
+            time_steps=self._layout.time_steps,
         )
 
     def _within_reach(self, limits: Image) -> Image:

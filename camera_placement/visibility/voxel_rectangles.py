@@ -9,6 +9,7 @@ index: its size times the number of pixels in the image, plus its top left pixel
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,6 +49,14 @@ _LOW_U, _HIGH_U, _LOW_V, _HIGH_V, _BULGE, WALLS_SIZE = range(0, 6 * STRIDE, STRI
 # `voxels` has each voxel's rectangle, the four squares that cover it, and one larger square that encloses it.
 LEFT, RIGHT, TOP, BOTTOM = range(0, 4 * STRIDE, STRIDE)
 TOP_LEFT, TOP_RIGHT, BOTTOM_LEFT, BOTTOM_RIGHT, ENCLOSING, VOXELS_SIZE = range(4 * STRIDE, 10 * STRIDE, STRIDE)
+
+
+class Run(NamedTuple):
+    """The scratch space for one run of blocks."""
+
+    walls: Image
+    voxels: NDArray[np.int32]
+    depths_m: Image  # Each voxel's greatest depth, or NaN if any part of it is out of view.
 
 
 def size_count(image_shape: tuple[int, ...]) -> int:
@@ -190,9 +199,7 @@ def find_rectangles(
     warp: Warp | None,
     range_m: tuple[float, float],
     image_shape: tuple[int, int],
-    walls: Image,
-    voxels: NDArray[np.int32],
-    depths_m: Image,
+    run: Run,
 ) -> Lanes:
     """Find the rectangle, the enclosing square and the greatest depth of each voxel of a run.
 
@@ -204,15 +211,14 @@ def find_rectangles(
         warp: The lens's distortion, or None for a pinhole.
         range_m: The nearest and the farthest depth at which the camera detects things.
         image_shape: The image's height and width in pixels.
-        walls: The result of `project_walls`.
-        voxels: Receives the rectangles and the enclosing squares.
-        depths_m: Receives the depths, or NaN for a voxel of which any part is out of view.
+        run: Has the `walls` from `project_walls`, and receives the rest.
 
     Returns:
         The largest size of enclosing square in each lane.
     """
     height, width = image_shape
     near_m, far_m = range_m
+    walls, voxels, depths_m = run
     half_depth_m = (abs(projection[2, 0]) + abs(projection[2, 1]) + abs(projection[2, 2])) / 2
 
     largest_size = spread(np.int32(0))

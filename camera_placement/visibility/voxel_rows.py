@@ -40,7 +40,9 @@ _CLIPPING_SLACK = 1e-6  # keeps a voxel that rounding has put just outside the f
 
 
 class ColouringInput(NamedTuple):
-    """All that colouring needs to know of one camera. The kernels take these as their first arguments, in this order.
+    """All that colouring needs to know of one camera.
+
+    Kernels pass `warp` and `fronts` on by themselves: numba drops a branch only by an argument's own type.
 
     Attributes:
         projection: (3, 4) takes a voxel's index to (u z, v z, z), where u and v are pixels from the image's corner and
@@ -51,6 +53,8 @@ class ColouringInput(NamedTuple):
         limits: (height, width) the inverse depth up to which each pixel can detect voxels.
         foreground: (layers, pixels) words whose bit t says "foreground at step t".
         fronts: How far the foreground pixels are free, or None if the camera does not measure depth.
+        grid_shape: The number of voxels along x, y and z.
+        time_steps: The number of time steps in all layers.
     """
 
     projection: Matrix
@@ -60,29 +64,32 @@ class ColouringInput(NamedTuple):
     limits: Image
     foreground: NDArray[np.uint16]
     fronts: Fronts | None
+    grid_shape: Shape
+    time_steps: int
 
 
 @inline
-def clear_rows(view: View, rows: tuple[int, int], blocks_per_row: int) -> None:
-    """Make the rows from `rows[0]` up to, but not including, `rows[1]` undetectable."""
+def begin_rows(camera: ColouringInput, rows: tuple[int, int], spans: Spans, marked_limits: Image, view: View) -> int:
+    """Make the rows from `rows[0]` up to, but not including, `rows[1]` undetectable. Return how many blocks each has.
+
+    `spans` and `marked_limits` receive the results of `_clip_rows` and `_mark_foreground`.
+    """
+    blocks_per_row = (camera.grid_shape[0] + BLOCK_VOXELS - 1) // BLOCK_VOXELS
     first_block = rows[0] * blocks_per_row
     end_block = rows[1] * blocks_per_row
     clear(view.detectable[first_block:end_block])
     clear(view.always[first_block:end_block])
+    _clip_rows(camera.frustum, camera.grid_shape, camera.range_m[1], camera.limits.shape, spans)
+    _mark_foreground(camera.limits, camera.foreground, marked_limits)
+    return blocks_per_row
 
 
 @subroutine
-def clip_rows(frustum: Matrix, grid_shape: Shape, far_m: float, image_shape: tuple[int, int], spans: Spans) -> None:
+def _clip_rows(frustum: Matrix, grid_shape: Shape, far_m: float, image_shape: tuple[int, int], spans: Spans) -> None:
     """Find the blocks of each row that reach into a camera's frustum, so that the others can be skipped.
 
-    Each of the frustum's five planes is a condition that is linear in x, and so cuts one end off a row.
-
-    Args:
-        frustum: (3, 4) takes a voxel's index to (u z, v z, z), with u and v from 0 to the image's size.
-        grid_shape: The number of voxels along x, y and z.
-        far_m: The depth at which the frustum ends.
-        image_shape: The image's height and width in pixels.
-        spans: Receives the result. A row that is wholly outside gets an empty span.
+    Each of the frustum's five planes is a condition that is linear in x, and so cuts one end off a row. A row that is
+    wholly outside gets an empty span. `frustum` is as in `ColouringInput`, and ends at the depth `far_m`.
     """
     height, width = image_shape
     nx, ny, nz = grid_shape
@@ -128,15 +135,10 @@ def _where_positive(value: float, slope: float, first: float, last: float) -> tu
 
 
 @subroutine
-def mark_foreground(limits: Image, foreground: NDArray[np.uint16], marked_limits: Image) -> None:
-    """Copy the limits, and make them negative at each pixel that is foreground at some time step.
+def _mark_foreground(limits: Image, foreground: NDArray[np.uint16], marked_limits: Image) -> None:
+    """Copy the limits to the start of `marked_limits`, negative at each pixel that is foreground at some time step.
 
     Most voxels lie on pixels that are never foreground. One read of a marked limit then settles their colour.
-
-    Args:
-        limits: (height, width) inverse depths.
-        foreground: (layers, pixels) words whose bit t says "foreground at step t".
-        marked_limits: Receives the copy in its first `limits.size` elements.
     """
     for first_pixel in range(0, limits.size, WIDTH):
         in_image = lane_numbers(np.int32) < limits.size - first_pixel
