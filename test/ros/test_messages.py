@@ -23,9 +23,8 @@ from camera_placement.model.result import ObjectiveValue
 from camera_placement.report.drawing import within_budget
 from camera_placement.ros.messages.cell_messages import cell_of_message, cell_to_message
 from camera_placement.ros.messages.lens_messages import lens_to_message, lenses_of_messages
-from camera_placement.ros.view.camera_shapes import camera_shapes
 from camera_placement.ros.view.painter import Painter, Shown
-from camera_placement.ros.view.scene_shapes import SceneShapes
+from camera_placement.ros.view.scene_shapes import SceneShapes, camera_shapes
 from camera_placement.ros.view.shapes import serialise
 from camera_placement.scene.course import course_of
 from camera_placement.scene.kinematics import KinematicTree

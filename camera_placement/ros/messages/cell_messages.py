@@ -28,7 +28,7 @@ from camera_placement.config.setup import Setup
 from camera_placement.config.validation import validate
 from camera_placement.files.read_context import ReadContext
 from camera_placement.ros.messages.lens_messages import lens_to_message, lenses_of_messages
-from camera_placement.ros.messages.notes import notes_to_message
+from camera_placement.ros.messages.result_messages import notes_to_message
 from camera_placement.ros.messages.settings_messages import settings_of_message, settings_to_message
 from camera_placement.scene.kinematics import KinematicTree
 from camera_placement.scene.scene import Mesh, Part, Role, Scene

@@ -1,15 +1,17 @@
-"""Poses, cameras and scores to and from their messages."""
+"""Poses, cameras, scores and notes to and from their messages."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from geometry_msgs.msg import Point, Pose, Quaternion
+from rclpy.node import Node
 
 import camera_placement.msg as msg
 from camera_placement import api
 from camera_placement.config.validation import validate
 from camera_placement.errors import printable
+from camera_placement.files.notes import Note, Severity
 from camera_placement.model.figures import COVERED, HULL
 from camera_placement.ros.messages.settings_messages import figures_to_message
 
@@ -108,3 +110,19 @@ def describe_scene(cell: api.Cell) -> str:
     faces = f"{scene.static_faces} static and {scene.dynamic_faces} dynamic faces"
     span = f"in {len(cell.programs)} programs" if cell.programs else f"over {scene.times_s[-1]:.3f} s"
     return f"{faces}, {scene.time_steps} time steps {span}"
+
+
+def notes_to_message(notes: Iterable[str]) -> list[str]:
+    """Each note once."""
+    return [printable(note) for note in dict.fromkeys(notes)]
+
+
+def checked_notes(node: Node, cell: api.Cell, logged: Iterable[str] = ()) -> list[str]:
+    """A cell's notes and the warnings that the command line gives about it. Logs those that are not yet `logged`."""
+    warnings = [str(Note(Severity.WARNING, text)) for text in api.find_warnings(cell)]
+    notes = notes_to_message([*cell.notes, *warnings])
+    known = set(logged)
+    for note in notes:
+        if note not in known:
+            node.get_logger().warning(Note.parse(note).text)
+    return notes

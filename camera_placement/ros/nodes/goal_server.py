@@ -15,8 +15,8 @@ from std_srvs.srv import Trigger
 
 from camera_placement import api
 from camera_placement.ros.messages.frames import Frames
-from camera_placement.ros.messages.notes import notes_to_message
 from camera_placement.ros.messages.requests import cell_of_goal
+from camera_placement.ros.messages.result_messages import notes_to_message
 from camera_placement.ros.nodes.admission import Admission
 from camera_placement.ros.nodes.cell_client import CellClient, LoadedCell
 from camera_placement.ros.running import log_failure

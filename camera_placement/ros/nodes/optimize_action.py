@@ -16,10 +16,10 @@ from camera_placement import api
 from camera_placement.action import OptimizePlacement
 from camera_placement.errors import printable
 from camera_placement.ros.messages.frames import Frames
-from camera_placement.ros.messages.notes import checked_notes
 from camera_placement.ros.messages.result_messages import (
     after_verdict,
     cameras_to_messages,
+    checked_notes,
     describe,
     no_score,
     placement_notes,
@@ -63,23 +63,8 @@ class RunningSearch:
         self.analysis_share = share
 
 
-class SearchThread:
-    """Runs searches one after another. It begins with a tiny one, which compiles or loads the kernels.
-
-    They have a thread of their own, so that a cancel is answered even while a kernel compiles or a view renders.
-    """
-
-    def __init__(self, threads: int | None) -> None:
-        self._pool = ThreadPoolExecutor(1, "search")
-        self._threads = threads
-        self._pool.submit(_warm_up)
-
-    def start(self, cell: api.Cell, find_notes: Callable[[], list[str]]) -> RunningSearch:
-        """Queue a search."""
-        return RunningSearch(self._pool, cell, self._threads, find_notes)
-
-
 def _warm_up() -> None:
+    """Run a tiny search, which compiles or loads the kernels."""
     cell = replace(CellSource("", _ONE_BOX).cell(), lenses={"tiny": api.Lens.ideal(8, 8, 90)}).changed(
         volume={"min": [-1, -1, -1], "max": [1, 1, 1], "voxel_size": 1},
         cameras=[{"name": "tiny", "model": "tiny", "position": [0, 0, 2]}],
@@ -117,7 +102,9 @@ class OptimizeAction(GoalServer):
 
     def __init__(self, node: Node, cells: CellClient, frames: Frames, display: Display) -> None:
         super().__init__(node, cells, frames, display)
-        self._searches = SearchThread(self._threads)
+        # Searches have a thread of their own, so that a cancel is answered while a kernel compiles or a view renders.
+        self._searches = ThreadPoolExecutor(1, "search")
+        self._searches.submit(_warm_up)
         self._meshes = node.get_parameter("output_meshes").value
         self._writer = futures.ThreadPoolExecutor(1)
 
@@ -130,7 +117,9 @@ class OptimizeAction(GoalServer):
         self._refuse_collisions(loaded)
         if self._output_folder:
             api.prepare_folder(self._output_folder)
-        search = self._searches.start(cell, lambda: checked_notes(self._node, cell, loaded.logged))
+        search = RunningSearch(
+            self._searches, cell, self._threads, lambda: checked_notes(self._node, cell, loaded.logged)
+        )
         started_s = time.monotonic()
         try:
             result = self._follow(handle, loaded, search)

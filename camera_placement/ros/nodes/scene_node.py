@@ -14,9 +14,8 @@ from camera_placement.files.read_context import ReadContext
 from camera_placement.ros.live.joint_recorder import JointRecorder
 from camera_placement.ros.live.planning_scene import PlanningSceneClient
 from camera_placement.ros.messages.cell_messages import cell_to_message, failure_to_message
-from camera_placement.ros.messages.notes import checked_notes
 from camera_placement.ros.messages.requests import people_and_steps
-from camera_placement.ros.messages.result_messages import describe_scene
+from camera_placement.ros.messages.result_messages import checked_notes, describe_scene
 from camera_placement.ros.nodes import parameters
 from camera_placement.ros.nodes.cell_source import CellSource
 from camera_placement.ros.nodes.verify_services import VerifyServices

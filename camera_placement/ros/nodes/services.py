@@ -11,13 +11,14 @@ from camera_placement.errors import printable
 from camera_placement.files.notes import Severity
 from camera_placement.ros.live.installed_cameras import InstalledCameras
 from camera_placement.ros.messages.frames import Frames
-from camera_placement.ros.messages.notes import checked_notes, notes_to_message
 from camera_placement.ros.messages.requests import cameras_of_request, cell_of_goal, cell_of_request, rules_of_request
 from camera_placement.ros.messages.result_messages import (
     after_verdict,
+    checked_notes,
     describe,
     describe_scene,
     no_score,
+    notes_to_message,
     placement_notes,
     score_to_message,
 )

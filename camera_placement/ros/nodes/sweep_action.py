@@ -15,8 +15,7 @@ from camera_placement.action import SweepCameras
 from camera_placement.errors import printable
 from camera_placement.report.sweep_files import SWEEP_FILE
 from camera_placement.ros.messages.frames import Frames
-from camera_placement.ros.messages.notes import checked_notes
-from camera_placement.ros.messages.result_messages import cameras_to_messages, no_score, score_to_message
+from camera_placement.ros.messages.result_messages import cameras_to_messages, checked_notes, no_score, score_to_message
 from camera_placement.ros.nodes.cell_client import CellClient, LoadedCell
 from camera_placement.ros.nodes.goal_server import POLL_S, GoalServer
 from camera_placement.ros.view.display import Display

@@ -19,7 +19,7 @@ from visualization_msgs.srv import GetInteractiveMarkers
 
 from camera_placement.api import PlacedCamera
 from camera_placement.ros.messages.result_messages import pose_to_message
-from camera_placement.ros.view.camera_shapes import FRUSTUM_COLOUR
+from camera_placement.ros.view.scene_shapes import FRUSTUM_COLOUR
 
 _NAMESPACE = "camera_handles"
 _QUEUE = 100  # as in the interactive_markers library

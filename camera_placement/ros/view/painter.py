@@ -6,8 +6,7 @@ from camera_placement import api
 from camera_placement.model.figures import COVERED, HULL
 from camera_placement.report.drawing import witness_body_m, witness_line_m
 from camera_placement.report.figures import objective_text
-from camera_placement.ros.view.camera_shapes import camera_shapes, caption
-from camera_placement.ros.view.scene_shapes import SceneShapes, setup_shapes
+from camera_placement.ros.view.scene_shapes import SceneShapes, camera_shapes, caption, setup_shapes
 from camera_placement.ros.view.shapes import Shape, lines, triangles
 from camera_placement.ros.view.voxel_shapes import VoxelShapes
 

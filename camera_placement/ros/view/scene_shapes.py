@@ -1,4 +1,4 @@
-"""The cell's geometry, mounts and volume as shapes."""
+"""The cell's geometry, mounts, volume, cameras and figures as shapes."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -7,13 +7,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from camera_placement.api import Cell
+from camera_placement.api import Cell, PlacedCamera
+from camera_placement.cameras.frustum import frustum_m
 from camera_placement.config.cameras import BoxConfig
 from camera_placement.config.setup import Setup
 from camera_placement.placement.mounts.box import BoxMount
 from camera_placement.placement.mounts.building import mounts_of
 from camera_placement.report.drawing import around_volume, within_budget
-from camera_placement.ros.view.shapes import Shape, lines, triangles
+from camera_placement.ros.view.shapes import Shape, label, lines, triangles
 from camera_placement.scene.scene import Part, Role, Scene
 
 _NAMESPACES = {Role.STRUCTURE: "cell", Role.ROBOT: "robot", Role.OBJECT: "objects", Role.PERSON: "people"}
@@ -27,6 +28,8 @@ _SEE_THROUGH_COLOUR = (0.2, 0.65, 0.75, 0.25)
 _MOUNT_COLOUR = (0.85, 0.55, 0.0, 1.0)
 _KEEP_OUT_COLOUR = (0.8, 0.1, 0.55, 1.0)
 _VOLUME_COLOUR = (0.35, 0.38, 0.45, 1.0)
+FRUSTUM_COLOUR = (0.0, 0.66, 0.76, 1.0)
+_TEXT_COLOUR = (0.03, 0.05, 0.12, 1.0)
 _WALL_ALPHA = 0.1
 _LEVEL_M = 1e-3
 # in each update
@@ -112,3 +115,23 @@ def top_m(setup: Setup) -> float:
 
 def _edges_m(box: BoxConfig) -> NDArray[np.float64]:
     return BoxMount(box.min, box.max).outline_m()
+
+
+def camera_shapes(cell: Cell, cameras: Sequence[PlacedCamera]) -> list[Shape]:
+    """Each camera's frustum and name."""
+    outlines_m = {model: frustum_m(cell.lens(model)) for model in {camera.model for camera in cameras}}
+    shapes = []
+    for camera in cameras:
+        ends_m = outlines_m[camera.model] @ camera.pose.world_from_optical.T + camera.position
+        shapes.append(lines("frusta", FRUSTUM_COLOUR, ends_m, 0.018))
+        shapes.append(label("labels", _TEXT_COLOUR, camera.name, np.add(camera.position, [0, 0, 0.42]), 0.2))
+    return shapes
+
+
+def caption(cell: Cell, cameras: Sequence[PlacedCamera], rows: Sequence[str]) -> Shape:
+    """Rows of text over the middle of the volume, above the mounts and the cameras."""
+    grid = cell.grid
+    above_m = max([top_m(cell.setup), *(camera.position[2] for camera in cameras)])
+    height_m = max(0.1, 0.027 * float(np.subtract(grid.max_m, grid.min_m).max()))
+    position_m = np.array([*grid.centre_m[:2], above_m + height_m * (9 + len(rows) / 2)])
+    return label("score", _TEXT_COLOUR, "\n".join(rows), position_m, height_m)
