@@ -48,16 +48,7 @@ def blame_memory(place: object) -> Iterator[None]:
 
 
 def unknown(kind: str, name: str, choices: Iterable[str]) -> str:
-    """Write the message for a name that is not one of the choices.
-
-    Args:
-        kind: What the name should stand for, such as "mount".
-        name: What the user wrote.
-        choices: The valid names.
-
-    Returns:
-        Text such as "unknown mount 'rof'; did you mean 'roof'? (choices: roof, wall)".
-    """
+    """Write a message such as "unknown mount 'rof'; did you mean 'roof'? (choices: roof, wall)"."""
     valid = list(choices)
     message = f"unknown {kind} '{name}'"
     if not valid:

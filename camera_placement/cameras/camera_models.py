@@ -24,15 +24,7 @@ _SEGMENTATION_KEYS = {
 
 
 def lens_of_uncalibrated_model(model: CameraModelConfig, context: ReadContext) -> Lens:
-    """Make the lens of a camera model that is an ideal lens or a preset.
-
-    Args:
-        model: The entry of `camera_models`.
-        context: Collects notes on what a preset leaves open.
-
-    Returns:
-        The lens at its simulated size, with its range and sensor.
-    """
+    """Make the lens of an ideal or preset camera model, at its simulated size, with its range and sensor."""
     if model.width and model.height and model.horizontal_fov_deg:
         return _with_range_and_sensor(Lens.ideal(model.width, model.height, model.horizontal_fov_deg), model)
     name = str(model.preset)
@@ -45,16 +37,9 @@ def lens_of_uncalibrated_model(model: CameraModelConfig, context: ReadContext) -
 
 
 def lens_of_calibrated_model(model: CameraModelConfig, calibrated: Lens, source: str, context: ReadContext) -> Lens:
-    """Make the lens of a camera model whose calibration has already been read.
+    """Scale a calibrated lens to its model's simulated size, and give it the model's range and sensor.
 
-    Args:
-        model: The entry of `camera_models`.
-        calibrated: The lens at the size of the calibration.
-        source: Names the calibration in notes.
-        context: Collects a note if some pixels see nothing.
-
-    Returns:
-        The lens at its simulated size, with its range and sensor.
+    If some pixels see nothing, a note says so, and calls the calibration `source`.
     """
     lens = _scaled(calibrated, model)
     if share := lens.blind_share:

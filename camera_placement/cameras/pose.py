@@ -121,15 +121,7 @@ class CameraPose:
 
 
 def aim_deg(position_m: ArrayLike, target_m: ArrayLike) -> tuple[float, float]:
-    """Return the angles that aim a camera at a point.
-
-    Args:
-        position_m: The x, y and z of the camera in the world.
-        target_m: The point to look at, in the world.
-
-    Returns:
-        The pan and the tilt, in degrees. Straight up or down, the pan is 0.
-    """
+    """Return the pan and the tilt that aim a camera at a point in the world. Straight up or down, the pan is 0."""
     target = _point("target_m", target_m)
     position = _point("position_m", position_m)
     x_m, y_m, z_m = (end - start for end, start in zip(target, position, strict=True))

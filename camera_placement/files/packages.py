@@ -54,9 +54,7 @@ class PackageIndex:
     def candidates(self, name: str, near: Sequence[Path]) -> list[Candidate]:
         """Return the folders that could be a package, the best first.
 
-        Args:
-            name: The package.
-            near: The folders of the files that name it, the likeliest first.
+        `near` has the folders of the files that name it, the likeliest first.
         """
         key = (name, tuple(near))
         if key not in self._candidates:

@@ -35,7 +35,7 @@ class _Sequence(list[Any]):
 
 def read_yaml(path: Path, context: ReadContext) -> Any:
     """Return the file's one document as dicts, lists, strings and None."""
-    return only_document(read_yaml_documents(path, context), path)
+    return only_document(parse_yaml_documents(context.read_text(path), path), path)
 
 
 def only_document(documents: list[Any], path: Path) -> Any:
@@ -43,11 +43,6 @@ def only_document(documents: list[Any], path: Path) -> Any:
     if any(document != documents[0] for document in documents[1:]):
         raise InputError(f"{path}: holds {len(documents)} YAML documents, separated by '---'; keep one")
     return documents[0]
-
-
-def read_yaml_documents(path: Path, context: ReadContext) -> list[Any]:
-    """Return the file's documents, of which there is at least one."""
-    return parse_yaml_documents(context.read_text(path), path)
 
 
 def parse_yaml_documents(text: str, path: Path) -> list[Any]:

@@ -23,6 +23,7 @@ from camera_placement.formats.meshes.polygons import require_room_for, triangula
 from camera_placement.formats.meshes.reading import mesh_of_triangles
 from camera_placement.scene import primitives
 from camera_placement.scene.description import Description, Geometry, Link, Primitive, Shape
+from camera_placement.scene.scene import poses_of
 
 _KINDS = ("box", "sphere", "cylinder", "cone", "plane", "mesh")
 
@@ -70,13 +71,11 @@ class _Words:
         return int(word)
 
     def pose(self) -> NDArray[np.float64]:
-        pose = np.eye(4)
-        pose[:3, 3] = self.numbers(3)
+        position_m = self.numbers(3)
         quaternion = self.numbers(4)
         if not any(quaternion):
             raise InputError("has a quaternion of zeros")
-        pose[:3, :3] = Rotation.from_quat(quaternion).as_matrix()
-        return pose
+        return poses_of(Rotation.from_quat(quaternion), position_m)
 
 
 def _number(word: str) -> float:

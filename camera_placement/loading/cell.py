@@ -75,19 +75,7 @@ def cell_of_config(
     trajectories: Sequence[Trajectory] | None = None,
     shapes: Sequence[LinkShape] = (),
 ) -> Cell:
-    """Read the files that a checked cell file names.
-
-    Args:
-        config: The content of the cell file.
-        folder: Where its relative paths start.
-        context: Collects the notes and the digests of the files.
-        urdf_text: As for `read_cell`.
-        trajectories: As for `read_cell`.
-        shapes: As for `read_cell`.
-
-    Returns:
-        The cell, without `inputs`.
-    """
+    """Read the files that a checked cell file names from `folder`, as `read_cell` does. The cell has no `inputs`."""
     with blame("cell.package_paths"):
         package_paths = [Locator().find(entry, folder) for entry in config.cell.package_paths]
     context = replace(context, locator=Locator(package_paths))
@@ -102,16 +90,7 @@ def cell_of_config(
 
 
 def _lens_of_model(model: CameraModelConfig, folder: Path, context: ReadContext) -> Lens:
-    """Make the lens that an entry of `camera_models` describes.
-
-    Args:
-        model: The entry: an ideal lens, a preset or a calibration file.
-        folder: Where the calibration's relative path starts.
-        context: Reads the file, and collects notes.
-
-    Returns:
-        The lens at its simulated size, with its range and sensor.
-    """
+    """Make the lens of an ideal model, a preset or a calibration file, whose relative path starts at `folder`."""
     if model.calibration is None:
         return lens_of_uncalibrated_model(model, context)
     path = context.find(model.calibration, folder)
@@ -120,16 +99,7 @@ def _lens_of_model(model: CameraModelConfig, folder: Path, context: ReadContext)
 
 
 def _with_grids_read(config: ObjectiveConfig, folder: Path, context: ReadContext) -> ObjectiveConfig:
-    """Read the weight file of each region that has one.
-
-    Args:
-        config: The objective, as the cell file gives it.
-        folder: Where relative paths start.
-        context: Finds and reads the files.
-
-    Returns:
-        The objective with `shape` and `values` in place of each `grid.file`.
-    """
+    """Return the objective with `shape` and `values` in place of each `grid.file`, whose path starts at `folder`."""
     regions = list(config.regions)
     for index, region in enumerate(regions):
         if region.grid is not None and region.grid.file is not None:
@@ -155,16 +125,9 @@ def _read_weights(path: Path, context: ReadContext) -> NDArray[np.float64]:
 def _inputs_of(
     cell_file: Path, digests: Mapping[str, str], urdf_text: str | None, trajectories: Sequence[Trajectory] | None
 ) -> tuple[Input, ...]:
-    """List what a cell was read from.
+    """List the files of `digests` in the order in which they were read, then what a program supplied.
 
-    Args:
-        cell_file: Files are named from its folder, so that a copy of the project has the same names.
-        digests: The SHA-256 of each file that was read, by real path.
-        urdf_text: The URDF, if a program supplied it.
-        trajectories: The motion, if a program supplied it.
-
-    Returns:
-        The files in the order in which they were read, then what the program supplied.
+    Files are named from the cell file's folder, so that a copy of the project has the same names.
     """
     folder = cell_file.resolve().parent
     named = {_name(path, folder): sha256 for path, sha256 in digests.items()}

@@ -112,13 +112,7 @@ class Mechanism:
         return parts
 
     def warn_past_limits(self, joint: str, positions: NDArray[np.float64], source: str) -> None:
-        """Warn of positions that the real joint cannot reach. They are simulated as they are.
-
-        Args:
-            joint: The joint's name.
-            positions: Its positions, in radians or metres.
-            source: What the warning calls the file or key that gave them.
-        """
+        """Warn of positions from `source`, in radians or metres, that the real joint cannot reach. They are kept."""
         limits = self.tree.limits(joint)
         if limits is None:
             return

@@ -126,29 +126,12 @@ def changed_inputs(path: PathLike, cell: Cell) -> dict[str, str] | None:
 
 
 def load_urdf_tree(urdf_file: Path, xacro_args: Mapping[str, str], package_paths: Sequence[Path]) -> KinematicTree:
-    """Read the links and joints of a URDF.
-
-    Args:
-        urdf_file: A URDF or xacro file.
-        xacro_args: The values of its xacro arguments.
-        package_paths: The folders in which ROS packages are sought first.
-
-    Returns:
-        The tree of all links, even those that have no shape and so are not in a `Cell`.
-    """
+    """Read the joints and all links of a URDF or xacro file, even those that have no shape and so are in no `Cell`."""
     return KinematicTree(read_urdf(urdf_file, xacro_args, ReadContext(Locator(package_paths))))
 
 
 def load_cell_tree(cell_file: Path, urdf_text: str | None = None) -> KinematicTree:
-    """Read the links and joints of a cell's URDF.
-
-    Args:
-        cell_file: The cell file that names the URDF.
-        urdf_text: Plain URDF that takes the place of the cell file's.
-
-    Returns:
-        The tree of all links, as for `load_urdf_tree`.
-    """
+    """Do as `load_urdf_tree` for the URDF that a cell file names, or for the plain `urdf_text` in its place."""
     folder = cell_file.absolute().parent
     if urdf_text is not None:
         return KinematicTree(parse_urdf(urdf_text, folder))
@@ -162,15 +145,7 @@ def load_cell_tree(cell_file: Path, urdf_text: str | None = None) -> KinematicTr
 
 
 def load_scene(content: Mapping[str, Any], folder: Path) -> Scene:
-    """Build the scene of a cell file that is not written yet.
-
-    Args:
-        content: The keys of the cell file.
-        folder: The folder from which its relative paths start.
-
-    Returns:
-        The geometry at each time step.
-    """
+    """Build the scene from the keys of a cell file that is not written yet, whose paths start at `folder`."""
     return cell_of_config(validate(CellFile, dict(content)), folder, ReadContext()).scene
 
 

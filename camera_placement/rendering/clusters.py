@@ -61,14 +61,7 @@ class Motion(NamedTuple):
 
 
 def pack_meshes(meshes: Sequence[MeshArrays]) -> Clusters:
-    """Pack the faces of some meshes.
-
-    Args:
-        meshes: Each mesh's vertices and faces.
-
-    Returns:
-        Their clusters, with the meshes in the order given.
-    """
+    """Pack the faces of some meshes into clusters, with the meshes in the order given."""
     cluster_counts = [math.ceil(len(faces) / CLUSTER_SIZE) for _, faces in meshes]
     cluster_count = sum(cluster_counts)
     packed = Clusters(
@@ -86,15 +79,9 @@ def pack_meshes(meshes: Sequence[MeshArrays]) -> Clusters:
 
 
 def neighbours_together(points: NDArray[np.floating]) -> Indices:
-    """Order points so that each run of `CLUSTER_SIZE` lies close together.
+    """Return an order of some (points, dimensions) points in which each run of `CLUSTER_SIZE` lies close together.
 
     The runs are the leaves of a k-d tree: the points are halved again and again across their widest axis.
-
-    Args:
-        points: Shape (points, dimensions).
-
-    Returns:
-        The indices of the points in their new order.
     """
     order = np.arange(len(points))
     coordinates = points.T.copy()  # One row for each axis. The columns are kept in step with `order`.

@@ -70,14 +70,7 @@ class _EdgeList(NamedTuple):
 
 
 def pack_edges(meshes: Sequence[MeshArrays]) -> Edges:
-    """Pack the edges of some meshes.
-
-    Args:
-        meshes: Each mesh's vertices and faces. The faces may be wound any way.
-
-    Returns:
-        Their clusters, with the meshes in the order given.
-    """
+    """Pack the edges of some meshes into clusters, with the meshes in the order given. Faces may be wound any way."""
     edge_lists = [_in_cluster_order(_edges_of(vertices_m, faces)) for vertices_m, faces in meshes]
     cluster_counts = [len(edges.planes) // CLUSTER_SIZE for edges in edge_lists]
 

@@ -79,14 +79,7 @@ class PackedScene:
         self._is_person = np.array([part.role is Role.PERSON for part in dynamic_parts], bool)
 
     def with_motion(self, scene: Scene) -> "PackedScene":
-        """Pack a scene in which the robots and people move differently.
-
-        Args:
-            scene: A scene with the same static structure as this one.
-
-        Returns:
-            The packed scene. It shares this one's packed meshes, unless other meshes move in it.
-        """
+        """Pack a scene with the same structure and other motion. The packed meshes are shared, unless others move."""
         dynamic_parts = [part for part in scene.parts if part.opaque and part.dynamic]
         if any(part.mesh not in self._dynamic_meshes for part in dynamic_parts):
             return PackedScene(scene)
@@ -122,13 +115,7 @@ class PackedScene:
         self._draw(self._structure, 0, raster.table, raster.canvas(image, culling), blank=blank)
 
     def draw_dynamic(self, step: int, raster: Raster, image: Image) -> None:
-        """Draw the robots and people (equation 5 of the paper).
-
-        Args:
-            step: The index of the time step, from 0.
-            raster: The camera's pixels.
-            image: The image to draw into. Each pixel keeps whatever is nearer.
-        """
+        """Draw the robots and people at a time step (equation 5 of the paper). Each pixel keeps whatever is nearer."""
         self._draw(self._motion, step, raster.table, raster.canvas(image), blank=False)
 
     def subtract(self, steps: Indices, raster: Raster, static: Image, foreground: NDArray[np.uint16]) -> None:

@@ -96,13 +96,9 @@ def pixel_table(lens: Lens, areas: bool) -> PixelTable:
 
 @lru_cache(maxsize=_LENSES_KEPT)
 def frustum_matrix(lens: Lens) -> NDArray[np.float64]:
-    """Find a pinhole camera whose frustum holds every ray that a lens sees.
+    """Return the (3, 3) camera matrix K of a pinhole whose frustum holds every ray that a lens sees.
 
-    Args:
-        lens: Any lens.
-
-    Returns:
-        The pinhole's camera matrix K, of shape (3, 3), for an image from (0, 0) to (width, height).
+    Its image goes from (0, 0) to (width, height).
     """
     if not lens.distorted:
         # The lens's own image starts at (-0.5, -0.5).

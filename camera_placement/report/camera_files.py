@@ -24,9 +24,7 @@ _PLAIN_NAME = re.compile(r"(?!(con|prn|aux|nul|com\d|lpt\d)$)\w[\w-]{0,63}", re.
 def cameras_xacro(root_link: str, cameras: Sequence[PlacedCamera]) -> bytes:
     """Return a xacro file to include in the cell's URDF, with each camera's `<name>_link` and `<name>_optical_frame`.
 
-    Args:
-        root_link: The URDF's root link, in whose frame the cameras' poses are given.
-        cameras: The cameras, each of which is hung from that link by a fixed joint.
+    Each hangs by a fixed joint from the URDF's root link, in whose frame its pose is given.
     """
     robot = etree.Element("robot", name="cameras", nsmap={"xacro": "http://www.ros.org/wiki/xacro"})
     robot.append(etree.Comment(' Written by camera_placement. Use: <xacro:include filename="cameras.xacro"/> '))

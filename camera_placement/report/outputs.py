@@ -36,15 +36,9 @@ _MADE_FROM_RESULT = re.compile(
 
 
 def begin_outputs(result: Result, path: Path, on_warning: OnWarning | None) -> OutputFolder:
-    """Write the result file, and take away the files of the result that it replaces.
+    """Write the result file into a folder, made if need be, and take away the files of the result that it replaces.
 
-    Args:
-        result: What to save.
-        path: The output folder. It is made if it does not exist.
-        on_warning: Called for each file of the user's that is in the way.
-
-    Returns:
-        The folder, for the other files.
+    `on_warning` is called for each file of the user's that is in the way.
     """
     prepare_folder(path)
     folder = OutputFolder(path, result.inputs, on_warning)

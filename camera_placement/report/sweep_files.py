@@ -56,12 +56,7 @@ def write_sweep_outputs(
 ) -> None:
     """Write all but the runs. The pages come last, so that their failure costs nothing else.
 
-    Args:
-        sweep: What to save.
-        cell: The cell that was swept.
-        simulator: Draws the chosen placement, if there is one.
-        output: The sweep's folder.
-        on_warning: Called for each file of the user's, or earlier choice, that is in the way.
+    `on_warning` is called for each file of the user's, or earlier choice, that is in the way.
     """
     _set_aside_other_choice(sweep, output, on_warning)
     result = sweep.result

@@ -1,45 +1,17 @@
 """The surface of a set of voxels, as few triangles."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from camera_placement.scene.queries.grid import VoxelGrid
+from camera_placement.scene.queries.grid import VoxelGrid, rectangles_of_runs
 
 _TRIANGLES_OF_A_QUAD = [[0, 1, 2], [0, 2, 3]]
 
 
-class _Rectangles(NamedTuple):
-    """Rectangles of voxel faces, with one entry for each in every array. An end is one past the last face."""
-
-    layer: NDArray[np.int64]
-    row: NDArray[np.int64]
-    row_end: NDArray[np.int64]
-    column: NDArray[np.int64]
-    column_end: NDArray[np.int64]
-
-    def corners(self) -> NDArray[np.int64]:
-        """Return (rectangles, 4, 3) corners as (layer, row, column), anticlockwise seen from the higher layers."""
-        corners = [
-            (self.layer, self.row, self.column),
-            (self.layer, self.row_end, self.column),
-            (self.layer, self.row_end, self.column_end),
-            (self.layer, self.row, self.column_end),
-        ]
-        return np.array(corners).transpose(2, 0, 1)
-
-
 def surface_triangles(mask: NDArray[np.bool_], grid: VoxelGrid) -> NDArray[np.float64]:
-    """Return the exact surface of a set of voxels.
-
-    Args:
-        mask: The voxels, indexed [x, y, z].
-        grid: The grid that they lie in.
-
-    Returns:
-        The (triangles, 3, 3) corners in metres, wound to face outwards.
-    """
+    """Return the exact surface of an [x, y, z] mask, as (triangles, 3, 3) corners in metres, wound outwards."""
     outside = np.int8(0)
     quads = []
     for axis in range(3):
@@ -47,8 +19,8 @@ def surface_triangles(mask: NDArray[np.bool_], grid: VoxelGrid) -> NDArray[np.fl
         layers = np.ascontiguousarray(mask.transpose(axis_first)).view(np.int8)
         # Going along the axis, this is 1 where the set begins and -1 where it ends.
         change = np.diff(layers, axis=0, prepend=outside, append=outside)
-        facing_forwards = _rectangles(change == -1).corners()
-        facing_backwards = _rectangles(change == 1).corners()[:, ::-1]
+        facing_forwards = _rectangles(change == -1)
+        facing_backwards = _rectangles(change == 1)[:, ::-1]
         back_to_xyz = np.argsort(axis_first)
         quads.append(facing_forwards[:, :, back_to_xyz])
         quads.append(facing_backwards[:, :, back_to_xyz])
@@ -103,7 +75,7 @@ def count_tiles(
         blocks = in_blocks(counts, block, np.minimum)
         tiles = {}
         for count in np.unique(blocks).tolist():
-            quads = _rectangles((blocks == count)[None]).corners()
+            quads = _rectangles((blocks == count)[None])
             indices_xy = quads[:, _TRIANGLES_OF_A_QUAD, 1:].reshape(-1, 3, 2)
             corners_xy_m = grid.min_m[:2] + indices_xy * block * grid.voxel_size_m[:2]
             corners_xy_m = np.minimum(corners_xy_m, grid.max_m[:2])  # The last block may stick out of the grid.
@@ -121,13 +93,7 @@ def _next_block(block: int, excess: float) -> int:
 
 
 def in_blocks(values: NDArray[Any], block: int, combine: np.ufunc) -> NDArray[Any]:
-    """Reduce an array to one value for each block. The last block along an axis may be short.
-
-    Args:
-        values: An array with any number of axes.
-        block: The length of a block along every axis.
-        combine: What makes one value of two, such as `np.maximum`.
-    """
+    """Reduce each block of an array to one value by `combine`. The last block along an axis may be short."""
     if block <= 1:
         return values
     for axis in range(values.ndim):
@@ -146,21 +112,9 @@ def _grid_of_blocks(grid: VoxelGrid, block: int, shape: tuple[int, ...]) -> Voxe
     return VoxelGrid(grid.min_m, (x, y, z), (nx, ny, nz))
 
 
-def _rectangles(faces: NDArray[np.bool_]) -> _Rectangles:
-    """Cover the faces in a [layer, row, column] mask with rectangles.
-
-    A run is an unbroken stretch of faces in one row. Equal runs in consecutive rows make one rectangle.
-    """
-    # Each run has two edges in its row: where it starts, and one past where it ends.
+def _rectangles(faces: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """Cover the faces in a [layer, row, column] mask with rectangles."""
+    # Each run of faces has two edges in its row: where it starts, and one past where it ends.
     edges = np.diff(faces, axis=2, prepend=False, append=False)
-    edge_layer, edge_row, edge_column = np.unravel_index(np.flatnonzero(edges), edges.shape)  # Faster than nonzero.
-    runs = np.array([edge_row[::2], edge_column[1::2], edge_column[::2], edge_layer[::2]])
-
-    # Sorted by layer, start, end and lastly row, the runs of one rectangle stand side by side.
-    runs = runs[:, np.lexsort(runs)]
-    row, end, start, layer = runs
-    only_row_grows = [[1], [0], [0], [0]]
-    breaks = (np.diff(runs) != only_row_grows).any(axis=0)
-    first = np.flatnonzero(np.append(True, breaks)[: len(row)])
-    last = np.flatnonzero(np.append(breaks, True)[: len(row)])
-    return _Rectangles(layer[first], row[first], row[last] + 1, start[first], end[first])
+    layer, row, column = np.unravel_index(np.flatnonzero(edges), edges.shape)  # Faster than nonzero.
+    return rectangles_of_runs(np.array([layer[::2], column[::2], column[1::2], row[::2]]))

@@ -34,11 +34,7 @@ def working_time_s() -> float:
 
 @contextmanager
 def announcing_compilation(say: Callable[[str], object]) -> Iterator[None]:
-    """Announce the first compilation within a `with` block. Nothing is said if every kernel is in the cache.
-
-    Args:
-        say: Is called at most once, with the notice for the user.
-    """
+    """Give `say` a notice at the first compilation within a `with` block, and none if all kernels are cached."""
     with event.install_listener(_COMPILE_EVENT, _FirstCompileListener(say)):
         yield
 

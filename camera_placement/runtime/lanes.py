@@ -46,12 +46,7 @@ _ANY_ALIGNMENT = 1  # Tells LLVM that an address may be a multiple of no more th
 
 
 def aligned_empty(shape: int | tuple[int, ...], dtype: Any) -> NDArray[Any]:
-    """Allocate an array that starts on a cache line. In NumPy's own, each load or store of lanes may touch two.
-
-    Args:
-        shape: Its shape.
-        dtype: Its NumPy type.
-    """
+    """Allocate an array that starts on a cache line. In NumPy's own, each load or store of lanes may touch two."""
     size_bytes = (shape if isinstance(shape, int) else math.prod(shape)) * np.dtype(dtype).itemsize
     memory = np.empty(size_bytes + _CACHE_LINE_BYTES, np.uint8)
     first_byte = -memory.ctypes.data % _CACHE_LINE_BYTES

@@ -71,27 +71,16 @@ class Workers:
     """
 
     def __init__(self, threads: int | None = None) -> None:
-        """Set up the threads.
-
-        Args:
-            threads: How many to use, or None for one on each core that this process may run on.
-
-        Raises:
-            InputError: The number is out of range.
-        """
+        """Set up the threads. None means one on each core that this process may run on; a bad number is refused."""
         if threads is not None and not 1 <= threads <= _MAX_THREADS:
             raise InputError(f"threads: must be between 1 and {_MAX_THREADS}, not {threads}")
         self.threads = threads or _usable_cores()
         self._pool = ThreadPoolExecutor(max_workers=max(1, self.threads - 1), thread_name_prefix="camera_placement")
 
     def start(self, function: Callable[[], _Result]) -> Task[_Result]:
-        """Queue a function for the other threads. If there are none, it waits until a result is asked for.
+        """Queue a function for the other threads. If there are none, it waits until `result` asks for it.
 
-        Args:
-            function: The work to do.
-
-        Returns:
-            The task, to pass to `result` or to drop.
+        The task may also be dropped.
         """
         task = Task(function)
         if self.threads > 1:
@@ -99,15 +88,7 @@ class Workers:
         return task
 
     def result(self, task: Task[_Result], later: Iterable[Task[Any]]) -> _Result:
-        """Get a task's result, and do other work instead of waiting for it.
-
-        Args:
-            task: The task whose result is needed now.
-            later: The tasks whose results are needed next. This thread runs them while another is busy with `task`.
-
-        Returns:
-            What the task's function returned.
-        """
+        """Return a task's result. While another thread is busy with it, this one runs the tasks needed `later`."""
         if not task.done():
             for candidate in (task, *later):
                 # A lone thread does all the tasks in one go. Going to and fro between them and the caller's work
@@ -118,14 +99,7 @@ class Workers:
         return task.result()
 
     def run(self, functions: Sequence[Callable[[], _Result]]) -> list[_Result]:
-        """Run functions in parallel, and wait for them all.
-
-        Args:
-            functions: Pieces of work that may run in any order.
-
-        Returns:
-            Their results, in the order given.
-        """
+        """Run functions in parallel and in any order, and return their results in the order given."""
         if self.threads == 1 or len(functions) == 1:
             return [function() for function in functions]
 

@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from camera_placement.errors import InputError, unknown
 from camera_placement.scene.description import Description, Joint
+from camera_placement.scene.scene import poses_of
 
 # For each joint, its (time steps,) positions in radians or metres.
 Positions = Mapping[str, NDArray[np.float64]]
@@ -129,14 +130,10 @@ class KinematicTree:
     def _moved_freely(self, joint: Joint, positions: Positions, steps: int) -> NDArray[np.float64]:
         """Return the (steps, 4, 4) poses of a planar or floating joint's child in the joint's frame."""
         values = np.column_stack([self.positions_of(name, positions, steps) for name in self.variables_of[joint.name]])
-        poses = np.tile(np.eye(4), (steps, 1, 1))
         if joint.type == "planar":  # Like MoveIt, this takes no notice of the joint's axis.
-            poses[:, :2, 3] = values[:, :2]
-            poses[:, :3, :3] = Rotation.from_rotvec(np.outer(values[:, 2], [0, 0, 1])).as_matrix()
-        else:
-            poses[:, :3, 3] = values[:, :3]
-            poses[:, :3, :3] = rotations_of(values[:, 3:], joint.name).as_matrix()
-        return poses
+            turns = Rotation.from_rotvec(np.outer(values[:, 2], [0, 0, 1]))
+            return poses_of(turns, np.insert(values[:, :2], 2, 0, axis=1))
+        return poses_of(rotations_of(values[:, 3:], joint.name), values[:, :3])
 
     def positions_of(self, name: str, positions: Positions, steps: int) -> NDArray[np.float64]:
         """Return a joint's (steps,) positions: those given, or those of the joint that it mimics, or its zero."""
@@ -218,9 +215,6 @@ def rotations_of(quaternions: NDArray[np.float64], name: str) -> Rotation:
 def _joint_from_child(joint: Joint, positions: NDArray[np.float64]) -> NDArray[np.float64]:
     """Return the (steps, 4, 4) slides along a joint's axis, or turns about it."""
     along_axis = np.outer(positions, joint.axis / np.linalg.norm(joint.axis))
-    poses = np.tile(np.eye(4), (len(positions), 1, 1))
     if joint.type == "prismatic":
-        poses[:, :3, 3] = along_axis
-    else:
-        poses[:, :3, :3] = Rotation.from_rotvec(along_axis).as_matrix()
-    return poses
+        return poses_of(Rotation.identity(len(positions)), along_axis)
+    return poses_of(Rotation.from_rotvec(along_axis))

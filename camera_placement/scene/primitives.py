@@ -64,22 +64,21 @@ def plane(coefficients: ArrayLike) -> Triangles:
     return sheet(normal, [PLANE_WIDTH_M, PLANE_WIDTH_M]) - normal * offset / (normal @ normal)
 
 
-def upright_capsule(radius_m: float, length_m: float) -> Triangles:
+def upright_capsule(
+    radius_m: float, length_m: float, sides: int = _CYLINDER_SIDES, rings_per_end: int = _CYLINDER_SIDES // 4
+) -> Triangles:
     """A cylinder along z about the origin, with half a sphere added at each end."""
-    from_tip = np.linspace(0, np.pi / 2, _CYLINDER_SIDES // 4 + 1)
+    from_tip = np.linspace(0, np.pi / 2, rings_per_end + 1)
     radii_m = radius_m * np.sin(from_tip)
     heights_m = length_m / 2 + radius_m * np.cos(from_tip)
-    return _revolved([*radii_m, *radii_m[::-1]], [*-heights_m, *heights_m[::-1]], _CYLINDER_SIDES)
+    return _revolved([*radii_m, *radii_m[::-1]], [*-heights_m, *heights_m[::-1]], sides)
 
 
 def capsule(start_m: ArrayLike, end_m: ArrayLike, radius_m: float) -> Triangles:
     """A coarse one, whose rounded ends have their centres at the two points."""
     axis_m = np.subtract(end_m, start_m)
     length_m = np.linalg.norm(axis_m)
-    from_tip = np.linspace(0, np.pi / 2, _CAPSULE_RINGS_PER_END + 1)
-    radii_m = radius_m * np.sin(from_tip)
-    heights_m = length_m / 2 + radius_m * np.cos(from_tip)
-    upright = _revolved([*radii_m, *radii_m[::-1]], [*-heights_m, *heights_m[::-1]], _CAPSULE_SIDES)
+    upright = upright_capsule(radius_m, float(length_m), _CAPSULE_SIDES, _CAPSULE_RINGS_PER_END)
     # A corner points to where the shortest turn from x onto the axis, either way along it, takes z.
     along = axis_m / length_m * (-1 if axis_m[0] < 0 else 1)
     across = np.array([0, 0, 1]) - np.add(along, [1, 0, 0]) * along[2] / (1 + along[0])

@@ -22,13 +22,18 @@ Rgba = tuple[float, float, float, float]
 _Prepared = TypeVar("_Prepared")
 
 
+def poses_of(rotations: Rotation, positions_m: ArrayLike = 0) -> NDArray[np.float64]:
+    """The (4, 4) pose of one rotation and one position, or the (n, 4, 4) poses of n."""
+    matrices = rotations.as_matrix()
+    poses = np.tile(np.eye(4), (*matrices.shape[:-2], 1, 1))
+    poses[..., :3, :3] = matrices
+    poses[..., :3, 3] = positions_m
+    return poses
+
+
 def rigid_poses(positions_m: ArrayLike, rpy_deg: ArrayLike) -> NDArray[np.float64]:
     """(n, 4, 4) poses of n positions, and of rolls, pitches and yaws about the fixed axes."""
-    rotations = Rotation.from_euler("xyz", np.reshape(rpy_deg, (-1, 3)), degrees=True).as_matrix()
-    poses = np.tile(np.eye(4), (len(rotations), 1, 1))
-    poses[:, :3, :3] = rotations
-    poses[:, :3, 3] = positions_m
-    return poses
+    return poses_of(Rotation.from_euler("xyz", np.reshape(rpy_deg, (-1, 3)), degrees=True), positions_m)
 
 
 class Role(Enum):

@@ -31,15 +31,9 @@ _NO_STEP = np.uint16(0)
 
 
 def count_levels(views: Sequence[View], layout: Layout, overlap: int) -> list[View]:
-    """Return the multi camera views C_1 to C_k of equation 9.
+    """Return the multi camera views C_1 to C_k of equation 9, for k = `overlap`, from one view per camera.
 
-    Args:
-        views: One view per camera.
-        layout: The layout of these views.
-        overlap: The highest overlap k that is wanted.
-
-    Returns:
-        A list whose entry j has what is detectable, and what is identical, in at least j + 1 of the views.
+    Entry j has what is detectable, and what is identical, in at least j + 1 of the views.
     """
     detectable = _count_masks((view.detectable for view in views), layout, overlap)
     always = _count_masks((view.always for view in views), layout, overlap)

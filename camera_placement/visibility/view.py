@@ -138,15 +138,7 @@ class Layout:
         return distinct_blocks, masks
 
     def voxels_at(self, masks: Masks, indices: tuple[NDArray[np.int64], ...]) -> NDArray[np.bool_]:
-        """Return `voxels(masks)[indices]` without unpacking the whole grid.
-
-        Args:
-            masks: The masks of the whole grid.
-            indices: The x, y and z indices of some voxels.
-
-        Returns:
-            Whether each of these voxels has its bit set.
-        """
+        """Return `voxels(masks)[indices]`, for x, y and z indices, without unpacking the whole grid."""
         blocks, lanes = self._blocks_and_lanes(indices)
         return ((masks[blocks] >> lanes) & 1) == 1
 

@@ -27,27 +27,17 @@ _MISS, _FALSE_ALARM = range(2)  # the columns of the error rates
 
 
 def uncovered_weight(levels: Sequence[View], weights: Weights, overlaps: Overlaps) -> float:
-    """Return the weight of the voxels that too few cameras can detect.
+    """Return the weight of the voxels that fewer cameras can detect than their `overlaps` ask.
 
-    Args:
-        levels: The result of `count_levels`, up to the highest of the overlaps.
-        weights: Each voxel's weight.
-        overlaps: How many cameras each voxel needs.
+    `levels` is the result of `count_levels`, up to the highest of the overlaps.
     """
     return _weight_outside([level.detectable for level in levels], weights, overlaps)
 
 
 def hull_weights(levels: Sequence[View], time_steps: int, weights: Weights, overlaps: Overlaps) -> _Sums:
-    """Weigh the visual hull: the voxels that are identical in too few cameras.
+    """Weigh the visual hull at each time step: the voxels that are identical in too few cameras.
 
-    Args:
-        levels: The result of `count_levels`, up to the highest of the overlaps.
-        time_steps: How many time steps the views have.
-        weights: Each voxel's weight.
-        overlaps: How many cameras each voxel needs.
-
-    Returns:
-        The hull's weight at each time step.
+    `levels` and `overlaps` are as for `uncovered_weight`.
     """
     carved_by_lane = np.zeros((time_steps, WIDTH))
     for overlap, level in enumerate(levels, start=1):

@@ -14,14 +14,7 @@ def how_to_move(found: CameraPose, planned: CameraPose) -> str:
     """Describe the way from one pose to another, for someone who looks along the camera from behind it.
 
     The shifts are level or plumb. The turns are about the camera's own axes, in the order given, so that they mean the
-    same at any tilt.
-
-    Args:
-        found: Where the camera is.
-        planned: Where it should be.
-
-    Returns:
-        Sentences such as "Move it 60 mm to your left and 8 mm up. Roll it 1.4 degrees clockwise."
+    same at any tilt: "Move it 60 mm to your left and 8 mm up. Roll it 1.4 degrees clockwise."
     """
     sentences = []
     shifts = _shifts(found, planned)

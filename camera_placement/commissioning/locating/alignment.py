@@ -18,6 +18,7 @@ from scipy.spatial.transform import Rotation
 
 from camera_placement.commissioning.locating.image_pairs import CameraFrames, Transform, depth_scale
 from camera_placement.commissioning.locating.surface_samples import SurfaceSamples, visible_samples
+from camera_placement.scene.scene import poses_of
 
 _Array = NDArray[np.float64]
 
@@ -99,14 +100,9 @@ def align_roughly(frames: CameraFrames, start: Transform, viewpoint_m: _Array) -
 
 
 def align_finely(frames: CameraFrames, start: Transform) -> tuple[Transform, Pairs]:
-    """Settle a pose that is within a few centimetres, by the reading in each point's own pixel.
+    """Settle an `optical_from_world` that is within a few centimetres, by the reading in each point's own pixel.
 
-    Args:
-        frames: The camera's frames.
-        start: The first guess of `optical_from_world`.
-
-    Returns:
-        The best `optical_from_world`, and the pairs that hold it there.
+    The best one is returned with the pairs that hold it there.
     """
     pose = start
     noise_gate_m = 0.0
@@ -170,13 +166,11 @@ def _gated(pairs: Pairs, gate_shares: _Array) -> Pairs:
 
 def _best_motion(pairs: Pairs, outline_weight: float) -> tuple[Transform, float]:
     """Return the motion of the model's points that best closes the pairs, and its root mean square in metres."""
-    motion = np.eye(4)
     if len(pairs.weights) < FEWEST_PAIRS:
-        return motion, 0.0
+        return np.eye(4), 0.0
     across_matrix, across_vector = pairs.normal_equations(pairs.normals)
     space_matrix, space_vector = pairs.normal_equations_in_space()
     matrix = across_matrix + (outline_weight + _DAMPING) * space_matrix
     twist = np.linalg.lstsq(matrix, across_vector + outline_weight * space_vector, rcond=None)[0]
-    motion[:3, :3] = Rotation.from_rotvec(twist[:3]).as_matrix()
-    motion[:3, 3] = twist[3:]
+    motion = poses_of(Rotation.from_rotvec(twist[:3]), twist[3:])
     return motion, math.sqrt(max(twist @ space_matrix @ twist, 0) / pairs.weights.sum())

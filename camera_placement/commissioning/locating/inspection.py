@@ -34,17 +34,9 @@ _MOST_LENS_DIFFERENCE = 0.02  # of the image's side
 def inspect_installation(
     cell: Cell, posed: Scene, frames: Sequence[DepthFrame], plan: Sequence[PlacedCamera], context: ReadContext
 ) -> Verification:
-    """Locate every planned camera, and compare its frames with the model.
+    """Locate every planned camera, and compare its frames with the model. The verification has no result yet.
 
-    Args:
-        cell: The cell, as it was read from its files.
-        posed: The cell's model, with one time step for each frame.
-        frames: The frames of all cameras, each with a name.
-        plan: The cameras at their planned poses.
-        context: Collects the warnings.
-
-    Returns:
-        The verification, without a result.
+    `posed` is the cell's model with one time step for each of the `frames`, which must all have names.
     """
     names = [camera.name for camera in plan]
     model = PackedScene(posed)

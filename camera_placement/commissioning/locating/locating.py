@@ -16,6 +16,7 @@ from camera_placement.commissioning.locating.evidence import (
     evidence_for,
 )
 from camera_placement.commissioning.locating.image_pairs import AGREEMENT_M, CameraFrames, Transform, depth_scale
+from camera_placement.scene.scene import poses_of
 
 _ROUGH_PIXELS = 80_000
 _ROUGH_FRAMES = 6
@@ -63,14 +64,9 @@ class _Candidate(NamedTuple):
 
 
 def locate(frames: CameraFrames, planned: Transform) -> Location:
-    """Search for a camera's pose, from the planned one and from several around it.
+    """Search for a camera's pose, from the `planned` optical_from_world and from several around it.
 
-    Args:
-        frames: The camera's frames, and the model.
-        planned: The planned `optical_from_world`.
-
-    Returns:
-        The pose, with its uncertainty or the reason to refuse it.
+    The pose comes with its uncertainty, or with the reason to refuse it.
     """
     best, uncertainty = _search(frames, planned)
     evidence = evidence_for(frames, best)
@@ -119,12 +115,8 @@ def _starts(planned: Transform) -> Iterator[Transform]:
     """Yield the planned pose, and then that pose turned or shifted to each side of the image."""
     yield planned
     for axis in ([1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0]):
-        turn = np.eye(4)
-        turn[:3, :3] = Rotation.from_rotvec(math.radians(_START_TURN_DEG) * np.array(axis)).as_matrix()
-        yield turn @ planned
-        shift = np.eye(4)
-        shift[:3, 3] = _START_SHIFT_M * np.array(axis)
-        yield shift @ planned
+        yield poses_of(Rotation.from_rotvec(math.radians(_START_TURN_DEG) * np.array(axis))) @ planned
+        yield poses_of(Rotation.identity(), _START_SHIFT_M * np.array(axis)) @ planned
 
 
 def _refined(frames: CameraFrames, judging_frames: CameraFrames, rough_pose: Transform) -> _Candidate:

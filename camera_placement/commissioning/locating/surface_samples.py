@@ -33,15 +33,9 @@ class SurfaceSamples(NamedTuple):
 
 
 def visible_samples(frames: CameraFrames, optical_from_world: Transform, count: int) -> SurfaceSamples:
-    """Sample the surface that is visible from a pose.
+    """Sample what is visible from a pose: about `count` points of the structure, and as many of the robot.
 
-    Args:
-        frames: The camera's frames and the model.
-        optical_from_world: The pose to look from.
-        count: About how many samples to take of the structure, and again of the robot.
-
-    Returns:
-        The samples. The same arguments give the same samples.
+    The same arguments give the same samples.
     """
     count_per_frame = max(count // len(frames.depths_m), _FEWEST_PER_FRAME)
     pieces = []

@@ -28,10 +28,7 @@ _KALIBR_MODELS = {"radtan": "plumb_bob", "equidistant": "equidistant", "equi": "
 def read_calibration_keys(path: Path, camera: str | None, context: ReadContext) -> Any:
     """Read a calibration file of any of the three tools, which is told by its content.
 
-    Args:
-        path: The file.
-        camera: Which camera of a Kalibr chain is meant. It is needed if there are several.
-        context: Reads the file.
+    `camera` is needed if a Kalibr chain has several.
     """
     text = context.read_text(path)
     keys: Any

@@ -52,16 +52,7 @@ class _FramesFile(Section):
 
 
 def read_frames_file(path: Path, tree: KinematicTree, context: ReadContext) -> list[DepthFrame]:
-    """Read a list of frames.
-
-    Args:
-        path: The YAML file. The paths in it start at its folder.
-        tree: The cell's URDF. A bag's other joints are left out.
-        context: Reads the files, and collects notes.
-
-    Returns:
-        The frames, in the file's order.
-    """
+    """Read a YAML list of frames, whose paths start at its folder. A bag's joints are kept only if `tree` has them."""
     listed = validate(_FramesFile, read_yaml(path, context), path)
     folder = path.absolute().parent
     frames = []

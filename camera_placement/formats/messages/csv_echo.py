@@ -95,14 +95,7 @@ def refuse_resaved_echo(start_of_text: str, path: Path) -> None:
 
 
 def read_csv_messages(text: str, path: Path, known_joints: Collection[str], context: ReadContext) -> Recording:
-    """Read `JointState` or `JointTrajectory` messages.
-
-    Args:
-        text: A file for which `holds_csv_messages` is true.
-        path: That file.
-        known_joints: The URDF's joints, as the file would name them.
-        context: Takes the notes.
-    """
+    """Read `JointState` or `JointTrajectory` messages from a text for which `holds_csv_messages` is true."""
     lines = _whole_lines(text, path, context)
     headings = lines.pop(0)[1].split(",") if lines[0][1].startswith("%time") else []
 

@@ -64,16 +64,10 @@ def plan_of_message(message: Any, arrival_s: float = 0) -> PlanMessage:
 def trajectory_of_points(
     source: str, joint_names: Sequence[str], points: Sequence[PlanPoint], context: ReadContext
 ) -> Trajectory:
-    """Check the points of one `JointTrajectory`.
+    """Check the points of one `JointTrajectory`, which messages call `source`.
 
     Points that all have the time 0 are put 1 s apart. A point that repeats the time and positions of the one before
     is dropped.
-
-    Args:
-        source: What messages call the plan.
-        joint_names: The joints that it moves.
-        points: Its waypoints.
-        context: Takes the notes.
     """
     joint_count = len(joint_names)
     for index, point in enumerate(points):
@@ -101,19 +95,11 @@ def trajectory_of_points(
 
 
 def recording_of_plans(path: Path, messages: Sequence[PlanMessage], context: ReadContext) -> Recording:
-    """Work out the motion that a controller commands when it receives some plans.
+    """Work out the motion that one controller commands when it receives some plans. Time 0 is where the first plays.
 
     A plan replaces the one before as soon as it arrives, and the motion made until then stays. Its times count from its
     stamp. If its first point lies ahead, the joints go there from their present state. If that lies in the past, the
     plan is joined part of the way through. A plan that has already ended is ignored. Joints that it lacks stop.
-
-    Args:
-        path: The file that held the plans.
-        messages: The plans of one controller.
-        context: Takes the notes.
-
-    Returns:
-        A track for each joint, with time 0 where the first plan starts to play.
     """
     messages = sorted((message for message in messages if message.points), key=lambda message: message.arrival_s)
     if not messages:

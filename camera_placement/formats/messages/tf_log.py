@@ -14,6 +14,7 @@ from camera_placement.files.limits import MAX_TRAJECTORY_POINTS
 from camera_placement.formats.messages.joint_states import State, seconds_of
 from camera_placement.formats.motion.free_joints import JointInTf, rotations_at, transform_variables
 from camera_placement.scene.kinematics import rotations_of
+from camera_placement.scene.scene import poses_of
 
 _Array = NDArray[np.float64]
 
@@ -42,10 +43,8 @@ class _Edge:
         if self.has_other_parents or not np.isfinite(rows).all():
             raise InputError(f"in TF, '{self.child}' has more than one parent, or a transform that is not finite")
         known_s, firsts = np.unique(rows[:, clock], return_index=True)
-        poses = np.tile(np.eye(4), (len(times_s), 1, 1))
-        poses[:, :3, 3] = np.column_stack([np.interp(times_s, known_s, column) for column in rows[firsts, 2:5].T])
-        poses[:, :3, :3] = rotations_at(known_s, rotations_of(rows[firsts, 5:], self.child), times_s).as_matrix()
-        return poses
+        positions_m = np.column_stack([np.interp(times_s, known_s, column) for column in rows[firsts, 2:5].T])
+        return poses_of(rotations_at(known_s, rotations_of(rows[firsts, 5:], self.child), times_s), positions_m)
 
 
 class _Route(NamedTuple):

@@ -156,10 +156,7 @@ def holds_yaml_messages(start_of_text: str) -> bool:
 def read_yaml_messages(text: str, path: Path, context: ReadContext) -> Recording:
     """Read plans, joint states, or the states of a trajectory controller.
 
-    Args:
-        text: One message, a list of them, or several with '---' between them.
-        path: The file that held the text.
-        context: Takes the notes.
+    The text is one message, a list of them, or several with '---' between them.
     """
     messages = []
     for document in parse_yaml_documents(_without_cut_message(text, path, context), path):

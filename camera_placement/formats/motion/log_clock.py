@@ -26,15 +26,9 @@ STEPS_ADVICE = "if the file gives how long each step takes, add the steps up to 
 
 
 def with_unset_stamps_mended(path: Path, stamps_s: NDArray[np.float64], context: ReadContext) -> NDArray[np.float64]:
-    """Replace the stamps that were made before a clock was set: those near 0 among times since 1970.
+    """Replace, with a warning, the stamps that were made before a clock was set: those near 0 among times since 1970.
 
-    Args:
-        path: The file, for the warning.
-        stamps_s: The stamps, in the file's order.
-        context: Takes the warning.
-
-    Returns:
-        The stamps. An unset one lies evenly between its neighbours, or is NaN at either end of the file.
+    An unset one comes to lie evenly between its neighbours in the file, or is NaN at either end.
     """
     is_set = stamps_s >= EPOCH_SPAN_S[0]
     if is_set.all() or not is_set.any():
@@ -98,13 +92,7 @@ def logged_track(
 
 
 def refuse_steps_for_times(path: Path, times_s: NDArray[np.float64], positions: NDArray[np.float64]) -> None:
-    """Refuse a table whose time stands still while a joint moves, as it does if it gives the length of each step.
-
-    Args:
-        path: The file.
-        times_s: One joint's times, as the table has them.
-        positions: That joint's positions.
-    """
+    """Refuse a table whose time stands still while a joint moves, as it does if it gives the length of each step."""
     moves = np.diff(positions) != 0
     moves_in_no_time = np.count_nonzero(moves & (np.diff(times_s) == 0))
     if moves_in_no_time <= _COARSE_SHARE * moves.sum():

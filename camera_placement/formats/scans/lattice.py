@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from camera_placement.scene.queries.grid import rectangles_of_runs
+
 Keys = NDArray[np.int64]
 
 _BITS = 21  # of each of x, y and z in a key
@@ -76,27 +78,9 @@ def surface_of(cubes: Keys) -> NDArray[np.int64]:
 def _rectangles(squares: NDArray[np.int64]) -> NDArray[np.int64]:
     """Merge unit squares, given as (layer, row, column), into the (rectangles, 4, 3) corners of larger ones."""
     keys = np.sort(squares @ STRIDES)
-    firsts, widths = _runs(keys)
-
-    # Runs merge if they have the same columns, and follow each other row by row.
-    layers, rows, columns = indices_of(firsts).T
-    order = np.lexsort((rows, widths, columns, layers))
-    layers, rows, columns, widths = layers[order], rows[order], columns[order], widths[order]
-    bands = np.cumsum(_starts_a_run(layers) | _starts_a_run(columns) | _starts_a_run(widths))
-    places = bands * 2 * SIDE + rows
-    first_places, heights = _runs(places)
-    kept = np.searchsorted(places, first_places)
-
-    layer, top, left = layers[kept], rows[kept], columns[kept]
-    bottom, right = top + heights, left + widths[kept]
-    corners = [(layer, top, left), (layer, bottom, left), (layer, bottom, right), (layer, top, right)]
-    return np.array(corners, np.int64).reshape(4, 3, -1).transpose(2, 0, 1)
-
-
-def _runs(numbers: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """Return the first number and the length of each run of consecutive numbers, among some that rise."""
-    starts = np.flatnonzero(_starts_a_run(numbers - np.arange(len(numbers))))
-    return numbers[starts], np.diff(starts, append=len(numbers))
+    starts = np.flatnonzero(_starts_a_run(keys - np.arange(len(keys))))  # Neighbours in a row have consecutive keys.
+    layers, rows, columns = indices_of(keys[starts]).T
+    return rectangles_of_runs(np.array([layers, columns, columns + np.diff(starts, append=len(keys)), rows]))
 
 
 def _starts_a_run(values: NDArray[np.int64]) -> NDArray[np.bool_]:

@@ -11,6 +11,7 @@ from camera_placement.config.names import SCOPE
 from camera_placement.errors import InputError, unknown
 from camera_placement.files.read_context import ReadContext
 from camera_placement.formats.sdf.values import at_line, is_true, numbers_in
+from camera_placement.scene.scene import poses_of
 
 Pose = NDArray[np.float64]  # (4, 4)
 
@@ -42,9 +43,8 @@ def frame_of(element: etree._Element, context: ReadContext, relative_to: str = "
         raise at_line(written, unknown("rotation_format", rotation_format, ["euler_rpy", "quat_xyzw"]))
 
     values = numbers_in(written)
-    pose = np.eye(4)
     if not values:
-        return Frame(relative_to, pose)
+        return Frame(relative_to, np.eye(4))
     if rotation_format == "quat_xyzw":
         if len(values) != 7 or not any(values[3:]):
             raise at_line(written, "<pose> needs x, y, z and a quaternion that is not zero")
@@ -56,9 +56,7 @@ def frame_of(element: etree._Element, context: ReadContext, relative_to: str = "
             context.warn(f"the SDF pose '{' '.join(f'{v:g}' for v in values)}' lacks angles, which were taken as 0")
         angles = [*values[3:], 0, 0, 0][:3]
         rotation = Rotation.from_euler("xyz", angles, degrees=is_true(written, written.get("degrees")))
-    pose[:3, :3] = rotation.as_matrix()
-    pose[:3, 3] = values[:3]
-    return Frame(relative_to, pose)
+    return Frame(relative_to, poses_of(rotation, values[:3]))
 
 
 @dataclass(eq=False)

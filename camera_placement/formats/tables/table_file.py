@@ -42,15 +42,7 @@ _POSITION_OF_SOMETHING = re.compile(r"(?:.*?joint_states?/|/)?(.+)[/._ ]pos(?:it
 def read_table(
     text: str, path: Path, entry: TrajectoryConfig, known_joints: Collection[str], context: ReadContext
 ) -> Recording:
-    """Read a table with a row for each moment.
-
-    Args:
-        text: The table.
-        path: The file that held it.
-        entry: The cell file's entry for it.
-        known_joints: The URDF's joints, as the file would name them.
-        context: Takes the notes.
-    """
+    """Read a table with a row for each moment. `known_joints` are the URDF's, as the file would name them."""
     table = Table(text, path, context)
     roles = _Roles(table, entry, known_joints, context)
     clock = roles.clock

@@ -22,22 +22,13 @@ from camera_placement.formats.urdf.checks import check_urdf, parse_numbers
 from camera_placement.formats.urdf.tags import OLD_DIRECTIVES, is_xacro_tag, tell_of_skipped_tags
 from camera_placement.formats.urdf.xacro_process import NAMED_IN
 from camera_placement.scene.description import Description, Joint, Link, MeshFile, Mimic, Primitive, Shape
-from camera_placement.scene.scene import Rgba
+from camera_placement.scene.scene import Rgba, poses_of
 
 _Palette = dict[str | None, Rgba]  # The colours of materials, by name.
 
 
 def read_urdf(path: Path, xacro_args: Mapping[str, str], context: ReadContext) -> Description:
-    """Read a URDF file, and expand it first if it uses xacro.
-
-    Args:
-        path: The file.
-        xacro_args: The values of its `xacro:arg`s.
-        context: Finds the included files, and takes the notes.
-
-    Returns:
-        Its links and joints. The mesh files are not read yet.
-    """
+    """Read a URDF file's links and joints, and expand it first if it uses xacro. The mesh files are not read yet."""
     robot = context.read_xml(path)
     source = str(path)
     files = [path]
@@ -159,10 +150,7 @@ def _origin(element: etree._Element) -> NDArray[np.float64]:
     position_m = _numbers(origin, "xyz") or (0.0, 0.0, 0.0)
     quaternion = _numbers(origin, "quat_xyzw")
     if quaternion:
-        pose = np.eye(4)
-        pose[:3, :3] = Rotation.from_quat(quaternion).as_matrix()
-        pose[:3, 3] = position_m
-        return pose
+        return poses_of(Rotation.from_quat(quaternion), position_m)
     rpy_rad = _numbers(origin, "rpy") or (0.0, 0.0, 0.0)
     return compose_matrix(translate=position_m, angles=rpy_rad)
 

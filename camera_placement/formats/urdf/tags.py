@@ -39,13 +39,7 @@ def is_xacro_tag(element: etree._Element) -> bool:
 
 
 def tell_of_skipped_tags(robot: etree._Element, name: str, context: ReadContext) -> None:
-    """Name each unknown tag that stands where it could have added or moved a shape.
-
-    Args:
-        robot: The top element, with namespaces removed from all tags.
-        name: What the notes call the file.
-        context: Takes the notes.
-    """
+    """Name each unknown tag that stands where it could have added or moved a shape. Namespaces must be removed."""
     unknown = [
         element
         for place in _PLACES_OF_GEOMETRY

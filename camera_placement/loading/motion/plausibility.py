@@ -59,13 +59,7 @@ def warn_of_excess_speed(name: str, tracks: Sequence[Trajectory], tree: Kinemati
 def warn_of_two_publishers(name: str, tracks: Sequence[Trajectory], context: ReadContext) -> bool:
     """Warn if a log's joints leap away and straight back, again and again, as when two sources take turns.
 
-    Args:
-        name: What messages call the log.
-        tracks: Its motion, one joint to a track, in radians and metres.
-        context: Takes the warning.
-
-    Returns:
-        Whether there was a warning.
+    Each track has one joint, in radians or metres. Return whether there was a warning.
     """
     joints = [track.joint_names[0] for track in tracks if _spike_count(track) >= _FEWEST_SPIKES]
     if joints:

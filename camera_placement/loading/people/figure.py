@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 from camera_placement.config.people import POSTURES
 from camera_placement.formats.meshes.reading import mesh_of_triangles
 from camera_placement.scene.primitives import capsule
-from camera_placement.scene.scene import Mesh
+from camera_placement.scene.scene import Mesh, poses_of
 from camera_placement.scene.skeleton import MIDDLE, PITCH_DEG, SEGMENTS, SIDE
 
 _LEFT = 1
@@ -64,11 +64,9 @@ def _pitched_about(
     pivot_m: NDArray[np.float64], pitch_deg: NDArray[np.float64], parent_poses: NDArray[np.float64]
 ) -> NDArray[np.float64]:
     """Return the (steps, 4, 4) poses that pitch a segment, and keep its pivot where its parent carries it."""
-    poses = np.tile(np.eye(4), (len(pitch_deg), 1, 1))
-    poses[:, :3, :3] = Rotation.from_rotvec(np.outer(pitch_deg, [0, 1, 0]), degrees=True).as_matrix()
+    turns = Rotation.from_rotvec(np.outer(pitch_deg, [0, 1, 0]), degrees=True)
     carried_pivot_m = parent_poses[:, :3, :3] @ pivot_m + parent_poses[:, :3, 3]
-    poses[:, :3, 3] = carried_pivot_m - poses[:, :3, :3] @ pivot_m
-    return poses
+    return poses_of(turns, carried_pivot_m - turns.as_matrix() @ pivot_m)
 
 
 @lru_cache(maxsize=16)

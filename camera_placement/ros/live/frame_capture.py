@@ -49,8 +49,7 @@ class FrameCapture:
             label: What tells these frames from others in their names.
             context: Takes the notes on the lenses.
         """
-        timeout_s = self._node.get_parameter("camera_timeout_s").value
-        waiter = Waiter("frame was captured", timeout_s, "camera_timeout_s", self._give_up)
+        waiter = Waiter(self._node, "frame was captured", "camera_timeout_s", self._give_up)
         with self._listening(topics.values(), set(tree.movable)) as (latest, states):
             for topic in topics.values():
                 for name in (topic, info_topic_of(topic)):

@@ -61,8 +61,7 @@ class InstalledCameras:
         """
         with blame("installed_model"):
             template = cell.lens(model) if model else None
-        timeout_s = self._node.get_parameter("camera_timeout_s").value
-        waiter = Waiter("camera was found", timeout_s, "camera_timeout_s", give_up)
+        waiter = Waiter(self._node, "camera was found", "camera_timeout_s", give_up)
         with blame("camera_info_topics"):
             topics = self._topics(patterns, waiter)
             with self._listening(topics) as (infos, transforms):

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import Point, Pose, Quaternion, Transform, Vector3
+from geometry_msgs.msg import Point, Pose, Quaternion, Vector3
 from numpy.typing import NDArray
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.node import Node
@@ -22,7 +22,7 @@ from camera_placement.ros.live.waiting import Waiter
 from camera_placement.scene import primitives
 from camera_placement.scene.articulation import LinkShape
 from camera_placement.scene.kinematics import KinematicTree
-from camera_placement.scene.scene import Triangles
+from camera_placement.scene.scene import Triangles, poses_of
 
 _ASK_AGAIN_S = 10.0  # A request that is sent just as the service appears can be lost.
 
@@ -64,9 +64,8 @@ class PlanningSceneClient:
 
     def objects(self, tree: KinematicTree, give_up: Callable[[], bool]) -> SceneObjects:
         """Fetch the planning scene as it is now."""
-        parameter = "planning_scene_timeout_s"
-        timeout_s = self._node.get_parameter(parameter).value
-        waiter = Waiter(f"planning scene came from {self._client.srv_name}", timeout_s, parameter, give_up)
+        awaited = f"planning scene came from {self._client.srv_name}"
+        waiter = Waiter(self._node, awaited, "planning_scene_timeout_s", give_up)
         reply = None
         while reply is None:
             reply = waiter.call(self._client, self._request, _ASK_AGAIN_S)
@@ -84,10 +83,10 @@ def objects_of_scene(scene: Any, tree: KinematicTree) -> SceneObjects:
     for body, carrier in [(body, None) for body in in_world] + [(each.object, each.link_name) for each in attached]:
         with blame(f"object '{body.id}'"):
             link, link_from_frame = _anchor(body.header.frame_id, carrier, scene, tree)
-            link_from_body = link_from_frame @ _matrix_of_pose(body.pose)
+            link_from_body = link_from_frame @ _matrix(body.pose.position, body.pose.orientation)
             for triangles_m, pose in _geometry(body):
                 mesh = mesh_of_triangles(triangles_m)
-                link_from_mesh = link_from_body @ _matrix_of_pose(pose)
+                link_from_mesh = link_from_body @ _matrix(pose.position, pose.orientation)
                 shapes.append(LinkShape(body.id, link, mesh, link_from_mesh, colours.get(body.id)))
 
     notes = [Note(Severity.NOTE, f"the planning scene adds {len(in_world)} object(s), and {len(attached)} attached")]
@@ -115,7 +114,8 @@ def _anchor(frame: str, carrier: str | None, scene: Any, tree: KinematicTree) ->
     if frame == joints.header.frame_id.lstrip("/"):
         for name, frame_from_root in zip(joints.joint_names, joints.transforms, strict=False):
             if name not in tree.joints:
-                return tree.root, np.linalg.inv(_matrix_of_transform(frame_from_root)).astype(float)
+                matrix = _matrix(frame_from_root.translation, frame_from_root.rotation)
+                return tree.root, np.linalg.inv(matrix).astype(float)
     raise InputError(f"is in the frame '{frame}', but the URDF's root link is '{tree.root}'; do both use one URDF?")
 
 
@@ -124,7 +124,7 @@ def _geometry(body: Any) -> Iterator[tuple[Triangles, Pose]]:
     for shapes, poses, triangles_of in (
         (body.primitives, body.primitive_poses, _primitive),
         (body.meshes, body.mesh_poses, _mesh),
-        (body.planes, body.plane_poses, _plane),
+        (body.planes, body.plane_poses, lambda plane: primitives.plane(plane.coef)),
     ):
         if len(shapes) != len(poses):
             raise InputError(f"has {len(shapes)} shape(s) of one kind, and {len(poses)} pose(s) for them")
@@ -160,28 +160,12 @@ def _mesh(mesh: Any) -> Triangles:
     return vertices_m[faces]
 
 
-def _plane(plane: Any) -> Triangles:
-    return primitives.plane(plane.coef)
-
-
-def _matrix_of_pose(pose: Pose) -> NDArray[np.float64]:
-    """Return the (4, 4) `parent_from_child` of a child's pose in its parent's frame."""
-    return _matrix(pose.position, pose.orientation)
-
-
-def _matrix_of_transform(transform: Transform) -> NDArray[np.float64]:
-    """Return the (4, 4) `parent_from_child` of a transform."""
-    return _matrix(transform.translation, transform.rotation)
-
-
 def _matrix(position_m: Point | Vector3, turn: Quaternion) -> NDArray[np.float64]:
+    """Return the (4, 4) `parent_from_child` of a child's pose in its parent's frame."""
     xyz_m = [position_m.x, position_m.y, position_m.z]
     xyzw = [turn.x, turn.y, turn.z, turn.w]
     if not np.isfinite([*xyz_m, *xyzw]).all():
         raise InputError("a pose is not finite")
     if not any(xyzw):
         raise InputError("a pose has a quaternion of length 0")
-    matrix = np.eye(4)
-    matrix[:3, :3] = Rotation.from_quat(xyzw).as_matrix()
-    matrix[:3, 3] = xyz_m
-    return matrix
+    return poses_of(Rotation.from_quat(xyzw), xyz_m)

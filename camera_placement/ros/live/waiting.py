@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from rclpy.client import Client
+from rclpy.node import Node
 
 from camera_placement.api import InputError
 
@@ -19,15 +20,16 @@ class Waiter:
         reason: What is known of why the wait goes on. It ends the error's message.
     """
 
-    def __init__(self, awaited: str, timeout_s: float, parameter: str, give_up: Callable[[], bool]) -> None:
+    def __init__(self, node: Node, awaited: str, parameter: str, give_up: Callable[[], bool]) -> None:
         """Start the clock.
 
         Args:
+            node: The node that waits.
             awaited: Completes "no ... within 5 s", as "cell arrived from scene_node" does.
-            timeout_s: How long all the waits may take together.
-            parameter: The name of the node's parameter that sets the timeout.
+            parameter: The node's parameter that says how long all the waits may take together.
             give_up: Says whether the goal was cancelled, or the node is shutting down.
         """
+        timeout_s = node.get_parameter(parameter).value
         self.reason = "it is not running, or busy"
         self._awaited = awaited
         self._limit = f"{timeout_s:g} s ({parameter})"

@@ -63,8 +63,7 @@ class CellClient:
             request: A goal or request. Its `trajectories`, `people` and `time_steps`, if set, replace the cell's.
             give_up: Says whether to stop waiting for scene_node.
         """
-        timeout_s = self._node.get_parameter("scene_timeout_s").value
-        waiter = Waiter("cell arrived from scene_node", timeout_s, "scene_timeout_s", give_up)
+        waiter = Waiter(self._node, "cell arrived from scene_node", "scene_timeout_s", give_up)
         # The topic alone would not do: a goal sent just after `load_cell` can overtake the new cell.
         while not self._has_caught_up(waiter):
             pass

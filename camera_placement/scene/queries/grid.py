@@ -47,3 +47,22 @@ class VoxelGrid:
         matrix = np.diag([*self.voxel_size_m, 1.0])
         matrix[:3, 3] = np.add(self.min_m, self.voxel_size_m / 2)
         return matrix
+
+
+def rectangles_of_runs(runs: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Join runs of voxel faces into rectangles. Equal runs in consecutive rows make one.
+
+    Args:
+        runs: The (4, runs) layer, first column, column past the last, and row of each unbroken stretch of faces.
+
+    Returns:
+        The (rectangles, 4, 3) corners as (layer, row, column), anticlockwise seen from the higher layers.
+    """
+    # Sorted by layer, start, end and lastly row, the runs of one rectangle stand side by side.
+    runs = runs[:, np.lexsort(runs[::-1])]
+    only_row_grows = [[0], [0], [0], [1]]
+    breaks = (np.diff(runs) != only_row_grows).any(axis=0)
+    layer, left, right, top = runs[:, np.append(True, breaks)[: runs.shape[1]]]
+    bottom = runs[3, np.append(breaks, True)[: runs.shape[1]]] + 1
+    corners = [(layer, top, left), (layer, bottom, left), (layer, bottom, right), (layer, top, right)]
+    return np.array(corners).transpose(2, 0, 1)

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 from camera_placement.errors import InputError
 from camera_placement.scene.queries.face_tree import FaceTree
 from camera_placement.scene.queries.obstacles import Obstacle
-from camera_placement.scene.scene import Part, Role, Scene
+from camera_placement.scene.scene import Part, Role, Scene, poses_of
 
 _STRIDE_M = 0.01  # the farthest that a point of a link moves between two poses that are tried
 _MOST_POSES = 20_000  # of one part; the stride grows beyond that
@@ -108,9 +108,8 @@ def _filled_in(part: Part) -> tuple[NDArray[np.float64], float]:
     interval = np.repeat(np.arange(len(counts)), counts)
     shares = np.concatenate([np.arange(1, count + 1) / max(count, 1) for count in counts])[:, None]
     turned_rad = shares * spins_rad[interval]
-    moves = np.tile(np.eye(4), (len(interval), 1, 1))
-    moves[:, :3, :3] = Rotation.from_rotvec(turned_rad).as_matrix()
-    moves[:, :3, 3] = shares * (_screw_matrices(turned_rad) @ velocities_m[interval])[:, :, 0]
+    slid_m = shares * (_screw_matrices(turned_rad) @ velocities_m[interval])[:, :, 0]
+    moves = poses_of(Rotation.from_rotvec(turned_rad), slid_m)
     return np.concatenate([poses[:1], moves @ before[interval]]), stride_m
 
 

@@ -14,14 +14,7 @@ _SHAKEN = 0.3  # the share of the other cameras that a challenger starts afresh
 def best_responses(
     archive: Archive, start: Sequence[int], allowed: Sequence[Rows], rng: np.random.Generator
 ) -> Constellation:
-    """Give each camera in turn its best view beside the others, until none changes.
-
-    Args:
-        archive: The views.
-        start: The constellation to begin with.
-        allowed: The rows from which each camera may choose.
-        rng: Draws the order of the cameras.
-    """
+    """Give each camera, in random order, its best `allowed` view beside the others, until none changes."""
     constellation = _one_by_one(archive, start, allowed, rng)
     pairs_can_help = archive.problem.objective.space.highest_overlap > 1 and not archive.problem.spacing_m
     if pairs_can_help:
