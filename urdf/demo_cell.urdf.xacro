@@ -1,5 +1,5 @@
 <?xml version="1.0"?>
-<!-- A 6 x 5 m packing cell: an arm between two tables, a rack, a bench, a cabinet, and a wall with a door. -->
+<!-- A 6 x 5 m packing cell: an arm between two closed tables, a rack, a bench, a cabinet, and a wall with a door. -->
 <robot name="demo_cell" xmlns:xacro="http://www.ros.org/wiki/xacro">
   <xacro:include filename="demo_arm.xacro"/>
   <xacro:include filename="demo_furniture.xacro"/>
@@ -33,7 +33,7 @@
 
   <xacro:fixture name="pick_table" x="1" y="0.3">
     <shapes>
-      <xacro:table dx="0.8" dy="1.4"/>
+      <xacro:counter dx="0.8" dy="1.4"/>
       <xacro:block dx="0.08" dy="0.08" dz="0.08" x="-0.1" z="0.8" colour="cardboard"/>
       <xacro:block dx="0.08" dy="0.08" dz="0.08" x="-0.1" y="0.2" z="0.8" colour="cardboard"/>
       <xacro:block dx="0.08" dy="0.08" dz="0.08" x="-0.1" y="0.4" z="0.8" colour="cardboard"/>
@@ -42,7 +42,7 @@
 
   <xacro:fixture name="place_table" x="-0.2" y="-0.7">
     <shapes>
-      <xacro:table dx="1.4" dy="0.7"/>
+      <xacro:counter dx="1.4" dy="0.7"/>
       <xacro:block dx="0.4" dy="0.3" dz="0.2" x="-0.4" z="0.8" colour="cardboard"/>
     </shapes>
   </xacro:fixture>

@@ -29,6 +29,12 @@
     <xacro:legs dx="${dx - 0.1}" dy="${dy - 0.1}" height="0.76" colour="steel"/>
   </xacro:macro>
 
+  <!-- A worktop on a closed base, so that nobody can get under it. -->
+  <xacro:macro name="counter" params="dx dy">
+    <xacro:block dx="${dx}" dy="${dy}" dz="0.04" z="0.76" colour="worktop"/>
+    <xacro:block dx="${dx - 0.02}" dy="${dy - 0.02}" dz="0.76" colour="steel"/>
+  </xacro:macro>
+
   <xacro:macro name="fixture" params="name x y **shapes">
     <link name="${name}"><xacro:insert_block name="shapes"/></link>
     <joint name="${name}_mount" type="fixed">

@@ -12,7 +12,7 @@ from camera_placement.proof.eyes import Eyes
 from camera_placement.proof.hiding import MOST_AXIS_STEPS, Axis, every_case, hiding_ball, hiding_body
 from camera_placement.proof.rules import Body
 from camera_placement.proof.stage import Stage, is_clear, robot_gap
-from camera_placement.runtime.kernel import kernel
+from camera_placement.runtime.kernel import inline, kernel
 from camera_placement.scene.queries.face_tree import vector
 
 Cubes = NDArray[Any]
@@ -27,6 +27,7 @@ _CUBE = np.dtype(
         ("ahead_m", float),
         ("cases", np.int64),  # those that are not ruled out
         ("sway_m", float),  # the travel of the parts without which it might be ruled out
+        ("is_settled", bool),  # whether it holds a body that no shorter span can rule out
         ("is_blocked", bool),  # whether structure is on the straight way to the robots
         ("is_walled", bool),  # whether the bound is that of a way round the structure
     ],
@@ -36,6 +37,7 @@ _CORNERS = np.array(list(product([-1, 1], repeat=3))) / (2 * math.sqrt(3))
 _SIDE_IN_RADII = 0.8  # The largest cube that a seen ball can rule out with some room to spare.
 _MOST_FIRST_CUBES = 4000
 _BALLS_AT_ONCE = 50_000
+_TRAVEL_PER_SWAY = 8
 _FINEST_RAD = 0.006
 
 
@@ -59,12 +61,19 @@ def eighths(cubes: Cubes) -> Cubes:
     pieces = np.repeat(cubes, 8)
     pieces["centre_m"] += np.tile(_CORNERS, (len(cubes), 1)) * pieces["slack_m"][:, None]
     pieces["slack_m"] /= 2
+    pieces["is_settled"] = False
     return pieces
 
 
 def scratch() -> NDArray[np.int64]:
     """Return the `runs` that the kernels here take."""
     return np.empty(MOST_AXIS_STEPS + 1, np.int64)
+
+
+@inline
+def _keep(cube: Any, axis: Axis) -> None:
+    cube["cases"], cube["ahead_m"] = axis.cases, axis.ahead_m
+    cube["direction"][0], cube["direction"][1], cube["direction"][2] = axis.direction
 
 
 @kernel
@@ -85,9 +94,9 @@ def examine(
         cube = cubes[index]
         centre_m, slack_m = vector(cube["centre_m"]), cube["slack_m"]
         notes["travel_m"] = 0
-        cube["cases"] = hiding_ball(
-            eyes, stage, centre_m, body.radius_m, slack_m, cube["cases"] & every_case(eyes), False
-        )
+        if not cube["is_settled"]:
+            cases = cube["cases"] & every_case(eyes)
+            cube["cases"] = hiding_ball(eyes, stage, centre_m, body.radius_m, slack_m, cases, False)
         if cube["cases"] == 0:
             continue
 
@@ -108,12 +117,15 @@ def examine(
             if cube["bound_m"] >= target_m:
                 continue
 
-        hint = Axis(cube["cases"], vector(cube["direction"]), 0.0)
-        finest_rad = max(slack_m / max(body.axis_m, 1e-9), _FINEST_RAD)
-        axis = hiding_body(eyes, stage, centre_m, hint, body, slack_m, finest_rad, runs)
-        cube["cases"], cube["ahead_m"] = axis.cases, axis.ahead_m
-        cube["direction"][0], cube["direction"][1], cube["direction"][2] = axis.direction
-        cube["sway_m"] = stage.travel_m if cube["is_blocked"] else max(cube["sway_m"], notes["travel_m"])
+        if not cube["is_settled"]:
+            hint = Axis(cube["cases"], vector(cube["direction"]), 0.0)
+            finest_rad = max(slack_m / max(body.axis_m, 1e-9), _FINEST_RAD)
+            axis = hiding_body(eyes, stage, centre_m, hint, body, slack_m, finest_rad, runs)
+            _keep(cube, axis)
+            cube["sway_m"] = max(cube["sway_m"], notes["travel_m"])
+            cube["is_settled"] = cube["sway_m"] == 0
+        if cube["is_blocked"]:  # A robot that is grown by a long travel reaches through any wall.
+            cube["sway_m"] = max(cube["sway_m"], stage.travel_m / _TRAVEL_PER_SWAY)
     return len(cubes)
 
 
@@ -131,8 +143,7 @@ def first_hidden(eyes: Eyes, stage: Stage, cubes: Cubes, body: Body, most_balls:
                 eyes, stage, centre_m, Axis(cases, vector(cube["direction"]), 0.0), body, 0.0, finest_rad, runs
             )
             if axis.cases:
-                cube["cases"], cube["ahead_m"] = axis.cases, axis.ahead_m
-                cube["direction"][0], cube["direction"][1], cube["direction"][2] = axis.direction
+                _keep(cube, axis)
                 return index
         if eyes.notes[0]["balls"] > most_balls:
             break

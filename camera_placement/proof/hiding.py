@@ -165,7 +165,7 @@ def hiding_ball(
     # With an overlap, the cameras that report the ball must also agree on a point of it.
     least_overlap = eyes.overlaps[0] if len(eyes.overlaps) == 1 else 1
     if cases and popcount(np.uint64(cameras)) >= least_overlap:
-        for index in range(min(int(6 * (sure_m / max(slack_m, 0.01)) ** 2) + 12, _SHELL_POINTS)):
+        for index in range(min(int(3 * (sure_m / max(slack_m, 0.01)) ** 2) + 12, _SHELL_POINTS)):
             eyes.notes[0]["balls"] += index % _POINTS_PER_BALL == 0
             cases &= hiding_point(eyes, stage, moved(centre_m, vector(_SHELL[index]), sure_m), cameras, True)
             if cases == 0:
@@ -184,6 +184,7 @@ def _along(
 
     found = Axis(0, axis.direction, 0.0)
     for glance in (True, False):
+        eyes.notes[0]["travel_m"] = 0  # Only what shadows the body that is found bears on it.
         # runs[k] has the cases in which the first k steps ahead are all hidden.
         runs[0] = axis.cases
         ahead = 0

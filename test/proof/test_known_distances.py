@@ -220,10 +220,7 @@ def test_a_lost_camera_and_a_mounting_error_count_together(tmp_path):
     assert bound.witness.fault == "without 'c2' and with a mounting error"
 
 
-REFUSED = pytest.mark.xfail(raises=api.InputError, strict=True, reason="a box that holds no voxel's centre is refused")
-
-
-@pytest.mark.parametrize("volume_ends_m", [2, pytest.param(0.2, marks=REFUSED)], ids=["in the volume", "outside it"])
+@pytest.mark.parametrize("volume_ends_m", [2, 0.2], ids=["in the volume", "outside it"])
 @pytest.mark.parametrize(
     ("regions", "true_m"),
     [
@@ -239,16 +236,13 @@ def test_a_box_of_weight_0_keeps_people_out(regions, true_m, volume_ends_m, tmp_
     judge(scene(TABLE), tmp_path, true_m, volume=volume, objective={"regions": regions})
 
 
-ENDLESS = pytest.mark.xfail(run=False, reason="ruling out a layer just over a hip's height takes minutes")
-
-
 @pytest.mark.parametrize(
     ("arm", "model", "true_m"),
     [
         pytest.param(HIGH_BAR, {"range": [0.1, 4.6]}, 0.95 - 0.4, id="beyond the range"),
         pytest.param(HIGH_BAR, {"range": [0.1, 4.8]}, HORIZON_M, id="too little beyond the range"),
         pytest.param(BAR, {"range": [4.2, 8]}, 0.8 - 0.35, id="before the range", marks=SLOW),
-        pytest.param(BAR, {"range": [3.8, 8]}, HORIZON_M, id="before the range, but over a hip", marks=ENDLESS),
+        pytest.param(BAR, {"range": [3.8, 8]}, HORIZON_M, id="before the range, but over a hip"),
         pytest.param(HIGH_BAR, {"segmentation": {"threshold": 0.4}}, 0.95 - 0.4, id="under the threshold", marks=SLOW),
         pytest.param(HIGH_BAR, {"segmentation": {"threshold": 0.2}}, HORIZON_M, id="over the threshold"),
         # At a depth of 4.6 m, this threshold is 0.4 m.
@@ -291,11 +285,8 @@ def test_distortion_moves_the_edge_of_the_view(k1, tmp_path):
     assert_meets(bound, (4.65 * slope - 1.2) / math.hypot(1, slope))
 
 
-NOT_TIGHT = pytest.mark.xfail(run=False, reason="the work runs out at a bound of 0.71 m")
-
-
 @pytest.mark.slow
-@pytest.mark.parametrize(("passes_at_s", "true_m"), [(1, 0.5), pytest.param(5, 0.8, marks=NOT_TIGHT)])
+@pytest.mark.parametrize(("passes_at_s", "true_m"), [(1, 0.5), (5, 0.8)])
 def test_a_passing_tray_is_the_only_cover(passes_at_s, true_m, tmp_path):
     """The bar is out at 1 s, and 0.3 m back from 2 s on."""
     path = [{"time": passes_at_s + side / 2, "position": [0.9, 4 * side, 0.72]} for side in (-1, 1)]

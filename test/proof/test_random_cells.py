@@ -13,7 +13,6 @@ pytestmark = pytest.mark.slow
 SEEDS = [0, 1, 2, 3, 4, 6, 7, 10]
 LAW_SEEDS = [10, 27]  # Their bounds are between 0 and the horizon, so they could move either way.
 WITNESS_SEEDS = [1, 6, 10]
-IN_SIGHT = pytest.mark.xfail(strict=True, reason="a sliver of the witness is in sight, between the pixels' rays")
 NOT_TIGHT = pytest.mark.xfail(run=False, reason="with an overlap of 2, the work runs out at a bound of 0")
 
 
@@ -46,7 +45,7 @@ def test_a_bound_below_the_horizon_has_a_witness_that_meets_it(seed, bound_for):
         check_witness(world, bound)
 
 
-@pytest.mark.parametrize("seed", [*WITNESS_SEEDS, *(pytest.param(seed, marks=IN_SIGHT) for seed in (2, 12))])
+@pytest.mark.parametrize("seed", [*WITNESS_SEEDS, 2, 12])
 def test_no_point_of_a_witness_is_in_sight(seed, bound_for):
     assert is_hidden(random_world(seed), bound_for(seed).witness)
 
