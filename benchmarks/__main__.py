@@ -5,7 +5,7 @@ import sys
 
 from benchmarks.cells import FREE, parser_with_cell
 
-_OF_A_CELL = ("engine", "lenses", "runs", "sampling_loss", "growth")
+_OF_A_CELL = ("engine", "lenses", "runs", "proof", "sampling_loss", "growth")
 
 
 def main() -> None:

@@ -38,6 +38,8 @@ _SAME_MOUNTING_M = 0.15  # A worst mounting serves for bodies within this of the
 # Hunting may take so much work at first, and then half as much as the search that it serves.
 _FIRST_CREDIT = 400_000
 _CREDIT_PER_BALL = 2
+_TRIES = 3  # in one hunt, each farther from the robots by at least:
+_FARTHER_M = 0.012
 _PUSHES = 10
 _PUSH_M = 0.004
 
@@ -136,29 +138,41 @@ class Hunter:
             is_wanted &= (cubes["sway_m"] <= 2 * cubes["slack_m"]) & (cubes["slack_m"] < self.body.radius_m / 2)
         if not is_wanted.any() or self._credit < 0:
             return 0
-        cubes = cubes[is_wanted][np.argsort(guesses_m[is_wanted], kind="stable")]
+        order = np.flatnonzero(is_wanted)[np.argsort(guesses_m[is_wanted], kind="stable")]
+        cubes, guesses_m = cubes[order], guesses_m[order]
         stage = self._setting.stage.posed(instant.pose)
         self._work = 0
         if self._may_be_off:
             self._mount_against(stage, cubes[0])
 
-        # A thinner body is settled for only where the cubes are small, and a whole one does not turn up.
-        thinner_m = float(
-            np.interp(cubes["slack_m"].min(), [0.007, 0.014], [self._thinnest_m, self.body.radius_m - 0.008])
-        )
-        eyes = self._eyes
-        eyes.notes["pose"] += 1
-        for radius_m in [self.body.radius_m, thinner_m][: 1 + (cubes["slack_m"].min() < _FINE_SLACK_M)]:
-            before = int(eyes.notes["balls"][0])
+        self._eyes.notes["pose"] += 1
+        for _ in range(_TRIES):
+            index = self._try_first_hidden(instant, stage, cubes, max(balls // 2, _LEAST_BALLS))
+            # The nearest body may only slip between the pixels' rays, where one a little farther is out of sight.
+            is_left = (guesses_m > guesses_m[index] + _FARTHER_M) & (guesses_m < self._to_beat_m - _FARTHER_M)
+            if index < 0 or self.is_content or not is_left.any():
+                break
+            cubes, guesses_m = cubes[is_left], guesses_m[is_left]
+        self._credit -= _CREDIT_PER_BALL * self._work
+        return self._work
+
+    def _try_first_hidden(self, instant: Instant, stage: Stage, cubes: Cubes, most_balls: int) -> int:
+        """Consider the body in the first of some cubes that has one. Return that cube's index, or -1."""
+        radii_m = [self.body.radius_m]
+        slack_m = cubes["slack_m"].min()
+        if slack_m < _FINE_SLACK_M:  # A thinner body is settled for only where cubes are small, and no whole one fits.
+            radii_m.append(float(np.interp(slack_m, [0.007, 0.014], [self._thinnest_m, self.body.radius_m - 0.008])))
+        notes = self._eyes.notes
+        for radius_m in radii_m:
+            before = int(notes["balls"][0])
             index = first_hidden(
-                eyes, stage, cubes, self.body._replace(radius_m=radius_m), max(balls // 2, _LEAST_BALLS), self._runs
+                self._eyes, stage, cubes, self.body._replace(radius_m=radius_m), most_balls, self._runs
             )
-            self._work += int(eyes.notes["balls"][0]) - before
+            self._work += int(notes["balls"][0]) - before
             if index >= 0:
                 self._consider(instant, stage, self._ends_m(cubes[index]), radius_m, int(cubes[index]["cases"]))
                 break
-        self._credit -= _CREDIT_PER_BALL * self._work
-        return self._work
+        return index
 
     def _ends_m(self, cube: Cubes) -> _Array:
         return np.asarray(
@@ -210,9 +224,10 @@ class Hunter:
         if self._unreported is None:
             return
         aim_m = _AIM_M if self._meets_walls else _NEAREST_AIM_M + self.body.radius_m - self._unreported.radius_m
-        furthest_m = self._unreported.distance_m - aim_m  # that a bound can get
+        furthest_m = self._unreported.distance_m - aim_m  # that a bound gets with ease
         target_m = math.inf if self._out_of_sight is None else self._out_of_sight.distance_m - _AIM_M
-        target_m = min(target_m, furthest_m)
+        if self._pixels_are_coarse(self._unreported):
+            target_m = min(target_m, furthest_m)
         if target_m < self._limit_m <= furthest_m:
             target_m = self._limit_m
         self.target_m = min(self.target_m, target_m)

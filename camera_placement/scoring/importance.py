@@ -1,5 +1,6 @@
 """Each voxel's weight and required overlap, from the objective's regions."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,14 +51,22 @@ def importance_of(config: ObjectiveConfig, grid: VoxelGrid, scene: Scene) -> Imp
     for index, region in enumerate(config.regions):
         with blame(f"objective.regions[{index}]"):
             where, factors = _extent(region, grid, scene)
-            is_fence = region.box is not None and region.weight == 0  # It keeps people out beyond the volume too.
-            if not overlaps[where].size and not is_fence:
+            if not overlaps[where].size and not _bears_on_a_fence(config.regions[: index + 1]):
                 raise InputError("holds no voxel's centre: it is outside the volume, or thinner than a voxel")
         weights[where] = factors * (1 if region.weight is None else region.weight)
         overlaps[where] = region.overlap or config.overlap
     if not weights.any():
         raise InputError("objective.regions: every voxel has the weight 0")
     return Importance(weights, overlaps)
+
+
+def _bears_on_a_fence(regions: Sequence[RegionConfig]) -> bool:
+    """Return whether the last region is a box of weight 0, or meets one. The proof heeds those anywhere."""
+    last = regions[-1].box
+    fences = [region.box for region in regions if region.box is not None and region.weight == 0]
+    return last is not None and any(
+        np.all(np.maximum(last.min, fence.min) <= np.minimum(last.max, fence.max)) for fence in fences
+    )
 
 
 def _extent(

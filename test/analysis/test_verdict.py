@@ -34,15 +34,17 @@ def test_each_limit_passes_on_one_side_of_its_figure_and_fails_on_the_other():
     cell = screen_cell(far_wall, standing_at((1.5, -0.2), (1.5, -0.2)))
     # At the first step, the roofed space is nearer than the person.
     figures = {
-        "min_hiding_distance": 1.05,
         "max_missed_reach": 0.02,  # one step of the lattice on the person's skin
         "max_separation_error": (0.35 + 0.05) / 2,
         "min_covered_share": 28 / 31.8,
     }
     for margin, passed in ((0.001, True), (-0.001, False)):
         limits = {key: value + (margin if key.startswith("max") else -margin) for key, value in figures.items()}
+        # The roof begins 1 m from the screen, and the bound may be 5 cm short of that.
+        limits["min_hiding_distance"] = 0.949 if passed else 1.001
         checks = checks_of(cell, FROM_ABOVE, **limits)
-        assert {key: check.value for key, check in checks.items()} == pytest.approx(figures)
+        assert {key: checks[key].value for key in figures} == pytest.approx(figures)
+        assert 0.95 <= checks["min_hiding_distance"].value <= 1
         assert {key: check.limit for key, check in checks.items()} == limits
         assert {check.passed for check in checks.values()} == {passed}
         assert all(bool(check.advice) != passed for check in checks.values())
@@ -59,7 +61,7 @@ def test_what_was_only_tried_says_so_and_on_what():
 def test_the_box_of_the_advice_can_be_pasted_and_then_passes():
     check = checks_of(screen_cell(), FROM_WEST, min_hiding_distance=1)["min_hiding_distance"]
     assert not check.passed
-    assert abs(check.position[0] - (0.05 + 0.5 * check.time_s)) == pytest.approx(0.1)  # next to the screen at that time
+    assert check.witness.distance_m <= 0.05  # The screen's shadow begins at the screen.
     regions = yaml.safe_load(re.search(r"- \{box.*", "\n".join(check.advice))[0])
     assert checks_of(screen_cell(objective={"regions": regions}), FROM_WEST, min_hiding_distance=1)[check.name].passed
 
@@ -68,7 +70,7 @@ def test_a_lost_camera_counts_only_if_it_is_required():
     both = screen_cell(), FROM_WEST, FROM_ABOVE
     assert checks_of(*both, min_hiding_distance=1)["min_hiding_distance"].passed
     check = checks_of(*both, min_hiding_distance=1, cameras_lost=1)["min_hiding_distance"]
-    assert (check.passed, check.worst_case, check.value) == (False, "without 'above'", pytest.approx(0.05))
+    assert (check.passed, check.worst_case, check.value) == (False, "without 'above'", 0)
     assert not checks_of(screen_cell(), FROM_ABOVE, min_covered_share=0.1, cameras_lost=1)["min_covered_share"].passed
 
 
@@ -81,7 +83,7 @@ def test_a_mounting_error_counts_only_if_it_is_required():
     assert any("fragile" in warning for warning in result.analysis.warnings)
 
 
-def test_what_happens_between_the_cells_own_steps_fails_the_verdict(tmp_path):
+def test_what_happens_between_the_cells_own_steps_is_listed_and_fails_the_verdict(tmp_path):
     # The cart is in the volume only halfway between the two steps.
     trajectories = write_trajectory(tmp_path, ["slide"], [(0, [-20]), (1, [0]), (2, [-20])])
     task = {"volume": VOLUME, "camera_models": TASK["camera_models"], "requirements": {"min_hiding_distance": 1}}
@@ -89,7 +91,7 @@ def test_what_happens_between_the_cells_own_steps_fails_the_verdict(tmp_path):
     result = evaluate(cell, [PlacedCamera.at("south", "wide", camera([0, -8, 1], pan_deg=90).pose)])
     assert result.analysis.separation.nearest_hiding_m == 2
     assert not result.verdict.passed
-    assert result.verdict.checks[0].time_s == pytest.approx(1, abs=0.1)
+    assert result.verdict.checks[0].value == 0
     assert result.analysis.separation.hiding_places[0].first_s == pytest.approx(1, abs=0.1)
 
 

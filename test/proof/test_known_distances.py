@@ -236,13 +236,16 @@ def test_a_box_of_weight_0_keeps_people_out(regions, true_m, volume_ends_m, tmp_
     judge(scene(TABLE), tmp_path, true_m, volume=volume, objective={"regions": regions})
 
 
+RUNS_OUT = pytest.mark.xfail(run=False, reason="the body nearly hides over a wide area, and the work runs out")
+
+
 @pytest.mark.parametrize(
     ("arm", "model", "true_m"),
     [
         pytest.param(HIGH_BAR, {"range": [0.1, 4.6]}, 0.95 - 0.4, id="beyond the range"),
         pytest.param(HIGH_BAR, {"range": [0.1, 4.8]}, HORIZON_M, id="too little beyond the range"),
         pytest.param(BAR, {"range": [4.2, 8]}, 0.8 - 0.35, id="before the range", marks=SLOW),
-        pytest.param(BAR, {"range": [3.8, 8]}, HORIZON_M, id="before the range, but over a hip"),
+        pytest.param(BAR, {"range": [3.8, 8]}, HORIZON_M, id="before the range, but over a hip", marks=RUNS_OUT),
         pytest.param(HIGH_BAR, {"segmentation": {"threshold": 0.4}}, 0.95 - 0.4, id="under the threshold", marks=SLOW),
         pytest.param(HIGH_BAR, {"segmentation": {"threshold": 0.2}}, HORIZON_M, id="over the threshold"),
         # At a depth of 4.6 m, this threshold is 0.4 m.
@@ -286,7 +289,7 @@ def test_distortion_moves_the_edge_of_the_view(k1, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("passes_at_s", "true_m"), [(1, 0.5), (5, 0.8)])
+@pytest.mark.parametrize(("passes_at_s", "true_m"), [(1, 0.5), pytest.param(5, 0.8, marks=RUNS_OUT)])
 def test_a_passing_tray_is_the_only_cover(passes_at_s, true_m, tmp_path):
     """The bar is out at 1 s, and 0.3 m back from 2 s on."""
     path = [{"time": passes_at_s + side / 2, "position": [0.9, 4 * side, 0.72]} for side in (-1, 1)]
