@@ -1,6 +1,7 @@
 """Prove how near to the robots a body can be hidden from some cameras, in one program."""
 
 import math
+import os
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from camera_placement.cameras.sensor import DepthSegmentation
+from camera_placement.errors import InputError
 from camera_placement.model.cell import Cell
 from camera_placement.model.proof import Witness
 from camera_placement.model.result import PlacedCamera
@@ -35,6 +37,7 @@ _THINNEST_M = 0.16  # Thinner bodies take ever longer to rule out, and this is f
 # The work that one search may do, in balls: so many, and so many more for each cubic metre around the robots.
 _WORK = 3_000_000
 _WORK_PER_M3 = 60_000
+_EFFORT_VARIABLE = "CAMERA_PLACEMENT_PROOF_EFFORT"
 _SHARE_FOR_THICKNESS = 0.05
 
 Watch = Callable[[float, float], None]  # Is given the bound so far and its target. It may raise, to end the work.
@@ -62,6 +65,7 @@ class Prover:
     def __init__(self, cell: Cell, renderer: Renderer) -> None:
         self._cell = cell
         self._renderer = renderer
+        self._effort = _effort()
         self._body = body_of(cell)
         self._course = cell.scene.prepared(course_of)
         self._whole = Span.whole(self._course)
@@ -170,7 +174,7 @@ class Prover:
 
     def _has_work_left(self, search: Search, hunter: Hunter, watch: Watch, share: float) -> bool:
         watch(search.bound_m, hunter.target_m)
-        return bool(search.work < share * self._work)
+        return bool(search.work < share * self._effort * self._work)
 
     def _why_only_tried(self, cameras: Sequence[PlacedCamera]) -> str | None:
         segmentations = [self._cell.lens(camera.model).sensor.segmentation for camera in cameras]
@@ -181,6 +185,18 @@ class Prover:
         if any(each is not None and type(each) is not DepthSegmentation for each in segmentations):
             return "a segmentation of your own was taken to report all that is in front of the structure"
         return None
+
+
+def _effort() -> float:
+    """Return the user's factor on the work. No value of it makes a bound wrong."""
+    text = os.environ.get(_EFFORT_VARIABLE) or "1"
+    try:
+        effort = float(text)
+    except ValueError:
+        effort = math.nan
+    if not 0 < effort < math.inf:
+        raise InputError(f"{_EFFORT_VARIABLE}: must be a positive number, such as 5, not '{text}'")
+    return effort
 
 
 def _bounds_of_robots_m(course: Course) -> _Array:

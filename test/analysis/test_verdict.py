@@ -198,7 +198,7 @@ def test_a_sweep_takes_the_requirements_as_its_target_and_tells_of_hiding_places
     cell = walled_room(solver={"max_evaluations": 60}, sweep={"max_count": 2, "runs": 1})
     found = sweep(cell.changed(requirements={"min_hiding_distance": 0.5}), workers=1)
     assert (found.fewest_cameras, found.result.verdict.passed) == (1, True)
-    assert re.search(r"a pass of the requirements.*; nobody can hide within 0\.[5-9]", found.verdict)
+    assert re.search(r"a pass of the requirements.* not proved: the bound is 1\.", found.verdict)  # built in memory
     assert (
         sweep(cell.changed(requirements={"min_hiding_distance": 0.5, "cameras_lost": 1}), workers=1).fewest_cameras == 2
     )

@@ -55,7 +55,7 @@ def numbers_in(annotation, owner="", key=""):
 
 def test_every_number_of_a_result_is_a_figure_or_a_setting_or_part_of_something_taken_whole():
     taken_whole = {"ObjectiveValue", "HullSplit", "BlindPocket", "HidingPlace", "MissedReach", "SuspectLine"}
-    taken_whole |= {"SpeedShares", "Check", "Witness"}
+    taken_whole |= {"SpeedShares", "Check", "Witness", "PlacedCamera"}
     settings = {"volume_m3", "position_error", "angle_error_deg", "horizon_m", "within_m"}
     keys = {key for owner, key in numbers_in(ProgramScore) if owner not in taken_whole}
     assert keys - settings == FIGURES.keys()
