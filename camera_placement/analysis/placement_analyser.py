@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeVar
 
 import numpy as np
@@ -104,7 +104,7 @@ class PlacementAnalyser:
 
     @cached_property
     def _surveyor(self) -> Surveyor:
-        return Surveyor(self.simulator, lambda: self._watch(0, 0))
+        return Surveyor(self.simulator, partial(self._watch, 0, 0))
 
     def _mounting_error(self, trials: Sequence[Volumes]) -> MountingError:
         config = self._cell.setup.analysis

@@ -130,7 +130,7 @@ def test_dragging_a_handle_scores_the_new_placement(running):
     expected = running.score(cameras=result.cameras, skip_analysis=True).score
     assert expected.metrics.hull_m3 != result.hull_m3
     assert running.latched(Score, "placement_score", lambda score: score.cameras == result.cameras) == expected
-    cost = f"{expected.metrics.hull_m3:.2f} m3 ({expected.metrics.hull_m3 - result.hull_m3:+.2f} by dragging)"
+    cost = f"{expected.metrics.hull_m3:.3f} m3 ({expected.metrics.hull_m3 - result.hull_m3:+.3f} by dragging)"
     assert cost in texts(running.markers(), "score")[0]
     assert running.frames()["top_2_link"].transform.translation.z == 1.2
     running.wait(lambda: updates and updates[-1].seq_num == handles.sequence_number + 2)

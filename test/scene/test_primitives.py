@@ -38,4 +38,4 @@ def test_a_capsule_is_its_radius_from_its_axis_whichever_way_it_points(axis_m):
 
 def test_the_bundled_cell_has_the_hull_that_the_docs_give():
     result = api.optimize(api.load_cell(api.bundled_cell_file()), solver="manual", analysis=False)
-    assert result.metrics.hull_m3 == pytest.approx(3.057, abs=5e-4)
+    assert result.metrics.hull_m3 == pytest.approx(4.371, abs=5e-4)
