@@ -165,7 +165,8 @@ def test_a_search_seeks_a_pass_before_a_small_hull(solver):
 @pytest.mark.slow
 @pytest.mark.parametrize("solver", SOLVER_NAMES)
 def test_every_solver_takes_the_separation_as_its_objective(solver):
-    result = optimize(walled_room(objective={"kind": "separation"}), solver=solver, max_evaluations=40)
+    cell = walled_room(objective={"kind": "separation"})
+    result = optimize(cell, solver=solver, max_evaluations=40, analysis=solver == "auto")
     assert result.objective.value <= result.baseline.objective.value
     assert result.solver.history[-1][1] == pytest.approx(result.objective.value)
     if solver == "auto":

@@ -19,5 +19,6 @@ def test_the_manual_placement_gives_the_ray_casters_figures(overlap):
 
 
 def test_cors_rbf_beats_manual_in_universal_robots_cell():
-    result = optimize(load_cell(SHARED / "cells/ur_tutorial/cell.yaml"), solver="cors_rbf", max_evaluations=150)
+    cell = load_cell(SHARED / "cells/ur_tutorial/cell.yaml")
+    result = optimize(cell, solver="cors_rbf", max_evaluations=150, analysis=False)
     assert result.metrics.hull_m3 < result.baseline.metrics.hull_m3
